@@ -1,0 +1,1 @@
+"""Pure numerics: no files, database, orchestrator or wall clock."""

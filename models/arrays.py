@@ -1,0 +1,40 @@
+"""Array helpers that skip missing values without warning about them."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from models.types import Floats
+
+
+def mean_present(values: Floats, axis: int = -1) -> Floats:
+    present = ~np.isnan(values)
+    count = present.sum(axis=axis)
+    return np.where(count > 0, np.where(present, values, 0.0).sum(axis=axis) / np.maximum(count, 1), np.nan)
+
+
+def median_present(values: Floats) -> Floats:
+    """The median along the last axis; many times quicker than nanmedian on short windows."""
+    ordered = np.sort(values, axis=-1)
+    count = (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    low = np.take_along_axis(ordered, np.maximum(count - 1, 0) // 2, axis=-1)
+    high = np.take_along_axis(ordered, count // 2, axis=-1)
+    return (low[..., 0] + high[..., 0]) / 2
+
+
+def previous_rows(values: Floats, count: int) -> Floats:
+    """For each row, the `count` rows before it along a new last axis, oldest first."""
+    padded = np.concatenate([np.full((count, *values.shape[1:]), np.nan), values[:-1]])
+    return sliding_window_view(padded, count, axis=0)
+
+
+def softmax(scores: Floats) -> Floats:
+    odds = np.exp(scores - scores.max(axis=-1, keepdims=True))
+    return odds / odds.sum(axis=-1, keepdims=True)
+
+
+def quantised(values: Floats) -> Floats:
+    """Round standardised values to a millionth.
+
+    Iterative training magnifies rounding noise, so without this a change of unit would change the model.
+    """
+    return np.round(values * 2.0**20) / 2.0**20

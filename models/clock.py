@@ -1,0 +1,116 @@
+"""Real intervals in UTC, and the table of local days by wall-clock slots that models work on."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from models.types import Flags, Floats, Ints
+
+MINUTES_PER_DAY = 1440
+# An interval has a value once readings cover this share of it.
+MIN_COVERAGE = 0.75
+
+
+def local_moment(day: date, timezone: str, at: time = time()) -> datetime:
+    """A wall-clock time in UTC: the first if it comes twice, the hour after if it is skipped."""
+    return datetime.combine(day, at, ZoneInfo(timezone)).astimezone(UTC)
+
+
+def epoch_seconds(stamps: pd.Series | pd.DatetimeIndex) -> Ints:
+    return pd.DatetimeIndex(stamps).as_unit("s").asi8
+
+
+def utc_stamps(seconds: Ints) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(seconds.astype("datetime64[s]"), tz="UTC").as_unit("us")
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Mean values over intervals, in epoch seconds. Forecasts also say when each was `issued`."""
+
+    start: Ints
+    seconds: Ints
+    value: Floats
+    issued: Ints | None = None
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame) -> "Readings":
+        """From the columns timestamp, minutes, value and, for forecasts, issued_at."""
+        return cls(
+            epoch_seconds(frame["timestamp"]),
+            np.rint(frame["minutes"].to_numpy(float) * 60).astype(np.int64),
+            frame["value"].to_numpy(float),
+            epoch_seconds(frame["issued_at"]) if "issued_at" in frame else None,
+        )
+
+    def take(self, which: Ints | Flags) -> "Readings":
+        issued = None if self.issued is None else self.issued[which]
+        return Readings(self.start[which], self.seconds[which], self.value[which], issued)
+
+
+class DayGrid:
+    """Consecutive local days, each with the same number of slots whatever the clocks do.
+
+    A *cell* is `row * slots + slot`. The repeated autumn hour shares a cell; the skipped hour's is empty.
+    """
+
+    def __init__(self, timezone: str, first_day: date, days: int, step_minutes: int) -> None:
+        self.timezone, self.first_day, self.days, self.step_minutes = timezone, first_day, days, step_minutes
+        self.slots = MINUTES_PER_DAY // step_minutes
+        begin, end = (int(local_moment(self.day(row), timezone).timestamp()) for row in (0, days))
+        self.starts: Ints = np.arange(begin, end, step_minutes * 60)
+        wall = utc_stamps(self.starts).tz_convert(timezone).tz_localize(None)
+        self.cells: Ints = np.asarray((wall - pd.Timestamp(first_day)) // pd.Timedelta(minutes=step_minutes))
+        self.exists: Flags = np.bincount(self.cells, minlength=days * self.slots) > 0
+
+    def day(self, row: int) -> date:
+        return self.first_day + timedelta(days=int(row))
+
+    def row(self, day: date) -> int:
+        return (day - self.first_day).days
+
+    def rows_of(self, seconds: Ints) -> Ints:
+        """The row that holds each moment; the nearest one for moments outside the grid."""
+        interval = (seconds - self.starts[0]) // (self.step_minutes * 60)
+        return self.cells[np.clip(interval, 0, len(self.cells) - 1)] // self.slots
+
+    def interval_means(self, readings: Readings) -> Floats:
+        """The time-weighted mean in each real interval, whatever the readings' own step."""
+        step, size = self.step_minutes * 60, len(self.starts)
+        begin = readings.start - self.starts[0]
+        end = begin + readings.seconds
+        first = np.maximum(begin // step, 0)
+        pieces = np.maximum(np.minimum(-(-end // step), size) - first, 0) * np.isfinite(readings.value)
+        owner = np.repeat(np.arange(len(begin)), pieces)
+        interval = first[owner] + np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner]
+        overlap = np.minimum(end[owner], (interval + 1) * step) - np.maximum(begin[owner], interval * step)
+        covered = np.bincount(interval, overlap / step, size)
+        total = np.bincount(interval, overlap / step * readings.value[owner], size)
+        return np.divide(total, covered, out=np.full(size, np.nan), where=covered >= MIN_COVERAGE)
+
+    def table(self, readings: Readings) -> Floats:
+        """Readings as [day, slot], NaN where missing."""
+        means, size = self.interval_means(readings), self.days * self.slots
+        present = np.isfinite(means)
+        count = np.bincount(self.cells[present], minlength=size)
+        total = np.bincount(self.cells[present], means[present], size)
+        return np.divide(total, count, out=np.full(size, np.nan), where=count > 0).reshape(-1, self.slots)
+
+    def table_as_known(self, vintages: Readings, known_at: Ints) -> Floats:
+        """Forecasts as [day, slot], each day from the newest vintages issued by its `known_at`."""
+        assert vintages.issued is not None
+        order = np.lexsort((vintages.issued, vintages.start))
+        known = vintages.take(order[(vintages.issued <= known_at[self.rows_of(vintages.start)])[order]])
+        table = self.table(known.take(np.diff(known.start, append=np.iinfo(np.int64).max) != 0))
+        cells, skipped = table.reshape(-1), np.flatnonzero(~self.exists)
+        # The skipped hour takes the hour after it, which belongs to the same day's vintage.
+        cells[skipped] = cells[np.minimum(skipped + 60 // self.step_minutes, len(cells) - 1)]
+        return table
+
+
+# Series that run together mostly share their grid.
+day_grid = lru_cache(maxsize=8)(DayGrid)

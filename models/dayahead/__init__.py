@@ -1,0 +1,1 @@
+"""The load forecast for the coming hours and days."""

@@ -1,0 +1,193 @@
+"""The one step that nightly runs, backfills and benchmarks all advance by."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import ThreadpoolController
+
+from models.calendar import Calendar, named_holidays
+from models.clock import day_grid, utc_stamps
+from models.combiner import QUANTILE_NAMES, RULES
+from models.dayahead.history import HISTORY_DAYS, History, SeriesData
+from models.dayahead.lane import Lane
+from models.dayahead.learner import Combination, Learner
+from models.dayahead.member import Member, Predictions
+from models.dayahead.predictors.seasonal_naive import SeasonalNaive
+from models.dayahead.settings import ForecastSettings
+from models.dayahead.weather import Basis
+from models.errors import TooLittleHistory
+from models.types import Floats, Ints, State
+
+STATE_VERSION = 1
+FEWEST_DAYS = 7
+# Matrices here are small: threads cost more than they save, and would make sums depend on the machine.
+_THREADS = ThreadpoolController()
+
+
+@dataclass(frozen=True)
+class Issued:
+    """The forecasts of consecutive run days, as tables.
+
+    issues: day, target_day, issued_at, status, weather, notes.
+    forecasts: day, timestamp, minutes, slot, forecast, q05 to q95.
+    predictions: day, timestamp, name, kind (predictor, rule or baseline), value, posterior.
+    """
+
+    issues: pd.DataFrame
+    forecasts: pd.DataFrame
+    predictions: pd.DataFrame
+
+
+def first_needed_day(settings: ForecastSettings, first_day: date) -> date:
+    """The oldest day whose data can affect a run that starts on `first_day`."""
+    return first_day - timedelta(days=HISTORY_DAYS + settings.warmup_days)
+
+
+def build_history(
+    settings: ForecastSettings, lane: Lane, data: SeriesData, first: date, last: date
+) -> History:
+    """The history behind the run days `first` to `last`."""
+    begin, end = first_needed_day(settings, first), last + timedelta(days=lane.ahead)
+    if len(data.load.start):
+        first_reading = utc_stamps(data.load.start.min(keepdims=True))[0].date()
+        begin = max(begin, min(first_reading, first) - timedelta(days=1))
+    grid = day_grid(settings.timezone, begin, (end - begin).days + 1, settings.step_minutes)
+    holidays = named_holidays(settings.country, settings.subdivision, data.own_holidays, begin, end)
+    calendar = Calendar(begin, grid.days, holidays)
+    return History(data, grid, lane, calendar, settings.delay_minutes, settings.observed_weather_stands_in)
+
+
+class Forecaster:
+    """Issues one lane of one series for the run days `first` to `last`, in as many pieces as is handy.
+
+    `state` is the one left by the day before `first`. Without a usable one, it warms up on recent history.
+    """
+
+    def __init__(
+        self,
+        settings: ForecastSettings,
+        lane: Lane,
+        data: SeriesData,
+        first: date,
+        last: date,
+        state: State | None = None,
+    ) -> None:
+        self._settings, self._lane = settings, lane
+        self._history = history = build_history(settings, lane, data, first, last)
+        self._row = history.grid.row(first) + lane.ahead
+        self._layout = [STATE_VERSION, history.slots, history.wanted.start, history.wanted.stop]
+        if state and state["layout"] != self._layout:
+            state = None
+        # A new issue time or delay changes what predictors' inputs mean, but not what posteriors do.
+        stored = state["members"] if state and state["gap"] == history.load.gap else {}
+        self._members = {name: Member(p, history, stored.get(name)) for name, p in settings.roster.items()}
+        self._learner = Learner(list(self._members), history, settings.combiner, state and state["learner"])
+        earliest = self._earliest_row(first)
+        if state is None:
+            self._combine(np.arange(max(self._row - settings.warmup_days, earliest), self._row))
+
+    def state(self) -> State:
+        return {
+            "layout": self._layout,
+            "gap": self._history.load.gap,
+            "members": {name: member.state() for name, member in self._members.items()},
+            "learner": self._learner.state(),
+        }
+
+    def advance(self, through: date) -> Issued:
+        """Issue the run days that are left up to and including `through`."""
+        rows = np.arange(self._row, self._history.grid.row(through) + self._lane.ahead + 1)
+        predictions, naive, days = self._combine(rows)
+        self._row += len(rows)
+        return Issued(self._issues(rows, predictions), *self._intervals(rows, predictions, naive, days))
+
+    def _earliest_row(self, first: date) -> int:
+        """The first row with enough history behind it, which must not lie after the first run day."""
+        history = self._history
+        counted = np.cumsum(np.isfinite(history.targets).mean(axis=1) >= 0.5)
+        earliest = int(np.searchsorted(counted, FEWEST_DAYS)) + history.load.lag
+        if earliest <= self._row:
+            return earliest
+        found = counted[self._row - history.load.lag] if self._row >= history.load.lag else 0
+        cure = "add older readings or choose a later day"
+        if counted[-1] >= FEWEST_DAYS:
+            cure = f"add older readings or start on {history.grid.day(earliest - self._lane.ahead)}"
+        raise TooLittleHistory(
+            f"too little history for {first}: a forecast needs {FEWEST_DAYS} days of load before it "
+            f"and there are {found}; {cure}"
+        )
+
+    def _combine(self, rows: Ints) -> tuple[dict[str, Predictions], Floats, list[Combination]]:
+        wanted = self._history.wanted
+        with _THREADS.limit(limits=1):
+            predictions = {name: member.run(rows) for name, member in self._members.items()}
+            naive = SeasonalNaive().predict(self._history, rows, {})[:, wanted]
+            values = np.stack([each.values[:, wanted] for each in predictions.values()], axis=2)
+            sigma = np.stack([each.sigma[:, wanted] for each in predictions.values()], axis=2)
+            days = [self._learner.step(int(row), values[i], sigma[i], naive[i]) for i, row in enumerate(rows)]
+        return predictions, naive, days
+
+    def _issues(self, rows: Ints, predictions: dict[str, Predictions]) -> pd.DataFrame:
+        history = self._history
+        basis = history.weather.basis(rows)
+        looks_ahead = any(predictor.looks_at_coming_weather for predictor in self._settings.roster.values())
+        if not looks_ahead:
+            basis = np.where(basis == Basis.NONE, Basis.NONE, Basis.PAST)
+        missing_hours = np.nansum(history.holes.latest(rows, history.slots), axis=1) * 24 / history.slots
+        statuses, notes = [], []
+        for row, hours, weather in zip(rows.tolist(), missing_hours, basis, strict=True):
+            said = [
+                f"{name} {each.absences[row]}" for name, each in predictions.items() if row in each.absences
+            ]
+            nobody_left = len(said) == len(predictions)
+            if nobody_left:
+                said.append("the load of a week before was issued")
+            if hours:
+                said.append(f"{hours:g} of the last 24 hours of load were missing or suspect, and estimated")
+            if looks_ahead and weather == Basis.PAST:
+                said.append("no weather forecast for the day, so past weather was carried forward")
+            statuses.append("fallback" if nobody_left else "degraded" if said else "ok")
+            notes.append("; ".join(said))
+        return pd.DataFrame({
+            "day": self._dates(rows - self._lane.ahead),
+            "target_day": self._dates(rows),
+            "issued_at": utc_stamps(history.issued_at[rows]),
+            "status": statuses,
+            "weather": [Basis(each).name.lower() for each in basis],
+            "notes": notes,
+        })  # fmt: skip
+
+    def _intervals(
+        self, rows: Ints, predictions: dict[str, Predictions], naive: Floats, days: list[Combination]
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The forecasts and predictions on real intervals, of which a day has 23 to 25 hours' worth."""
+        grid, wanted = self._history.grid, self._history.wanted
+        row, slot = np.divmod(grid.cells, grid.slots)
+        chosen = (row >= rows[0]) & (row <= rows[-1]) & (slot >= wanted.start) & (slot < wanted.stop)
+        row, slot = row[chosen], slot[chosen]
+        at = (row - rows[0], slot - wanted.start)
+        keys = {"day": self._dates(row - self._lane.ahead), "timestamp": utc_stamps(grid.starts[chosen])}
+
+        def gathered(field: str) -> Floats:
+            return np.stack([getattr(day, field) for day in days])[at]
+
+        quantiles = dict(zip(QUANTILE_NAMES, gathered("quantiles").T, strict=True))
+        point = {"minutes": grid.step_minutes, "slot": slot, "forecast": gathered("forecast")}
+        names = [*predictions, *RULES, "last_week"]
+        kinds = ["predictor"] * len(predictions) + ["rule"] * len(RULES) + ["baseline"]
+        own = [each.values[:, wanted][at] for each in predictions.values()]
+        values = np.column_stack([*own, gathered("by_rule"), naive[at]])
+        posteriors = np.full(values.shape, np.nan)
+        posteriors[:, : len(predictions)] = gathered("posteriors")
+        long = {key: column.repeat(len(names)) for key, column in keys.items()} | {
+            "name": np.tile(names, len(row)),
+            "kind": np.tile(kinds, len(row)),
+            "value": values.reshape(-1),
+            "posterior": posteriors.reshape(-1),
+        }
+        return pd.DataFrame(keys | point | quantiles), pd.DataFrame(long)
+
+    def _dates(self, rows: Ints) -> np.ndarray:
+        return (np.datetime64(self._history.grid.first_day) + rows).astype("datetime64[s]")

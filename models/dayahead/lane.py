@@ -1,0 +1,51 @@
+"""Lanes: the issues that recur daily, each with its own predictors' state and posteriors."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+
+from models.clock import MINUTES_PER_DAY, local_moment
+
+
+@dataclass(frozen=True)
+class Lane:
+    """One issue a day, for one target day. A seven-day horizon is seven lanes.
+
+    The run for day D issues at `issue_time` on D minus `issued_days_early`, and targets D plus `ahead`.
+    """
+
+    name: str
+    issue_time: time
+    issued_days_early: int
+    ahead: int
+    first_minute: int = 0
+    end_minute: int = MINUTES_PER_DAY
+
+    def issued_at(self, run_day: date, timezone: str) -> datetime:
+        return local_moment(run_day - timedelta(days=self.issued_days_early), timezone, self.issue_time)
+
+    @property
+    def notice_minutes(self) -> int:
+        """From the issue to the start of the target day; negative within the day."""
+        return (self.issued_days_early + self.ahead) * MINUTES_PER_DAY - minute_of_day(self.issue_time)
+
+
+def minute_of_day(moment: time) -> int:
+    return moment.hour * 60 + moment.minute
+
+
+def daily_lanes(issue_time: time, horizon_days: int) -> list[Lane]:
+    """Whole days, from the first that starts at or after the issue."""
+    early = int(issue_time != time())
+    return [Lane(f"day{ahead + 1}", issue_time, early, ahead) for ahead in range(horizon_days)]
+
+
+def intraday_lanes(issue_times: list[time], horizon_hours: int) -> list[Lane]:
+    """The hours after each issue; those past midnight are a lane of their own."""
+    lanes = []
+    for moment in sorted(set(issue_times)):
+        begin = minute_of_day(moment)
+        end = begin + 60 * horizon_hours
+        lanes.append(Lane(f"{moment:%H%M}", moment, 0, 0, begin, min(end, MINUTES_PER_DAY)))
+        if end > MINUTES_PER_DAY:
+            lanes.append(Lane(f"{moment:%H%M}-overnight", moment, 0, 1, 0, end - MINUTES_PER_DAY))
+    return lanes

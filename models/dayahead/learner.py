@@ -1,0 +1,85 @@
+"""Combines each day's predictions, and learns from each actual once, whenever it arrives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.combiner import RULES, Bands, Combiner, CombinerSettings
+from models.combiner.bands import disagreement
+from models.combiner.combiner import realigned
+from models.dayahead.history import TRAINING_DAYS, History
+from models.types import Floats, State
+
+
+@dataclass(frozen=True)
+class Combination:
+    """One day, with slots along the first axis."""
+
+    forecast: Floats
+    quantiles: Floats
+    posteriors: Floats
+    by_rule: Floats
+
+
+class Learner:
+    def __init__(
+        self, names: Sequence[str], history: History, settings: CombinerSettings, state: State | None
+    ) -> None:
+        self._history, self._wanted = history, np.arange(history.slots)[history.wanted]
+        self._first_cell = int(history.calendar.ordinal[0]) * history.slots
+        self._combiner = Combiner(names, len(self._wanted), settings, state["combiner"] if state else None)
+        self._bands = Bands(len(self._wanted), state["bands"] if state else None)
+        # What was issued for each cell that still waits for its actual. Cells count from the year 1.
+        self._waiting: dict[str, np.ndarray] = {
+            "cell": np.empty(0, dtype=np.int64),
+            "predictions": np.empty((0, len(names))),
+            "sigma": np.empty((0, len(names))),
+            "band": np.empty((0, 3)),
+        }
+        if state:
+            self._waiting = dict(state["waiting"])
+            for key in ("predictions", "sigma"):
+                self._waiting[key] = realigned(self._waiting[key], state["combiner"]["names"], names)
+
+    def state(self) -> State:
+        return {"combiner": self._combiner.state(), "bands": self._bands.state(), "waiting": self._waiting}
+
+    def step(self, row: int, predictions: Floats, sigma: Floats, fallback: Floats) -> Combination:
+        """Learn what is known by the issue for `row`, then combine its predictions [slot, predictor]."""
+        self._learn(row)
+        by_rule = np.column_stack([self._combiner.combine(predictions, rule) for rule in RULES])
+        by_rule = np.where(np.isnan(by_rule), fallback[:, None], by_rule)
+        forecast = by_rule[:, list(RULES).index(self._combiner.settings.rule)]
+        posteriors = self._combiner.posteriors(predictions)
+        spread = disagreement(predictions, posteriors, forecast)
+        width = self._bands.width(forecast, spread)
+
+        cells = row * self._history.slots + self._wanted
+        issued = {
+            "cell": self._first_cell + cells,
+            "predictions": predictions,
+            "sigma": sigma,
+            "band": np.column_stack([forecast, spread, width]),
+        }
+        real = self._history.grid.exists[cells]
+        self._waiting = {key: np.concatenate([self._waiting[key], issued[key][real]]) for key in issued}
+        return Combination(forecast, self._bands.quantiles(forecast, width), posteriors, by_rule)
+
+    def _learn(self, row: int) -> None:
+        slots = self._history.slots
+        cells = self._waiting["cell"] - self._first_cell
+        in_reach = cells >= max(row - TRAINING_DAYS, 0) * slots
+        actual = self._history.targets.reshape(-1)[np.where(in_reach, cells, 0)]
+        arrived = in_reach & (cells < row * slots - self._history.load.gap) & np.isfinite(actual)
+        for day in np.unique(cells[arrived] // slots):
+            chosen = arrived & (cells // slots == day)
+            position = cells[chosen] % slots - self._wanted[0]
+            whole = {}
+            for key, values in (self._waiting | {"actual": actual}).items():
+                whole[key] = np.full((len(self._wanted), *values.shape[1:]), np.nan)
+                whole[key][position] = values[chosen]
+            self._combiner.update(whole["predictions"], whole["actual"], whole["sigma"])
+            forecast, spread, width = whole["band"].T
+            self._bands.update(forecast, spread, width, whole["actual"])
+        self._waiting = {key: values[in_reach & ~arrived] for key, values in self._waiting.items()}

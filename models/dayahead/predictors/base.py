@@ -1,0 +1,43 @@
+"""What a local predictor is."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+from pydantic import PositiveInt
+
+from models.dayahead.history import History
+from models.errors import SitsOut
+from models.types import Floats, Ints, Settings, State
+
+FEWEST_TRAINING_DAYS = 14
+
+
+class Predictor(Settings):
+    """Its fields are its settings. All that it learns goes into plain data, which is stored between nights.
+
+    `fit` runs every `refit_days`, and `predict` for the days up to the next fit: one at night, many in a
+    backfill. A day's prediction must not depend on which other days are asked for with it.
+    """
+
+    refit_days: PositiveInt = 28
+    # Whether it reads the weather of the target day, so that its forecasts carry the weather's label.
+    looks_at_coming_weather: ClassVar[bool] = False
+    # Raise this when stored state changes meaning: older state is then fitted afresh.
+    state_version: ClassVar[int] = 1
+
+    @abstractmethod
+    def fit(self, history: History, row: int, previous: State | None) -> State:
+        """Train on what was known at the issue for `row`, or raise `SitsOut`.
+
+        An entry "sigma" [slot], the training error, is passed to the combiner. An entry "report", a flat
+        dictionary of numbers, is logged to MLflow.
+        """
+
+    @abstractmethod
+    def predict(self, history: History, rows: Ints, state: State) -> Floats:
+        """[row, slot] for consecutive rows. NaN within `history.wanted` sits that day out."""
+
+
+def require_days(rows: Ints, fewest: int = FEWEST_TRAINING_DAYS) -> None:
+    if len(rows) < fewest:
+        raise SitsOut(f"has {len(rows)} of the {fewest} training days it needs")

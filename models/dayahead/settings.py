@@ -1,0 +1,127 @@
+"""How a series is forecast, apart from where its data comes from."""
+
+import re
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, Field, ValidationError, field_validator, model_validator
+
+from models.calendar import public_holidays
+from models.combiner import RULES, CombinerSettings
+from models.dayahead.lane import Lane, daily_lanes, intraday_lanes, minute_of_day
+from models.dayahead.predictors import PREDICTORS, PRESETS
+from models.dayahead.predictors.base import Predictor
+from models.errors import PremonnError
+from models.types import Settings
+
+# Scores list these beside the predictors.
+RESERVED_NAMES = {"combined", "hindsight", "last_week", *RULES}
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f'"{name}" is not a time zone: use an IANA name such as "Europe/Athens"') from None
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
+
+
+class ForecastSettings(Settings):
+    timezone: TimeZone
+    country: str | None = None
+    subdivision: str | None = None
+
+    step_minutes: Literal[15, 30, 60] = 60
+    issue_time: list[time] = Field([time()], min_length=1)
+    delay_minutes: int = Field(0, ge=0, le=14 * 1440)
+    horizon_days: int = Field(1, ge=1, le=7)
+    horizon_hours: int | None = Field(None, ge=1, le=24)
+    observed_weather_stands_in: bool = True
+    warmup_days: int = Field(56, ge=0, le=730)
+
+    preset: Literal["default", "paper"] = "default"
+    predictors: list[str] | None = Field(None, min_length=1)
+    predictor: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    combiner: CombinerSettings = CombinerSettings()
+
+    @field_validator("issue_time", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> list[Any]:
+        moments = value if isinstance(value, list) else [value]
+        if not all(isinstance(moment, str | time) for moment in moments):
+            raise ValueError('must be a time of day such as "09:00"')
+        return moments
+
+    @model_validator(mode="before")
+    @classmethod
+    def _papers_rule(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("preset") == "paper":
+            combiner = values.get("combiner", {})
+            if isinstance(combiner, dict):
+                return values | {"combiner": {"rule": "bayes"} | combiner}
+        return values
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.subdivision and not self.country:
+            raise ValueError("subdivision needs a country")
+        if any(moment.tzinfo or moment.second for moment in self.issue_time):
+            raise ValueError('issue_time is hours and minutes on the series\' own clock, such as "09:00"')
+        if self.horizon_hours is None and len(self.issue_time) > 1:
+            raise ValueError("several issue times need horizon_hours, the hours that each one covers")
+        if self.horizon_hours and self.horizon_days > 1:
+            raise ValueError("give horizon_days or horizon_hours, not both")
+        if self.horizon_hours and any(minute_of_day(at) % self.step_minutes for at in self.issue_time):
+            raise ValueError(f"with horizon_hours, issue_time must fall on a {self.step_minutes}-minute step")
+        try:
+            public_holidays(self.country, self.subdivision, range(0))
+        except PremonnError as error:
+            raise ValueError(str(error)) from None
+        _ = self.roster
+        return self
+
+    @cached_property
+    def roster(self) -> dict[str, Predictor]:
+        """`predictors` or the preset's, and every one that has a `predictor.<name>` table."""
+        names = dict.fromkeys([*(self.predictors or PRESETS[self.preset]), *self.predictor])
+        return {name: self._build(name) for name in names}
+
+    @cached_property
+    def lanes(self) -> list[Lane]:
+        if self.horizon_hours:
+            return intraday_lanes(self.issue_time, self.horizon_hours)
+        return daily_lanes(self.issue_time[0], self.horizon_days)
+
+    def due_day(self, moment: datetime) -> date:
+        """The latest day whose first issue time has come by `moment`."""
+        day = moment.astimezone(ZoneInfo(self.timezone)).date() + timedelta(days=1)
+        while self.lanes[0].issued_at(day, self.timezone) > moment:
+            day -= timedelta(days=1)
+        return day
+
+    def _options(self, name: str) -> dict[str, Any]:
+        return dict(self.predictor.get(name, {}))
+
+    def _build(self, name: str) -> Predictor:
+        options = self._options(name)
+        kind = options.pop("kind", name)
+        if not isinstance(kind, str) or kind not in PREDICTORS:
+            raise ValueError(
+                f'predictor "{kind}" is unknown: use one of {", ".join(PREDICTORS)}, as its name or its kind'
+            )
+        if name in RESERVED_NAMES or not re.fullmatch(r"[A-Za-z0-9_-]+", name):
+            raise ValueError(f'rename predictor "{name}": use letters, digits, _ and -, and no rule\'s name')
+        try:
+            return PREDICTORS[kind](**options)
+        except ValidationError as error:
+            first = error.errors()[0]
+            place = ".".join(map(str, ["predictor", name, *first["loc"]]))
+            known = ", ".join(PREDICTORS[kind].model_fields)
+            problem = first["msg"].removeprefix("Value error, ")
+            problem = f"is not a setting; use {known}" if first["type"] == "extra_forbidden" else problem
+            raise ValueError(f"{place}: {problem}") from None

@@ -1,0 +1,61 @@
+"""Looks back along a table of days from a fixed distance before each target day."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.dayahead.screening import filled
+from models.types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """`values` is [day, slot]. For any target day, the `gap` slots before its start are not yet known."""
+
+    values: Floats
+    gap: int
+
+    @property
+    def slots(self) -> int:
+        return self.values.shape[1]
+
+    @property
+    def lag(self) -> int:
+        """How many days before the target the newest complete day lies."""
+        return max(-(-self.gap // self.slots), 0) + 1
+
+    @property
+    def week_lag(self) -> int:
+        """How many days before the target the newest complete day of the same weekday lies."""
+        return -(-self.lag // 7) * 7
+
+    def latest(self, rows: Ints, count: int) -> Floats:
+        """The last `count` known slots, oldest first."""
+        return self._cells(rows[:, None] * self.slots - self.gap + np.arange(-count, 0))
+
+    def same_slot(self, rows: Ints, older: int = 0) -> Floats:
+        """Each slot's newest known value on an earlier day, or the one `older` days before that."""
+        slot = np.arange(self.slots)
+        days_back = np.maximum((slot + self.gap) // self.slots, 0) + 1 + older
+        return self._cells((rows[:, None] - days_back) * self.slots + slot)
+
+    def day(self, rows: Ints, days_back: int) -> Floats:
+        """A whole earlier day."""
+        assert days_back >= self.lag, "that day is not complete at the issue time"
+        return self._cells((rows[:, None] - days_back) * self.slots + np.arange(self.slots))
+
+    def segments(self) -> Floats:
+        """The values cut at each issue's last known slot instead of at midnight."""
+        shift = self.gap % self.slots
+        padded = np.pad(self.values.reshape(-1), (shift, self.slots - shift), constant_values=np.nan)
+        return padded.reshape(-1, self.slots)
+
+    def as_days(self, segments: np.ndarray) -> np.ndarray:
+        shift = self.gap % self.slots
+        return segments.reshape(-1)[shift : shift + self.values.size].reshape(self.values.shape)
+
+    def filled(self, period: int) -> "Timeline":
+        return Timeline(self.as_days(filled(self.segments(), period)), self.gap)
+
+    def _cells(self, cells: Ints) -> Floats:
+        return np.where(cells >= 0, self.values.reshape(-1)[np.maximum(cells, 0)], np.nan)
