@@ -1,0 +1,41 @@
+"""Past days, forecast as the nightly runs would have."""
+
+from datetime import date
+
+from prefect import flow
+from prefect.runtime import flow_run
+
+from tasks.ingest import ingest_sources
+from tasks.issue import issue_forecasts
+from tasks.publish import summarise_scores
+from tasks.settings.workspace import Workspace
+from tasks.store.forecasts import PRODUCTION
+from tasks.summary import Summary
+from tasks.tracking.delivery import deliver_to_mlflow
+from tasks.tracking.load_curves import post_load_curves
+
+
+@flow(name="premonn-backfill")
+def backfill(
+    start: date,
+    end: date,
+    workspace: str | None = None,
+    series: list[str] | None = None,
+    label: str = PRODUCTION,
+) -> Summary:
+    """Forecast a span of days in order. Days that were issued already stay as they are.
+
+    Args:
+        start: The first local day.
+        end: The last local day.
+        workspace: The folder that holds premonn.toml.
+        series: The series to forecast; all by default.
+        label: Any name but production replays the days beside it, with today's settings and data.
+    """
+    home = Workspace(workspace)
+    chosen = home.series(series)
+    summary = ingest_sources(home, chosen).tolerated()
+    outcome = issue_forecasts(home, chosen, (start, end), label, flow_run.scheduled_start_time)
+    summary += outcome.summary + summarise_scores(home, outcome)
+    post_load_curves(home, outcome)
+    return (summary + deliver_to_mlflow(home)).checked()

@@ -1,0 +1,19 @@
+"""Pull the sources into the database."""
+
+from prefect import flow
+
+from tasks.ingest import ingest_sources
+from tasks.settings.workspace import Workspace
+from tasks.summary import Summary
+
+
+@flow(name="premonn-ingest")
+def ingest(workspace: str | None = None, series: list[str] | None = None) -> Summary:
+    """Pull new load and weather.
+
+    Args:
+        workspace: The folder that holds premonn.toml.
+        series: The series to pull; all by default.
+    """
+    home = Workspace(workspace)
+    return ingest_sources(home, home.series(series)).checked()

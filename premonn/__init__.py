@@ -1,0 +1,1 @@
+"""Load forecasts from local predictors combined by Bayesian posteriors."""

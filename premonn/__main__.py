@@ -1,0 +1,3 @@
+from premonn.cli import main
+
+main()

@@ -1,0 +1,84 @@
+"""Options and behaviour that commands share."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from models.errors import PremonnError
+from tasks.summary import RunFailed, Summary
+
+if TYPE_CHECKING:
+    from tasks.settings.workspace import Workspace
+    from tasks.store.forecasts import Selection
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f'"{text}" is not a date: write it as YYYY-MM-DD') from None
+
+
+def day_option(flag: str, description: str) -> Any:
+    return typer.Option(flag, parser=_day, metavar="YYYY-MM-DD", help=description)
+
+
+SeriesNames = Annotated[list[str] | None, typer.Option("--series", help="Only this series; may be repeated.")]
+Start = Annotated[date | None, day_option("--start", "The first day.")]
+End = Annotated[date | None, day_option("--end", "The last day.")]
+Label = Annotated[str, typer.Option(help="The name of a replay beside production.")]
+
+
+def open_workspace(context: typer.Context) -> "Workspace":
+    from tasks.settings.workspace import Workspace
+
+    return Workspace(context.obj)
+
+
+def check_span(start: date, end: date) -> None:
+    if start > end:
+        raise PremonnError(f"--start {start} is after --end {end}: swap them")
+
+
+def select(
+    workspace: "Workspace", series: list[str] | None, start: date | None, end: date | None, label: str
+) -> "Selection":
+    from tasks.store.forecasts import Selection
+
+    first, last = start or date.min, end or date.max
+    check_span(first, last)
+    return Selection([each.name for each in workspace.series(series)], first, last, label)
+
+
+def prepare_load_flow(context: typer.Context, series: list[str] | None) -> "Workspace":
+    """Catch what mistakes can be caught before Prefect starts or anything is written."""
+    from tasks.embedded import configure
+
+    workspace = open_workspace(context)
+    for each in workspace.series(series):
+        for source in (each.load, each.weather, each.holidays):
+            # Once there is a database, a file that has gone missing must not stop the night's forecast.
+            if source and not workspace.database.exists() and not (workspace.root / source.path).exists():
+                path = workspace.root / source.path
+                raise PremonnError(
+                    f"{path} does not exist: put it there, or correct its path in premonn.toml"
+                )
+    configure(workspace)
+    return workspace
+
+
+def run_flow(flow: Callable[..., Summary], workspace: "Workspace", **parameters: Any) -> None:
+    """Run a flow here, print its summary, and exit non-zero if any part of it failed."""
+    try:
+        summary = flow(workspace=str(workspace.root), **parameters)
+    except RunFailed as failed:
+        summary = failed.summary
+    for line in summary.lines:
+        typer.echo(line)
+    for kind, messages in (("Warning", summary.warnings), ("Error", summary.failures)):
+        for message in messages:
+            typer.echo(f"{kind}: {message}", err=True)
+    if summary.failures:
+        raise typer.Exit(1)

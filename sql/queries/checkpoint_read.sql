@@ -1,0 +1,1 @@
+SELECT state FROM checkpoints WHERE series = $series AND label = $label AND lane = $lane AND day = $day;

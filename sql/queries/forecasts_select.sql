@@ -1,0 +1,3 @@
+SELECT * FROM forecasts JOIN series USING (series)
+WHERE list_contains($series, series) AND label = $label AND day BETWEEN $first AND $last
+ORDER BY series, day, issued_at, "timestamp";

@@ -1,0 +1,1 @@
+DELETE FROM own_holidays WHERE site = $site;

@@ -1,0 +1,1 @@
+SELECT day FROM own_holidays WHERE site = $site;

@@ -1,0 +1,1 @@
+DELETE FROM outbox WHERE list_contains($ids, id);

@@ -1,0 +1,1 @@
+SELECT id, entry FROM outbox ORDER BY id;

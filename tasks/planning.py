@@ -1,0 +1,85 @@
+"""Decides which days a run has to compute."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from models.dayahead.lane import Lane
+from models.errors import PremonnError
+from tasks.settings.series import SeriesSettings
+from tasks.store import forecasts
+from tasks.store.database import Database
+from tasks.store.forecasts import Track
+
+# After a longer pause, a series warms up afresh instead of catching up.
+LONGEST_CATCH_UP = timedelta(days=400)
+# Readings that end longer ago than this are an archive, and "tonight" means the day after them.
+ARCHIVE_AGE = timedelta(days=60)
+DAY = timedelta(days=1)
+
+Days = tuple[date, date]
+
+
+@dataclass(frozen=True)
+class Job:
+    """Consecutive run days of one lane that have not been issued."""
+
+    series: SeriesSettings
+    lane: Lane
+    label: str
+    first: date
+    last: date
+
+    @property
+    def track(self) -> Track:
+        return Track(self.series.name, self.label, self.lane.name)
+
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
+
+
+def missing_runs(issued: list[date], first: date, last: date) -> list[Days]:
+    """The unissued stretches from `first` to `last`, reaching back to close the gap to earlier issues."""
+    done, earlier = set(issued), [day for day in issued if day <= first]
+    if earlier and first - max(earlier) <= LONGEST_CATCH_UP:
+        first = max(earlier)
+    runs: list[Days] = []
+    for day in (first + offset * DAY for offset in range((last - first).days + 1)):
+        if day in done:
+            continue
+        continues = runs and runs[-1][1] == day - DAY
+        runs.append((runs.pop()[0] if continues else day, day))
+    return runs
+
+
+def tonight(
+    database: Database, series: SeriesSettings, label: str, last_reading: date, now: datetime
+) -> date:
+    """The day that a run without a date forecasts."""
+    due = series.due_day(now)
+    issued = forecasts.issued_days(database, Track(series.name, label, series.lanes[0].name))
+    return due if due - max([last_reading, *issued]) <= ARCHIVE_AGE else last_reading + DAY
+
+
+def plan(
+    database: Database, series: SeriesSettings, label: str, days: Days, last_reading: date, now: datetime
+) -> list[Job]:
+    first, last = days
+    if first > last:
+        raise PremonnError(f"the start, {first}, is after the end, {last}: swap them")
+    # A day can be asked for one day early. Since what is issued stays, no further.
+    latest = max(series.due_day(now), last_reading) + DAY
+    if last > latest:
+        raise PremonnError(f"{last} is too far ahead: ask for {latest} or earlier, or raise horizon_days")
+    jobs = []
+    for lane in series.lanes:
+        issued = forecasts.issued_days(database, Track(series.name, label, lane.name))
+        if last - max([last_reading, *issued]) > LONGEST_CATCH_UP:
+            raise PremonnError(f"the load ends on {last_reading}, long before {last}: add newer readings")
+        end = last
+        while (
+            series.horizon_hours and end > last_reading - DAY and lane.issued_at(end, series.timezone) > now
+        ):
+            end -= DAY  # within the day, each issue waits for its own time
+        jobs += [Job(series, lane, label, *run) for run in missing_runs(issued, first, end)]
+    return jobs

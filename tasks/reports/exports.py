@@ -1,0 +1,47 @@
+"""Stored forecasts as the tables that `export` prints and the dispatcher receives."""
+
+import pandas as pd
+
+from models.combiner import QUANTILE_NAMES
+from tasks.store.database import Database
+from tasks.store.forecasts import Selection
+
+INTERVAL = ["series", "lane", "day", "timestamp"]
+
+
+def forecast_table(database: Database, selection: Selection) -> pd.DataFrame:
+    forecasts, predictions = _read(database, selection)
+    wide = predictions.pivot(index=INTERVAL, columns="name", values="value").add_prefix("predictor_")
+    table = _on_local_clocks(forecasts.join(wide, on=INTERVAL), ["timestamp", "issued_at"])
+    context = ["day", "lane", "issued_at", "weather", "notes"]
+    return table[["series", "timestamp", "forecast", "actual", "status", *QUANTILE_NAMES, *wide, *context]]
+
+
+def posterior_table(database: Database, selection: Selection) -> pd.DataFrame:
+    forecasts, predictions = _read(database, selection)
+    table = forecasts[[*INTERVAL, "timezone"]].merge(predictions.sort_values("name"), on=INTERVAL)
+    table = _on_local_clocks(table, ["timestamp"]).rename(columns={"name": "predictor"})
+    return table[["series", "timestamp", "predictor", "posterior", "day", "lane"]]
+
+
+def day_table(database: Database, selection: Selection) -> pd.DataFrame:
+    """Each day's peak, its time, and the day's energy."""
+    table = _on_local_clocks(selection.read(database, "daily_forecasts_select"), ["peak_time"])
+    figures = ["peak", "peak_time", "energy", "actual_peak", "actual_energy"]
+    return table[["series", "target_day", *figures, "status", "day", "lane", "weather", "notes"]]
+
+
+def _read(database: Database, selection: Selection) -> tuple[pd.DataFrame, pd.DataFrame]:
+    predictions = selection.read(database, "predictions_select")
+    return selection.read(database, "forecasts_select"), predictions[predictions["kind"] == "predictor"]
+
+
+def _on_local_clocks(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """Times as ISO 8601 text with each series' own offset."""
+    result = table.astype(dict.fromkeys(columns, object))
+    for timezone, rows in table.groupby("timezone"):
+        for name in columns:
+            codes, moments = pd.factorize(rows[name])
+            text = pd.Index([moment.isoformat() for moment in moments.tz_convert(timezone)])
+            result.loc[rows.index, name] = text[codes]
+    return result

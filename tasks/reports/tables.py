@@ -1,0 +1,27 @@
+"""Writes tables for people and their spreadsheets."""
+
+from pathlib import Path
+from uuid import uuid4
+
+import pandas as pd
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    """CSV in which text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    safe = table.copy()
+    for name in safe.select_dtypes(include="str"):
+        safe[name] = safe[name].mask(safe[name].str.startswith(FORMULA_STARTS), "'" + safe[name])
+    return safe.to_csv(index=False, lineterminator="\n")
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Replace a file in one move, so that nobody reads half of it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{uuid4().hex}")
+    try:
+        partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,5 @@
+from models.types import Settings
+
+
+class ComputeSettings(Settings):
+    """The [compute] block."""

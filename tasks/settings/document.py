@@ -1,0 +1,77 @@
+"""Reads and checks premonn.toml."""
+
+import tomllib
+from collections.abc import Iterator
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, Field, ValidationError, field_validator
+
+from models.errors import PremonnError
+from models.types import Settings
+from tasks.settings.compute import ComputeSettings
+from tasks.settings.harvest import HarvestSettings
+from tasks.settings.operations import OperationsSettings
+from tasks.settings.outlook import OutlookSettings
+from tasks.settings.series import SeriesSettings
+
+
+class Document(Settings):
+    series: dict[str, SeriesSettings] = Field(default_factory=dict)
+    harvest: HarvestSettings | None = None
+    outlook: OutlookSettings = OutlookSettings()
+    operations: OperationsSettings = OperationsSettings()
+    compute: ComputeSettings = ComputeSettings()
+
+    @field_validator("series", mode="before")
+    @classmethod
+    def _named_by_heading(cls, blocks: Any) -> Any:
+        if not isinstance(blocks, dict) or not all(isinstance(block, dict) for block in blocks.values()):
+            raise ValueError("give each series a heading with its name, such as [series.town]")
+        return {name: block | {"name": name, "site": name} for name, block in blocks.items()}
+
+
+def read_document(path: Path) -> Document:
+    try:
+        return Document.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+    except FileNotFoundError:
+        raise PremonnError(
+            f"{path} does not exist: run `premonn init` there, or name the right folder with --workspace"
+        ) from None
+    except UnicodeDecodeError:
+        raise PremonnError(f"{path} is not UTF-8 text: save it again as UTF-8") from None
+    except tomllib.TOMLDecodeError as error:
+        raise PremonnError(f"{path} is not valid TOML: {error}") from None
+    except ValidationError as error:
+        raise PremonnError(f"{path}: " + "\n  ".join(_problems(error))) from None
+
+
+def _problems(error: ValidationError) -> list[str]:
+    problems: dict[str, str] = {}
+    for found in error.errors():
+        # A setting of several types fails once for each, under names that the user never wrote.
+        parts = [str(part) for part in found["loc"]]
+        place = ".".join(
+            part for part in parts if not part.startswith(("literal[", "constrained-", "function-"))
+        )
+        if found["type"] == "extra_forbidden":
+            close = get_close_matches(parts[-1], sorted(set(_setting_names(Document)) - {parts[-1]}), 1)
+            cure = f'did you mean "{close[0]}"?' if close else "remove it, or see docs/settings.md"
+            problems[place] = f"{place} is not a setting; {cure}"
+        elif found["type"] == "missing":
+            problems[place] = f"{place} is missing: add it"
+        elif found["type"] == "value_error":
+            problems[place] = f"{place}: {found['msg'].removeprefix('Value error, ')}"
+        else:
+            problems.setdefault(place, f"{place}: {found['msg']}, but is {found['input']!r}")
+    return list(problems.values())
+
+
+def _setting_names(annotation: Any) -> Iterator[str]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        for name, field in annotation.model_fields.items():
+            yield name
+            yield from _setting_names(field.annotation)
+    for argument in get_args(annotation):
+        yield from _setting_names(argument)

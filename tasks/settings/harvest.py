@@ -1,0 +1,5 @@
+from models.types import Settings
+
+
+class HarvestSettings(Settings):
+    """The [harvest] block."""

@@ -1,0 +1,5 @@
+from models.types import Settings
+
+
+class OperationsSettings(Settings):
+    """The [operations] block."""

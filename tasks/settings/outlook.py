@@ -1,0 +1,5 @@
+from models.types import Settings
+
+
+class OutlookSettings(Settings):
+    """The [outlook] block."""

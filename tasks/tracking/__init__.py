@@ -1,0 +1,1 @@
+"""MLflow logging, through an outbox in the database."""
