@@ -1,5 +1,6 @@
 """Holidays, and what they do to the days around them."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import lru_cache
@@ -8,7 +9,7 @@ import holidays
 import numpy as np
 
 from models.errors import PremonnError
-from models.types import Flags, Ints
+from models.types import Flags, Floats, Ints
 
 DAYS_PER_YEAR = 365.2425
 
@@ -29,18 +30,36 @@ def public_holidays(country: str | None, subdivision: str | None, years: range) 
         raise PremonnError(f'subdivision "{subdivision}" is unknown: {country} has {choices}') from None
 
 
+@lru_cache(maxsize=16)
+def regional_holidays(country: str, years: range) -> Mapping[date, float]:
+    """The share of a country's subdivisions that are off, on days that are not holidays nationwide."""
+    parts, national = holidays.list_supported_countries()[country], public_holidays(country, None, years)
+    counts = Counter(day for part in parts for day in holidays.country_holidays(country, part, years))
+    return {day: count / len(parts) for day, count in counts.items() if day not in national}
+
+
+def years_around(first: date, last: date) -> range:
+    return range(first.year - 1, last.year + 2)
+
+
 def named_holidays(
     country: str | None, subdivision: str | None, own: Iterable[date], first: date, last: date
 ) -> dict[date, str]:
     """The country's holidays around a span, and the user's own days, which are named by their date."""
-    public = public_holidays(country, subdivision, range(first.year - 1, last.year + 2))
+    public = public_holidays(country, subdivision, years_around(first, last))
     return {day: f"{day:%m-%d}" for day in own} | dict(public)
 
 
 class Calendar:
     """Calendar facts for consecutive days, one array element a day."""
 
-    def __init__(self, first_day: date, days: int, named: Mapping[date, str]) -> None:
+    def __init__(
+        self,
+        first_day: date,
+        days: int,
+        named: Mapping[date, str],
+        regional: Mapping[date, float] | None = None,
+    ) -> None:
         self.ordinal: Ints = first_day.toordinal() + np.arange(days)
         self.weekday: Ints = (self.ordinal - 1) % 7
         dates = np.datetime64(first_day) + np.arange(days)
@@ -48,11 +67,17 @@ class Calendar:
         self.month: Ints = dates.astype("datetime64[M]").astype(int) % 12 + 1
         self.day_of_month: Ints = (dates - dates.astype("datetime64[M]")).astype(int) + 1
         self.names = {day.toordinal(): name for day, name in named.items()}
+        self._regional = {day.toordinal(): share for day, share in (regional or {}).items()}
         self._holidays = np.array(sorted(self.names), dtype=int)
 
     def holiday(self, offset: int = 0) -> Flags:
         """Whether the day `offset` days later is a holiday."""
         return np.isin(self.ordinal + offset, self._holidays)
+
+    def regional_share(self, offset: int = 0) -> Floats:
+        """How much of the country has a holiday of its own on the working day `offset` days later."""
+        shares = [self._regional.get(day, 0.0) for day in (self.ordinal + offset).tolist()]
+        return np.where(self.day_off(offset), 0.0, shares)
 
     def day_off(self, offset: int = 0) -> Flags:
         return self.holiday(offset) | ((self.weekday + offset) % 7 >= 5)

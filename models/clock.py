@@ -73,6 +73,13 @@ class DayGrid:
     def row(self, day: date) -> int:
         return (day - self.first_day).days
 
+    def summer_time(self) -> Floats:
+        """One for each day whose noon is on summer time, else zero."""
+        noons = (
+            datetime.combine(self.day(row), time(12), ZoneInfo(self.timezone)) for row in range(self.days)
+        )
+        return np.array([bool(noon.dst()) for noon in noons], dtype=float)
+
     def rows_of(self, seconds: Ints) -> Ints:
         """The row that holds each moment; the nearest one for moments outside the grid."""
         interval = (seconds - self.starts[0]) // (self.step_minutes * 60)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import ThreadpoolController
 
-from models.calendar import Calendar, named_holidays
+from models.calendar import Calendar, named_holidays, regional_holidays, years_around
 from models.clock import day_grid, utc_stamps
 from models.combiner import QUANTILE_NAMES, RULES
 from models.dayahead.history import HISTORY_DAYS, History, SeriesData
@@ -55,7 +55,10 @@ def build_history(
         begin = max(begin, min(first_reading, first) - timedelta(days=1))
     grid = day_grid(settings.timezone, begin, (end - begin).days + 1, settings.step_minutes)
     holidays = named_holidays(settings.country, settings.subdivision, data.own_holidays, begin, end)
-    calendar = Calendar(begin, grid.days, holidays)
+    regional = None
+    if settings.country and not settings.subdivision:
+        regional = regional_holidays(settings.country, years_around(begin, end))
+    calendar = Calendar(begin, grid.days, holidays, regional)
     return History(data, grid, lane, calendar, settings.delay_minutes, settings.observed_weather_stands_in)
 
 

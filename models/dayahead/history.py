@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -51,6 +52,7 @@ class History:
     ) -> None:
         self.grid, self.lane, self.calendar, self.slots = grid, lane, calendar, grid.slots
         self._data, self._stands_in = data, observed_weather_stands_in
+        self.derived: dict[type, Any] = {}  # what several predictors compute from it alike
         step = grid.step_minutes
         self.wanted = slice(lane.first_minute // step, -(-lane.end_minute // step))
         run_days = (grid.day(row - lane.ahead) for row in range(grid.days))

@@ -1,12 +1,24 @@
 """The registry of local predictors. A new one is a file here and a line below."""
 
+from models.dayahead.predictors.adaptive_regression import LongMemory, ShortMemory
 from models.dayahead.predictors.base import Predictor
+from models.dayahead.predictors.gaussian_process import DayProcess, HourlyProcess
 from models.dayahead.predictors.long_past import LongPast
 from models.dayahead.predictors.network import Network
+from models.dayahead.predictors.outside import Outside
+from models.dayahead.predictors.scikit_learn import ScikitLearn
 from models.dayahead.predictors.seasonal_naive import SeasonalNaive
 from models.dayahead.predictors.short_past import ShortPast
+from models.dayahead.predictors.trees import Trees
 
 PREDICTORS: dict[str, type[Predictor]] = {
+    "gaussian_process": DayProcess,
+    "hourly_process": HourlyProcess,
+    "long_memory": LongMemory,
+    "short_memory": ShortMemory,
+    "trees": Trees,
+    "sklearn": ScikitLearn,
+    "outside": Outside,
     "long_past": LongPast,
     "short_past": ShortPast,
     "network": Network,
@@ -14,6 +26,6 @@ PREDICTORS: dict[str, type[Predictor]] = {
 }
 
 PRESETS: dict[str, tuple[str, ...]] = {
-    "default": ("long_past", "short_past", "network"),
+    "default": ("gaussian_process", "hourly_process", "long_memory", "short_memory"),
     "paper": ("long_past", "short_past", "network"),
 }

@@ -22,7 +22,7 @@ pytestmark = pytest.mark.parametrize("name", PREDICTORS)
 
 def predicted(name, frame, first=FIRST, last=LAST, state=None, lane=0, **changes):
     chosen = settings(predictors=[name], predictor={name: OPTIONS.get(name, {})}, **changes)
-    vendor = frame["load"].shift(24 * 14).bfill()
+    vendor = frame["load"].shift(24 * 14).ffill().bfill()
     outside = {name: readings(vendor, issued_at=vendor.index - pd.Timedelta(days=9))}
     history = build_history(
         chosen, chosen.lanes[lane], series_data(frame, outside_forecasts=outside), first, last

@@ -1,0 +1,72 @@
+"""What the calendar says about each day."""
+
+import numpy as np
+
+from models.calendar import DAYS_PER_YEAR, Calendar
+from models.dayahead.features.columns import Columns
+
+
+def calendar_columns(calendar: Calendar, lag: int, week_lag: int) -> Columns:
+    """`lag` and `week_lag` are the days that load inputs come from, whose own kind matters as much."""
+    weekday, holiday = calendar.weekday, calendar.holiday()
+    workday = weekday < 5
+    angle = 2 * np.pi * calendar.day_of_year / DAYS_PER_YEAR
+    # Days from Christmas Eve, so that the turn of the year is one stretch.
+    festive = np.where(calendar.month == 12, calendar.day_of_month - 24, 99)
+    festive = np.where(calendar.month == 1, calendar.day_of_month + 7, festive)
+
+    def holiday_on_workday(offset: int) -> np.ndarray:
+        return calendar.holiday(offset) & ((weekday + offset) % 7 < 5)
+
+    def between_the_years(offset: int) -> np.ndarray:
+        return (festive + offset >= 0) & (festive + offset <= 9) & ~calendar.day_off(offset)
+
+    columns = {f"weekday:{day}": (weekday == day) & ~(holiday & workday) for day in range(7)}
+    columns |= {
+        "weekday:off": calendar.day_off(),
+        "weekday:rest": holiday | (weekday == 6),
+        "weekday:off_before": calendar.day_off(-lag),
+        "weekday:rest_before": calendar.holiday(-lag) | ((weekday - lag) % 7 == 6),
+        "weekday:off_next": calendar.day_off(1),
+        "holiday:today": holiday_on_workday(0),
+        "holiday:weekend": holiday & ~workday,
+        "holiday:before": holiday_on_workday(-lag),
+        "holiday:regional": calendar.regional_share(),
+        "holiday:regional_before": calendar.regional_share(-lag),
+        "special:regional_bridge": calendar.regional_share(-1) * (weekday == 4),
+        "special:regional_last_week": calendar.regional_share(-week_lag),
+        "special:two_before": holiday_on_workday(-lag - 1),
+        "special:next": calendar.holiday(1),
+        "special:last_week": holiday_on_workday(-week_lag),
+        "special:long_weekend": ~workday & (holiday_on_workday(-1) | holiday_on_workday(-2)),
+        "special:bridge": calendar.bridge(),
+        "special:bridge_before": calendar.bridge(-lag),
+        "special:between_years": between_the_years(0),
+        "special:between_years_before": between_the_years(-lag),
+        "special:between_years_last_week": between_the_years(-week_lag),
+        "special:christmas_bridge": (festive == -1) & (weekday == 0),
+        "special:christmas_eve": (festive == 0) & workday,
+        "special:christmas_eve_any": festive == 0,
+        "special:new_years_eve": festive == 7,
+        "special:before_christmas": (festive >= -3) & (festive < 0),
+        "special:early_january": (festive > 9) & (festive <= 14),
+    }
+    waves = {
+        f"season:{wave.__name__}{cycles}": wave(cycles * angle)
+        for cycles in (1, 2)
+        for wave in (np.sin, np.cos)
+    }
+    return {name: values.astype(float) for name, values in columns.items()} | waves
+
+
+def named_holiday_columns(calendar: Calendar, lag: int) -> Columns:
+    """One column for each holiday, and one for the day whose load inputs fall on it."""
+    days: dict[str, list[int]] = {}
+    for ordinal, names in calendar.names.items():
+        for name in names.split("; "):
+            days.setdefault(name.removesuffix(" (observed)"), []).append(ordinal)
+    return {
+        f"named:{name}{suffix}": np.isin(calendar.ordinal - back, ordinals).astype(float)
+        for name, ordinals in sorted(days.items())
+        for suffix, back in (("", 0), (" after", lag))
+    }

@@ -1,0 +1,56 @@
+"""Named input columns, and their standardisation."""
+
+import numpy as np
+
+from models.arrays import mean_present, quantised
+from models.types import Floats, State
+
+# "group:name" to [row], or to [row, hour] for an input that differs between the hours of the target day.
+Columns = dict[str, Floats]
+HOURS = 24
+# Inputs further out than this many deviations are faults more often than weather.
+CLIP = 8.0
+
+
+def hourly(values: Floats, slots: int) -> Floats:
+    """Means over whole hours along the last axis."""
+    return values.reshape(*values.shape[:-1], -1, slots // HOURS).mean(axis=-1)
+
+
+def spread_out(name: str, values: Floats, hours_each: int = 1) -> Columns:
+    """A profile [row, hour] as one column for every `hours_each` hours."""
+    means = values.reshape(len(values), -1, hours_each).mean(axis=2)
+    return {f"{name}{index}": column for index, column in enumerate(means.T)}
+
+
+def by_hour(columns: Columns, names: list[str], rows: int) -> Floats:
+    """[hour, row, input]. A column that is gone, such as a closed station's, is NaN."""
+    table = np.full((len(names), HOURS, rows), np.nan)
+    for position, name in enumerate(names):
+        if name in columns:
+            table[position] = columns[name].T
+    return table.transpose(1, 2, 0)
+
+
+def by_day(columns: Columns, names: list[str], rows: int) -> Floats:
+    """[row, input], from columns that are all [row]."""
+    return np.column_stack([columns.get(name, np.full(rows, np.nan)) for name in names])
+
+
+def informative(columns: Columns) -> list[str]:
+    """The columns that are mostly present."""
+    return [name for name, values in columns.items() if np.isfinite(values).mean() > 0.25]
+
+
+def fit_scaler(table: Floats, names: list[str]) -> State:
+    """For [..., row, input]. Calendar flags keep their own scale, or a rare one would dominate distances."""
+    centre = np.nan_to_num(mean_present(table, -2))[..., None, :]
+    spread = np.sqrt(np.nan_to_num(mean_present((table - centre) ** 2, -2)))[..., None, :]
+    is_flag = np.array([name.startswith(("weekday:", "holiday:", "special:", "named:")) for name in names])
+    return {"centre": centre, "spread": np.where(is_flag, 0.5, np.where(spread > 1e-6, spread, 1.0))}
+
+
+def scaled(table: Floats, scaler: State) -> Floats:
+    standard = np.clip((table - scaler["centre"]) / scaler["spread"], -CLIP, CLIP)
+    standard[np.isnan(standard)] = 0.0
+    return quantised(standard)

@@ -1,0 +1,199 @@
+"""Puts load, calendar and weather inputs together, and scales the load so that it has no unit."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from models.arrays import mean_present, median_present
+from models.dayahead.features.calendar_inputs import calendar_columns, named_holiday_columns
+from models.dayahead.features.columns import HOURS, Columns, hourly, spread_out
+from models.dayahead.features.weather_inputs import WeatherInputs
+from models.dayahead.history import History
+from models.dayahead.weather import WINDOW_DAYS, Variable
+from models.types import Floats, Ints
+
+# Below this share of the recent level the logarithm goes on as a straight line, through zero and beyond.
+LOG_KNEE = 0.5
+
+
+def soft_log(ratio: Floats) -> Floats:
+    return np.log(np.maximum(ratio, LOG_KNEE)) + np.minimum(ratio / LOG_KNEE - 1, 0)
+
+
+def soft_exp(value: Floats) -> Floats:
+    knee = np.log(LOG_KNEE)
+    return np.exp(np.clip(value, knee, 20)) + LOG_KNEE * np.minimum(value - knee, 0)
+
+
+class Features:
+    """Load is taken as its soft logarithm, less the mean of that over the last 24 known hours.
+
+    With `as_issued`, weather is what was known at the issue; without, what happened, for training.
+    """
+
+    def __init__(self, history: History) -> None:
+        self._history, self._all = history, np.arange(history.grid.days)
+        self._level = np.where(history.level > 0, history.level, np.nan)[:, None]
+        latest = history.load.latest(self._all, history.slots)
+        self._anchor = soft_log(latest / self._level).mean(axis=1, keepdims=True)
+        self.targets = self._relative(history.load.values)
+
+    def as_load(self, rows: Ints, relative: Floats) -> Floats:
+        load = soft_exp(relative + self._anchor[rows]) * self._level[rows]
+        return np.where(self._history.level[rows, None] == 0, 0.0, load)
+
+    def training_rows(self, row: int, since: int = 0) -> Ints:
+        """The usable rows known at the issue for `row`, from the day with the ordinal `since`."""
+        end = max(row - self._history.load.lag + 1, 0)
+        return np.flatnonzero(self._usable[:end] & (self._history.calendar.ordinal[:end] >= since))
+
+    def of_days(self, rows: Ints, as_issued: bool) -> Columns:
+        """Columns [row] that describe a day as a whole."""
+        weather = self._weather(rows, as_issued, WeatherInputs.profiles)
+        return _at(self._load_profiles | self._calendar, rows) | weather
+
+    def of_hours(self, rows: Ints, as_issued: bool) -> Columns:
+        """Columns [row] and [row, hour] for a model of one hour."""
+        return _at(self._load_hours | self._calendar, rows) | self._weather(
+            rows, as_issued, WeatherInputs.hours
+        )
+
+    def named_holidays(self, rows: Ints) -> Columns:
+        return _at(self._named, rows)
+
+    @cached_property
+    def _usable(self) -> np.ndarray:
+        return self._history.usable & np.isfinite(self.targets).all(axis=1)
+
+    @cached_property
+    def _calendar(self) -> Columns:
+        history = self._history
+        columns = calendar_columns(history.calendar, history.load.lag, history.load.week_lag)
+        summer_time = history.grid.summer_time()
+        changed = summer_time - summer_time[np.maximum(self._all - history.load.lag, 0)]
+        return columns | {"special:summer_time": summer_time, "special:clock_change": changed}
+
+    @cached_property
+    def _named(self) -> Columns:
+        return named_holiday_columns(self._history.calendar, self._history.load.lag)
+
+    def _relative(self, load: Floats) -> Floats:
+        return soft_log(load / self._level) - self._anchor
+
+    def _hours(self, load: Floats) -> Floats:
+        return hourly(self._relative(load), self._history.slots)
+
+    @cached_property
+    def _recent(self) -> Columns:
+        """The last known hours, and how they and the last day compare with earlier ones."""
+        load, slots = self._history.load, self._history.slots
+        week = self._hours(load.latest(self._all, 8 * slots))
+        last, before, week_ago = week[:, -HOURS:], week[:, -2 * HOURS : -HOURS], week[:, :HOURS]
+        newest = self._relative(load.latest(self._all, 1))[:, 0]
+        return {
+            "last:1": last[:, -1],
+            "last:step": last[:, -1] - last[:, -2],
+            "last:slope": last[:, -2] - last[:, -4],
+            "last:evening": last[:, -7:-4].mean(axis=1),
+            "last:newest": newest - last[:, -1],
+            "last:against_day": last[:, -1] - before[:, -1],
+            "last:against_week": last[:, -1] - week_ago[:, -1],
+            "level:two_days": before.mean(axis=1),
+            "level:week_ago": week_ago.mean(axis=1),
+            "level:week": -self._anchor[:, 0],
+            "level:month": mean_present(self._relative(load.latest(self._all, 28 * slots))),
+        }
+
+    @cached_property
+    def _lagged(self) -> Columns:
+        load, calendar = self._history.load, self._history.calendar
+        days = [self._hours(load.same_slot(self._all, older)) for older in range(7)]
+        backs = [load.week_lag + 7 * older for older in range(4)]
+        weeks = [self._hours(load.day(self._all, back)) for back in backs]
+        # The step that this weekday usually takes from the day before its issue, in weeks free of holidays.
+        steps = [
+            np.where(
+                (calendar.holiday(-back) | calendar.holiday(-back - load.lag) | (self._all < back))[:, None],
+                np.nan,
+                hourly(self.targets[np.maximum(self._all - back, 0)], self._history.slots),
+            )
+            for back in backs
+        ]
+        return {
+            "yesterday:1": days[0],
+            "older:2": days[1],
+            "older:mean": mean_present(np.stack(days), 0),
+            "week:1": weeks[0],
+            "week:median": median_present(np.stack(weeks, axis=2)),
+            "week:eve": self._hours(load.day(self._all, backs[0] + load.lag)),
+            "usual:step": mean_present(np.stack(steps), 0),
+            "usual:like": hourly(self.like_day, self._history.slots),
+        }
+
+    @cached_property
+    def like_day(self) -> Floats:
+        """The newest complete working day, Saturday or day of rest, whichever the target is."""
+        calendar, lag = self._history.calendar, self._history.load.lag
+        kind = np.where(calendar.holiday(), 6, np.maximum(calendar.weekday, 4))
+        source = np.full(len(kind), -1)
+        for each in (4, 5, 6):
+            newest = np.maximum.accumulate(np.where(kind == each, self._all, -1))
+            source = np.where(
+                (kind == each) & (self._all >= lag), newest[np.maximum(self._all - lag, 0)], source
+            )
+        return self._relative(np.where(source[:, None] >= 0, self._history.load.values[source], np.nan))
+
+    @cached_property
+    def _load_profiles(self) -> Columns:
+        columns = dict(self._recent)
+        for name, hours_each in (
+            ("yesterday:1", 1),
+            ("older:mean", 3),
+            ("week:1", 3),
+            ("usual:step", 3),
+            ("usual:like", 2),
+        ):
+            columns |= spread_out(f"{name}_", self._lagged[name], hours_each)
+        return columns
+
+    @cached_property
+    def _load_hours(self) -> Columns:
+        yesterday = self._lagged["yesterday:1"]
+        padded = np.pad(yesterday, ((0, 0), (1, 1)), mode="edge")
+        around = {
+            "yesterday:before": padded[:, :-2] - yesterday,
+            "yesterday:after": padded[:, 2:] - yesterday,
+        }
+        return self._recent | self._lagged | around | spread_out("yesterday:part", yesterday, 4)
+
+    def _weather(self, rows: Ints, as_issued: bool, columns: Callable[[WeatherInputs], Columns]) -> Columns:
+        history = self._history
+
+        def windows(read: Callable[[Variable], Floats]) -> dict[tuple[str, str], Floats]:
+            shape = (len(rows), WINDOW_DAYS * history.slots)
+            return {
+                key: hourly(read(variable).reshape(shape), history.slots)
+                for key, variable in history.weather.variables.items()
+            }
+
+        return columns(
+            WeatherInputs(
+                windows(
+                    lambda variable: variable.as_issued(rows)[0] if as_issued else variable.outcome(rows)
+                ),
+                windows(lambda variable: variable.outcome(rows - history.load.lag)),
+                windows(lambda variable: variable.outcome(rows - history.load.week_lag)),
+            )
+        )
+
+
+def _at(columns: Columns, rows: Ints) -> Columns:
+    return {name: values[rows] for name, values in columns.items()}
+
+
+def features_of(history: History) -> Features:
+    """Computed once for all the predictors of a run."""
+    if Features not in history.derived:
+        history.derived[Features] = Features(history)
+    return history.derived[Features]

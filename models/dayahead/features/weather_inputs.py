@@ -1,0 +1,110 @@
+"""Weather inputs, from windows [row, hour] that end with the target day."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.signal import lfilter
+
+from models.arrays import mean_present
+from models.dayahead.features.columns import HOURS, Columns, spread_out
+from models.dayahead.weather import TEMPERATURES, WeatherKey
+from models.types import Floats
+
+# Degrees Celsius at which the response to temperature may bend.
+KNOTS = (0, 7, 13, 18, 23, 28, 33)
+COARSE_KNOTS = (7, 15, 21, 27)
+
+
+def smoothed(window: Floats, hours: float) -> Floats:
+    """What a building with this time constant feels."""
+    keep = np.exp(-1 / hours)
+    start = window[:, :HOURS].mean(axis=1, keepdims=True)
+    return lfilter([1 - keep], [1, -keep], window - start, axis=1) + start
+
+
+class WeatherInputs:
+    """The stations' mean of each variable, and each station's departure from the mean temperature.
+
+    `windows` end with the target day; `then` and `week_ago` with the days that the load inputs come from.
+    """
+
+    def __init__(self, *windows: Mapping[WeatherKey, Floats]) -> None:
+        self._stations = windows[0], windows[1]
+        self._now, self._then, self._week_ago = map(_means, windows)
+
+    def profiles(self) -> Columns:
+        """Columns [row] that describe the whole day."""
+        columns: Columns = {}
+        for variable, window in self._now.items():
+            today, then = window[:, -HOURS:], self._then[variable][:, -HOURS:]
+            if variable != "temperature":
+                columns |= spread_out(f"{variable}:today", today, 6) | spread_out(
+                    f"{variable}:then", then, 12
+                )
+                continue
+            columns |= spread_out("today:t", today, 2) | spread_out("then:t", then, 3)
+            columns |= spread_out("earlier:t", window[:, :-HOURS], HOURS)
+            columns["earlier:week"] = self._week_ago[variable][:, -HOURS:].mean(axis=1)
+            columns["then:last"] = then[:, -1]
+            for knot in COARSE_KNOTS:
+                change = np.maximum(today - knot, 0) - np.maximum(then - knot, 0)
+                columns |= spread_out(f"change:{knot}_", change, 8)
+        return columns | {name: values.mean(axis=1) for name, values in self._departures().items()}
+
+    def hours(self) -> Columns:
+        """Columns [row, hour] or [row], as measured."""
+        columns: Columns = {}
+        for variable, now in self._now.items():
+            for when, window in (("today", now), ("then", self._then[variable])):
+                day = window[:, -HOURS:]
+                if variable != "temperature":
+                    columns |= {f"{variable}:{when}": day, f"{variable}:{when}_mean": day.mean(axis=1)}
+                    continue
+                columns[f"{when}:t"] = day
+                for hours in (3, 10, 36):
+                    columns[f"{when}:smooth{hours}"] = smoothed(window, hours)[:, -HOURS:]
+                columns[f"{when}:max"] = day.max(axis=1)
+                columns[f"{when}:mean"] = day.mean(axis=1)
+                # A wide range tells of a clear sky, where no radiation is measured.
+                columns[f"{when}:range"] = day[:, 10:18].max(axis=1) - day[:, :9].min(axis=1)
+                columns[f"{when}:next"] = np.column_stack([day[:, 1:], day[:, -1]]) - day
+                columns[f"{when}:rise"] = day - window[:, -HOURS - 2 : -2]
+        if "temperature" in self._now:
+            columns["then:last"] = smoothed(self._then["temperature"], 3)[:, -1]
+            columns["earlier:week"] = smoothed(self._week_ago["temperature"], 3)[:, -HOURS:]
+            columns["change:smooth3"] = columns["today:smooth3"] - columns["then:smooth3"]
+            columns["change:mean"] = columns["today:mean"] - columns["then:mean"]
+        return columns | self._departures()
+
+    def _departures(self) -> Columns:
+        columns: Columns = {}
+        for when, stations, means in zip(
+            ("today", "then"), self._stations, (self._now, self._then), strict=True
+        ):
+            for (variable, station), window in stations.items():
+                if variable in TEMPERATURES:
+                    departure = (window - means["temperature"])[:, -HOURS:]
+                    # A lone station departs from nothing.
+                    alone = (departure == 0).all(axis=1, keepdims=True)
+                    columns[f"station:{variable} {station} {when}"] = np.where(alone, np.nan, departure)
+        return columns
+
+
+def _means(windows: Mapping[WeatherKey, Floats]) -> dict[str, Floats]:
+    grouped: dict[str, list[Floats]] = {}
+    for (variable, _), window in windows.items():
+        grouped.setdefault("temperature" if variable in TEMPERATURES else variable, []).append(window)
+    return {variable: mean_present(np.stack(group), 0) for variable, group in grouped.items()}
+
+
+def bends(columns: Columns) -> Columns:
+    """Piecewise-linear terms, with which a linear model follows heating and cooling."""
+    fine = ("today:smooth3", "then:smooth3")
+    coarse = ("today:t", "today:smooth10", "today:smooth36", "today:max", "then:smooth36", "then:last")
+    knots = dict.fromkeys(fine, KNOTS) | dict.fromkeys((*coarse, "earlier:week"), COARSE_KNOTS)
+    return {
+        f"bend:{name}{knot}": np.maximum(columns[name] - knot if knot > 15 else knot - columns[name], 0)
+        for name in knots
+        if name in columns
+        for knot in knots[name]
+    }

@@ -1,0 +1,103 @@
+"""Ridge regression for each hour, refitted every day with exponential forgetting."""
+
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field, PositiveFloat
+from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
+
+from models.arrays import quantised
+from models.dayahead.features import features_of
+from models.dayahead.features.columns import HOURS, Columns, by_hour, fit_scaler, informative, scaled
+from models.dayahead.features.weather_inputs import bends
+from models.dayahead.history import History
+from models.dayahead.predictors.base import Predictor, require_days
+from models.types import Floats, Ints, State
+
+# Inputs whose effect changes with the kind of day, and with the season.
+BY_DAY_OFF = ("yesterday:1", "last:1", "today:smooth3", "bend:today:smooth318", "season:cos1", "season:sin1")
+BY_SEASON = ("today:smooth3", "then:smooth3", "today:range", "then:range")
+
+
+class AdaptiveRegression(Predictor):
+    """A day counts `forgetting` times as much as the next. The ridge fades alike until the next fit."""
+
+    looks_at_coming_weather: ClassVar[bool] = True
+    refit_days: int = Field(56, ge=1, le=91)
+    training_days: int = Field(1400, ge=28, le=1400)
+    forgetting: float = Field(0.999, ge=0.9, le=1)
+    ridge: PositiveFloat = 5.0
+
+    def fit(self, history: History, row: int, previous: State | None) -> State:
+        today = int(history.calendar.ordinal[row])
+        rows = features_of(history).training_rows(row, today - self.training_days)
+        require_days(rows)
+        columns = _columns(history, rows, as_issued=False)
+        names = informative(columns)
+        scaler = fit_scaler(by_hour(columns, names, len(rows)), names)
+        return {"day": today, "since": today - self.training_days, "names": names, "scaler": scaler}
+
+    def predict(self, history: History, rows: Ints, state: State) -> Floats:
+        features = features_of(history)
+        known = features.training_rows(rows[-1], state["since"])
+        usable = np.searchsorted(known, rows - history.load.lag, side="right")
+        root = self.forgetting ** ((state["day"] - history.calendar.ordinal[known])[:, None] / 2)
+        past, coming = _table(history, known, False, state), _table(history, rows, True, state)
+        targets = quantised(features.targets[known]).reshape(len(known), HOURS, -1)
+        ridge = np.diag([*(self.ridge * _penalty(name) for name in state["names"]), 1e-6])
+        result = np.full((len(rows), *targets.shape[1:]), np.nan)
+        for hour in np.unique(np.arange(history.slots)[history.wanted] * HOURS // history.slots):
+            result[:, hour] = _in_sequence(
+                past[hour] * root, targets[:, hour] * root, ridge, coming[hour], usable
+            )
+        return features.as_load(rows, result.reshape(len(rows), -1))
+
+
+class LongMemory(AdaptiveRegression):
+    """Remembers about three years."""
+
+
+class ShortMemory(AdaptiveRegression):
+    """Remembers about three months."""
+
+    training_days: int = Field(500, ge=28, le=1400)
+    forgetting: float = Field(0.99, ge=0.9, le=1)
+
+
+def _penalty(name: str) -> float:
+    return (
+        0.25
+        if name.startswith(("weekday:", "holiday:", "special:", "named:", "last:1", "yesterday:1"))
+        else 1.0
+    )
+
+
+def _in_sequence(inputs: Floats, targets: Floats, ridge: Floats, asked: Floats, usable: Ints) -> Floats:
+    """Predict each asked row from only the first `usable` rows: one solve, then exact updates for the rest."""
+    old, new = inputs[: usable[0]], inputs[usable[0] :]
+    factor = cho_factor(old.T @ old + ridge, check_finite=False)
+    slopes = cho_solve(factor, old.T @ targets[: len(old)], check_finite=False)
+    if not len(new):
+        return asked @ slopes
+    gain = cho_solve(factor, new.T, check_finite=False)
+    lower = cholesky(new @ gain + np.eye(len(new)), lower=True)
+    reach = solve_triangular(lower, (asked @ gain).T, lower=True)
+    surprise = solve_triangular(lower, targets[len(old) :] - new @ slopes, lower=True)
+    return asked @ slopes + (reach * (np.arange(len(old), len(inputs))[:, None] < usable)).T @ surprise
+
+
+def _columns(history: History, rows: Ints, as_issued: bool) -> Columns:
+    features = features_of(history)
+    columns = features.of_hours(rows, as_issued) | features.named_holidays(rows)
+    columns |= bends(columns)
+    factors = {"weekday:off": BY_DAY_OFF, "weekday:off_before": BY_DAY_OFF, "season:cos1": BY_SEASON}
+    for factor, names in factors.items():
+        columns |= {
+            f"product:{factor} {n}": (columns[n].T * columns[factor]).T for n in names if n in columns
+        }
+    return columns
+
+
+def _table(history: History, rows: Ints, as_issued: bool, state: State) -> Floats:
+    table = scaled(by_hour(_columns(history, rows, as_issued), state["names"], len(rows)), state["scaler"])
+    return np.concatenate([table, np.ones((HOURS, len(rows), 1))], axis=2)

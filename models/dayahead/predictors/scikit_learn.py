@@ -1,0 +1,62 @@
+"""Any scikit-learn regressor, by its import path."""
+
+from pkgutil import resolve_name
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from models.dayahead.features import features_of
+from models.dayahead.history import History
+from models.dayahead.predictors import tabular
+from models.dayahead.predictors.base import Predictor, require_days
+from models.types import Floats, Ints, State
+
+
+class ScikitLearn(Predictor):
+    """Trained on the trees' table. A fitted estimator is not plain data, so each run trains it again.
+
+    The state says on which days, which makes every such training the same.
+    """
+
+    looks_at_coming_weather: ClassVar[bool] = True
+    refit_days: int = Field(28, ge=1, le=364)
+    estimator: str
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    training_days: int = Field(730, ge=28, le=1130)
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        try:
+            estimator = self._new_estimator()
+        except (ImportError, AttributeError, ValueError, TypeError) as error:
+            raise ValueError(
+                f'cannot build "{self.estimator}" ({error}): give an installed class such as '
+                '"sklearn.ensemble.ExtraTreesRegressor", and only parameters that it takes'
+            ) from None
+        if not (hasattr(estimator, "fit") and hasattr(estimator, "predict")):
+            raise ValueError(f'"{self.estimator}" is not a regressor: it needs fit and predict')
+        return self
+
+    def fit(self, history: History, row: int, previous: State | None) -> State:
+        today = int(history.calendar.ordinal[row])
+        rows = features_of(history).training_rows(row, today - self.training_days)
+        require_days(rows)
+        return {"day": today, "layout": tabular.fit_layout(history, rows)}
+
+    def predict(self, history: History, rows: Ints, state: State) -> Floats:
+        features = features_of(history)
+        fitted_row = state["day"] - int(history.calendar.ordinal[0])
+        known = features.training_rows(fitted_row, state["day"] - self.training_days)
+        past = tabular.slot_table(history, known, state["layout"], as_issued=False)
+        estimator = self._new_estimator()
+        estimator.fit(np.concatenate(past), tabular.changes(history, known).reshape(-1))
+        coming = tabular.slot_table(history, rows, state["layout"], as_issued=True)
+        change = np.reshape(estimator.predict(np.concatenate(coming)), (len(rows), -1))
+        return features.as_load(rows, tabular.starting_point(history, rows) + change)
+
+    def _new_estimator(self) -> Any:
+        estimator = resolve_name(self.estimator)(**self.parameters)
+        if getattr(estimator, "random_state", 0) is None:
+            estimator.random_state = 0
+        return estimator

@@ -1,0 +1,36 @@
+"""scikit-learn's boosted trees as plain arrays, which can be stored and outlive its releases."""
+
+import numpy as np
+
+from models.types import Floats, State
+
+
+def fit_forest(inputs: Floats, targets: Floats, **settings: float) -> State:
+    # Imported here because most nights only read stored trees, and the import takes a second.
+    from sklearn.ensemble import HistGradientBoostingRegressor
+
+    model = HistGradientBoostingRegressor(early_stopping=False, random_state=0, **settings)
+    model.fit(inputs, targets)
+    trees = [stage[0].nodes for stage in model._predictors]
+    sizes = [len(tree) for tree in trees]
+    roots, nodes = np.cumsum([0, *sizes[:-1]]), np.concatenate(trees)
+    leaf, own = nodes["is_leaf"] == 1, np.arange(len(nodes))
+    children = [np.where(leaf, own, nodes[side] + np.repeat(roots, sizes)) for side in ("left", "right")]
+    return {
+        "baseline": float(model._baseline_prediction.item()),
+        "depth": int(nodes["depth"].max()),
+        "roots": roots,
+        "children": np.column_stack(children).astype(np.int32),
+        "input": nodes["feature_idx"].astype(np.int16),
+        "number": np.where(leaf, nodes["value"], nodes["num_threshold"]),  # a leaf's value, else a threshold
+    }
+
+
+def predict_forest(forest: State, inputs: Floats) -> Floats:
+    """For inputs [row, input] without NaN."""
+    rows = np.arange(len(inputs))[:, None]
+    node = np.tile(forest["roots"], (len(inputs), 1))
+    for _ in range(forest["depth"]):
+        right = inputs[rows, forest["input"][node]] > forest["number"][node]
+        node = forest["children"][node, right.astype(np.int8)]
+    return forest["baseline"] + forest["number"][node].sum(axis=1)

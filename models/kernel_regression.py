@@ -1,0 +1,134 @@
+"""Gaussian-process regression on days, with scales fitted by evidence (Rasmussen and Williams, 2006).
+
+The covariance is a Matérn 3/2 term and a linear term, each with a scale per input; a term that fades with
+the time between days, for drift; and noise, which is larger on irregular days. All outputs share it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cholesky, lapack, solve_triangular
+from scipy.optimize import minimize
+
+from models.types import Floats, Ints
+
+DRIFT_DAYS = 6.0
+# The prior standard deviations of the log scales: of a group of inputs, and of one input within its group.
+GROUP_PRIOR, INPUT_PRIOR = 2.0, 0.7
+# Logarithms of the variances of the Matérn term, the drift, the noise, and irregular days' extra noise.
+FIRST_VARIANCES = np.log([1.0, 0.003, 0.03, 0.03])
+SMALLEST_NOISE = 1e-4
+# Outputs move together, so they count as this many independent ones.
+OUTPUTS = 3.0
+
+
+@dataclass(frozen=True)
+class Days:
+    """Standardised inputs [day, input], and each day's number and whether it is irregular."""
+
+    inputs: Floats
+    number: Ints
+    irregular: Floats
+
+    def take(self, which: Ints | slice) -> "Days":
+        return Days(self.inputs[which], self.number[which], self.irregular[which])
+
+
+class Kernel:
+    """`logs` holds the log Matérn scales, the log linear scales, and the four log variances."""
+
+    def __init__(self, logs: Floats) -> None:
+        self.curved, self.linear = np.split(np.exp(logs[:-4]), 2)
+        self.signal, self.drift, self.noise, self.extra = np.exp(logs[-4:])
+
+    def parts(self, left: Days, right: Days) -> tuple[Floats, Floats, Floats]:
+        """The Matérn term, its exponential factor, and the drift term."""
+        root = np.sqrt(self.curved)
+        a, b = left.inputs * root, right.inputs * root
+        distance = (-2 * a) @ b.T
+        distance += (a**2).sum(axis=1)[:, None]
+        distance += (b**2).sum(axis=1)
+        np.sqrt(np.maximum(distance, 0, out=distance), out=distance)
+        decay = np.exp(np.log(self.signal) - distance)
+        distance += 1
+        distance *= decay
+        # exp(-|s - t|) is the smaller of two outer products, which is far cheaper.
+        s, t = (np.exp((days.number - left.number[0]) / DRIFT_DAYS) for days in (left, right))
+        drift = np.outer(self.drift * s, 1 / t)
+        return distance, decay, np.minimum(drift, np.outer(self.drift / s, t), out=drift)
+
+    def between(self, left: Days, right: Days) -> Floats:
+        matern, _, drift = self.parts(left, right)
+        matern += drift
+        matern += (left.inputs * self.linear) @ right.inputs.T
+        return matern
+
+    def noise_of(self, days: Days) -> Floats:
+        return SMALLEST_NOISE + self.noise + self.extra * days.irregular
+
+    def factor(self, days: Days) -> Floats:
+        """The lower Cholesky factor. Strips of the lower triangle stay in the cache and halve the work."""
+        size = len(days.number)
+        upper = np.zeros((size, size))
+        for begin in range(0, size, 64):
+            strip = slice(begin, begin + 64)
+            upper[strip, begin:] = self.between(days.take(strip), days.take(slice(begin, None)))
+        upper[np.diag_indices(size)] += self.noise_of(days)
+        return cholesky(upper.T, lower=True, overwrite_a=True, check_finite=False)
+
+
+def negative_log_evidence(logs: Floats, days: Days, targets: Floats) -> tuple[float, Floats]:
+    """Per output and up to a constant, with its gradient."""
+    kernel, inputs = Kernel(logs), days.inputs
+    matern, decay, drift = kernel.parts(days, days)
+    covariance = matern + drift + (inputs * kernel.linear) @ inputs.T
+    covariance[np.diag_indices(len(inputs))] += kernel.noise_of(days)
+    factor = cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
+    log_determinant = np.log(np.diag(factor)).sum()
+    half = lapack.dpotri(factor, lower=True, overwrite_c=True)[0]
+    inverse = half + half.T
+    inverse[np.diag_indices(len(inputs))] /= 2
+    solved = inverse @ targets
+    # Twice the derivative with respect to the covariance.
+    slope = inverse - (solved / targets.shape[1]) @ solved.T
+    decay *= slope
+    curved = (inputs * (decay @ inputs)).sum(axis=0) - decay.sum(axis=1) @ inputs**2
+    linear = (inputs * (slope @ inputs)).sum(axis=0)
+    noises = [kernel.noise * np.trace(slope), kernel.extra * np.diag(slope) @ days.irregular]
+    variances = [np.vdot(slope, matern), np.vdot(slope, drift), *noises]
+    gradient = np.concatenate([kernel.curved * curved, kernel.linear * linear, variances]) / 2
+    return float(log_determinant + np.vdot(targets, solved) / (2 * targets.shape[1])), gradient
+
+
+def fit_scales(days: Days, targets: Floats, groups: Ints, evaluations: int, start: Floats | None) -> Floats:
+    """The log scales of greatest evidence, under a prior that draws the inputs of a group together."""
+    count = len(groups)
+    member = np.eye(groups.max() + 1)[groups]
+    prior = np.concatenate(
+        [np.full(count, np.log(0.15 / count)), np.full(count, np.log(0.1 / count)), FIRST_VARIANCES]
+    )
+    # In these coordinates the prior is a standard normal, which also conditions the search well.
+    block = np.hstack([GROUP_PRIOR * member, INPUT_PRIOR * np.eye(count)])
+    basis = np.zeros((2 * count + 4, 2 * block.shape[1] + 4))
+    basis[: 2 * count, :-4] = np.kron(np.eye(2), block)
+    basis[-4:, -4:] = np.diag([1.5, 1.5, 0.5, 1.5])
+
+    def objective(point: Floats) -> tuple[float, Floats]:
+        value, gradient = negative_log_evidence(np.clip(prior + basis @ point, -25, 8), days, targets)
+        return OUTPUTS * value + point @ point / 2, OUTPUTS * (basis.T @ gradient) + point
+
+    point = np.zeros(basis.shape[1]) if start is None else np.linalg.lstsq(basis, start - prior)[0]
+    found = minimize(objective, point, jac=True, method="L-BFGS-B", options={"maxfun": evaluations})
+    return np.clip(prior + basis @ found.x, -25, 8)
+
+
+def predict_in_sequence(logs: Floats, known: Days, targets: Floats, asked: Days, usable: Ints) -> Floats:
+    """Predict each asked day from only the first `usable` known days.
+
+    A row of a Cholesky factor depends on earlier rows alone, so one factorisation gives every daily refit.
+    """
+    kernel = Kernel(logs)
+    right = np.hstack([kernel.between(asked, known).T, targets])
+    solved = solve_triangular(kernel.factor(known), right, lower=True, check_finite=False)
+    reach, whitened = np.split(solved, [len(usable)], axis=1)
+    return (reach * (np.arange(len(targets))[:, None] < usable)).T @ whitened

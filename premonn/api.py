@@ -1,0 +1,166 @@
+"""The combiner and a backtest, on pandas objects."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.clock import DayGrid, Readings, utc_stamps
+from models.combiner import Combiner, CombinerSettings
+from models.dayahead.forecaster import Forecaster, Issued
+from models.dayahead.history import SeriesData
+from models.dayahead.lane import Lane
+from models.dayahead.scores import score
+from models.dayahead.settings import ForecastSettings
+from models.dayahead.weather import WeatherKey
+from models.errors import PremonnError
+
+Weather = pd.Series | pd.DataFrame | None
+
+
+@dataclass(frozen=True)
+class Combination:
+    """The combined forecast, and the weights that made it."""
+
+    forecast: pd.Series
+    weights: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """`forecasts` and `posteriors` have a row per interval and lane; `scores` one per lane and forecaster."""
+
+    forecasts: pd.DataFrame
+    posteriors: pd.DataFrame
+    scores: pd.DataFrame
+
+
+def combine(
+    predictions: pd.DataFrame, actual: pd.Series, slots: Sequence[Hashable] | None = None, **settings: Any
+) -> Combination:
+    """Combine the columns of `predictions` row by row. NaN marks an absent predictor or actual.
+
+    Each value of `slots` has its own posterior; pass `predictions.index.hour` for one per hour. Rows are
+    issued in rounds, each as long as no slot repeats, and a round's actuals are learned after it.
+    `settings` are those of a series' `combiner` table.
+
+    >>> predictions = pd.DataFrame({"low": [9.0, 9.0], "high": [12.0, 12.0]})
+    >>> combine(predictions, pd.Series([10.0, 10.0]), rule="bayes", sigma=1.0).forecast.round(2).tolist()
+    [10.5, 9.55]
+    """
+    codes, kinds = pd.factorize(np.zeros(len(predictions)) if slots is None else pd.Index(slots))
+    if len(codes) != len(predictions) or (codes < 0).any():
+        raise PremonnError("slots must have one value for each row of predictions")
+    if len(actual) and not predictions.index.isin(actual.index).any():
+        raise PremonnError("actual and predictions have no index value in common: give them the same index")
+    combiner = Combiner(list(map(str, predictions)), len(kinds), CombinerSettings(**settings))
+    values, truth = predictions.to_numpy(float), actual.reindex(predictions.index).to_numpy(float)
+    forecast, weights = np.empty(len(values)), np.empty(values.shape)
+    for rows in _rounds(codes.tolist()):
+        table, known = np.full((len(kinds), values.shape[1]), np.nan), np.full(len(kinds), np.nan)
+        table[codes[rows]], known[codes[rows]] = values[rows], truth[rows]
+        forecast[rows], weights[rows] = (
+            combiner.combine(table)[codes[rows]],
+            combiner.weights(table)[codes[rows]],
+        )
+        combiner.update(table, known)
+    return Combination(
+        pd.Series(forecast, predictions.index, name="forecast"),
+        pd.DataFrame(weights, predictions.index, predictions.columns),
+    )
+
+
+def _rounds(slots: list[int]) -> list[list[int]]:
+    rounds: list[dict[int, int]] = []
+    for row, slot in enumerate(slots):
+        if not rounds or slot in rounds[-1]:
+            rounds.append({})
+        rounds[-1][slot] = row
+    return [list(each.values()) for each in rounds]
+
+
+def backtest(
+    load: pd.Series,
+    start: date | str,
+    end: date | str,
+    weather: Weather = None,
+    weather_forecast: Weather = None,
+    outside: Mapping[str, pd.Series] | None = None,
+    holidays: Iterable[date | str] = (),
+    **settings: Any,
+) -> Backtest:
+    """Forecast the local days `start` to `end` exactly as the nightly runs would have.
+
+    Indexes are interval starts, at a regular step and with a time zone. Weather columns are named by their
+    variable and station, as in `temperature` or `temperature@airport`, in degrees Celsius. `weather_forecast`
+    and the `outside` load forecasts count as issued at the start of the day before. `settings` are those of
+    a series in premonn.toml; the time zone defaults to that of `load`.
+    """
+    readings = _readings(load, "load")
+    first, last = pd.Timestamp(start).date(), pd.Timestamp(end).date()
+    if first > last:
+        raise PremonnError(f"the start, {first}, is after the end, {last}: swap them")
+    passed_on = {name: {"kind": "outside", "name": name} for name in outside or {}}
+    settings["predictor"] = passed_on | settings.get("predictor", {})
+    chosen = ForecastSettings(**{"timezone": str(load.index.tz)} | settings)
+    data = SeriesData(
+        readings,
+        _weather(weather, None),
+        _weather(weather_forecast, chosen.timezone),
+        {name: _readings(values, name, chosen.timezone) for name, values in (outside or {}).items()},
+        frozenset(pd.Timestamp(day).date() for day in holidays),
+    )
+    grid = DayGrid(chosen.timezone, first, (last - first).days + chosen.horizon_days + 1, chosen.step_minutes)
+    actual = pd.Series(grid.interval_means(readings), utc_stamps(grid.starts))
+    parts = [
+        _tables(Forecaster(chosen, lane, data, first, last).advance(last), lane, actual, chosen.timezone)
+        for lane in chosen.lanes
+    ]
+    return Backtest(*(pd.concat(tables) for tables in zip(*parts, strict=True)))
+
+
+def _tables(issued: Issued, lane: Lane, actual: pd.Series, timezone: str) -> list[pd.DataFrame]:
+    forecasts = issued.forecasts.merge(issued.issues, on="day").join(actual.rename("actual"), on="timestamp")
+    own = issued.predictions[issued.predictions["kind"] == "predictor"].pivot(
+        index="timestamp", columns="name"
+    )
+    wide = forecasts.set_index("timestamp").join(own["value"].add_prefix("predictor_"))
+    rows = {}
+    if scores := score(forecasts, issued.predictions):
+        rows["combined"] = asdict(scores.combined) | {"coverage": scores.coverage, "pinball": scores.pinball}
+        rows |= {
+            name: asdict(each) for name, each in (scores.predictors | scores.rules | scores.baselines).items()
+        }
+    timed = [
+        table.tz_convert(timezone) for table in (wide.drop(columns=["minutes", "slot"]), own["posterior"])
+    ]
+    return [table.assign(lane=lane.name) for table in (*timed, pd.DataFrame.from_dict(rows, orient="index"))]
+
+
+def _weather(table: Weather, forecast_zone: str | None) -> dict[WeatherKey, Readings]:
+    if table is None:
+        return {}
+    columns = table.to_frame("temperature") if isinstance(table, pd.Series) else table
+    return {
+        str(name).partition("@")[::2]: _readings(values, str(name), forecast_zone)
+        for name, values in columns.items()
+    }
+
+
+def _readings(values: pd.Series, name: str, forecast_zone: str | None = None) -> Readings:
+    index = values.index
+    if not isinstance(index, pd.DatetimeIndex) or index.tz is None:
+        raise PremonnError(f"{name} needs a DatetimeIndex with a time zone: use tz_localize")
+    if len(index) < 2 or index.has_duplicates:
+        raise PremonnError(f"{name} needs two readings or more, and each time only once")
+    minutes = index.sort_values().to_series().diff().mode()[0].total_seconds() / 60
+    frame = pd.DataFrame({"timestamp": index, "minutes": minutes, "value": values.to_numpy(float)})
+    if forecast_zone:
+        day_before = index.tz_convert(forecast_zone).tz_localize(None).normalize() - pd.Timedelta(days=1)
+        frame["issued_at"] = day_before.tz_localize(
+            forecast_zone, ambiguous=True, nonexistent="shift_forward"
+        )
+    return Readings.from_frame(frame.dropna())
