@@ -1,0 +1,5 @@
+"""The papers' networks as scikit-learn regressors."""
+
+from models.regressors.adaptive_rbf import AdaptiveRBF
+
+__all__ = ["AdaptiveRBF"]
