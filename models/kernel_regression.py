@@ -1,13 +1,13 @@
 """Gaussian-process regression on days, with scales fitted by evidence (Rasmussen and Williams, 2006).
 
 The covariance is a Matérn 3/2 term and a linear term, each with a scale per input; a term that fades with
-the time between days, for drift; and noise, which is larger on irregular days. All outputs share it.
+the time between days, for drift; and noise that depends on the kind of day. All outputs share it.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cholesky, lapack, solve_triangular
+from scipy.linalg import block_diag, cholesky, lapack, solve_triangular
 from scipy.optimize import minimize
 
 from models.types import Floats, Ints
@@ -15,8 +15,11 @@ from models.types import Floats, Ints
 DRIFT_DAYS = 6.0
 # The prior standard deviations of the log scales: of a group of inputs, and of one input within its group.
 GROUP_PRIOR, INPUT_PRIOR = 2.0, 0.7
-# Logarithms of the variances of the Matérn term, the drift, the noise, and irregular days' extra noise.
-FIRST_VARIANCES = np.log([1.0, 0.003, 0.03, 0.03])
+# Noise is log-linear in this many traits of a day, the first of which is constant.
+TRAITS = 6
+# The log variances of the Matérn term and the drift, then the noise's coefficients: prior means and spreads.
+VARIANCES = np.array([0.0, -6.0, -3.0] + [0.0] * (TRAITS - 1))
+VARIANCE_PRIOR = np.array([1.5, 1.5] + [0.4] * TRAITS)
 SMALLEST_NOISE = 1e-4
 # Outputs move together, so they count as this many independent ones.
 OUTPUTS = 3.0
@@ -24,22 +27,23 @@ OUTPUTS = 3.0
 
 @dataclass(frozen=True)
 class Days:
-    """Standardised inputs [day, input], and each day's number and whether it is irregular."""
+    """Standardised inputs [day, input], and each day's number and traits."""
 
     inputs: Floats
     number: Ints
-    irregular: Floats
+    traits: Floats
 
     def take(self, which: Ints | slice) -> "Days":
-        return Days(self.inputs[which], self.number[which], self.irregular[which])
+        return Days(self.inputs[which], self.number[which], self.traits[which])
 
 
 class Kernel:
-    """`logs` holds the log Matérn scales, the log linear scales, and the four log variances."""
+    """`logs` holds the log Matérn scales, the log linear scales, and then as in `VARIANCES`."""
 
     def __init__(self, logs: Floats) -> None:
-        self.curved, self.linear = np.split(np.exp(logs[:-4]), 2)
-        self.signal, self.drift, self.noise, self.extra = np.exp(logs[-4:])
+        self.curved, self.linear = np.split(np.exp(logs[: -len(VARIANCES)]), 2)
+        self.signal, self.drift = np.exp(logs[-len(VARIANCES) : -TRAITS])
+        self.noise = logs[-TRAITS:]
 
     def parts(self, left: Days, right: Days) -> tuple[Floats, Floats, Floats]:
         """The Matérn term, its exponential factor, and the drift term."""
@@ -64,7 +68,7 @@ class Kernel:
         return matern
 
     def noise_of(self, days: Days) -> Floats:
-        return SMALLEST_NOISE + self.noise + self.extra * days.irregular
+        return SMALLEST_NOISE + np.exp(days.traits @ self.noise)
 
     def factor(self, days: Days) -> Floats:
         """The lower Cholesky factor. Strips of the lower triangle stay in the cache and halve the work."""
@@ -94,7 +98,7 @@ def negative_log_evidence(logs: Floats, days: Days, targets: Floats) -> tuple[fl
     decay *= slope
     curved = (inputs * (decay @ inputs)).sum(axis=0) - decay.sum(axis=1) @ inputs**2
     linear = (inputs * (slope @ inputs)).sum(axis=0)
-    noises = [kernel.noise * np.trace(slope), kernel.extra * np.diag(slope) @ days.irregular]
+    noises = (np.diag(slope) * (kernel.noise_of(days) - SMALLEST_NOISE)) @ days.traits
     variances = [np.vdot(slope, matern), np.vdot(slope, drift), *noises]
     gradient = np.concatenate([kernel.curved * curved, kernel.linear * linear, variances]) / 2
     return float(log_determinant + np.vdot(targets, solved) / (2 * targets.shape[1])), gradient
@@ -105,13 +109,11 @@ def fit_scales(days: Days, targets: Floats, groups: Ints, evaluations: int, star
     count = len(groups)
     member = np.eye(groups.max() + 1)[groups]
     prior = np.concatenate(
-        [np.full(count, np.log(0.15 / count)), np.full(count, np.log(0.1 / count)), FIRST_VARIANCES]
+        [np.full(count, np.log(0.15 / count)), np.full(count, np.log(0.1 / count)), VARIANCES]
     )
     # In these coordinates the prior is a standard normal, which also conditions the search well.
     block = np.hstack([GROUP_PRIOR * member, INPUT_PRIOR * np.eye(count)])
-    basis = np.zeros((2 * count + 4, 2 * block.shape[1] + 4))
-    basis[: 2 * count, :-4] = np.kron(np.eye(2), block)
-    basis[-4:, -4:] = np.diag([1.5, 1.5, 0.5, 1.5])
+    basis = block_diag(block, block, np.diag(VARIANCE_PRIOR))
 
     def objective(point: Floats) -> tuple[float, Floats]:
         value, gradient = negative_log_evidence(np.clip(prior + basis @ point, -25, 8), days, targets)

@@ -19,9 +19,9 @@ class CombinerSettings(Settings):
     sigma: Literal["shared", "per_predictor"] | PositiveFloat = "shared"
     floor: float = Field(0.01, ge=0, lt=0.5)
     # The posterior over blends.
-    tempering: float = Field(0.3, gt=0)
+    tempering: float = Field(0.8, gt=0)
     forgetting: float = Field(0.99, gt=0, le=1)
-    sharing: float = Field(0.3, ge=0, le=1)
+    sharing: float = Field(0.7, ge=0, le=1)
 
 
 @dataclass(frozen=True)

@@ -140,7 +140,8 @@ class Forecaster:
             basis = np.where(basis == Basis.NONE, Basis.NONE, Basis.PAST)
         missing_hours = np.nansum(history.holes.latest(rows, history.slots), axis=1) * 24 / history.slots
         statuses, notes = [], []
-        for row, hours, weather in zip(rows.tolist(), missing_hours, basis, strict=True):
+        lacks_weather = looks_ahead & (basis == Basis.PAST) & history.weather.is_overdue(rows)
+        for row, hours, no_weather in zip(rows.tolist(), missing_hours, lacks_weather, strict=True):
             said = [
                 f"{name} {each.absences[row]}" for name, each in predictions.items() if row in each.absences
             ]
@@ -149,7 +150,7 @@ class Forecaster:
                 said.append("the load of a week before was issued")
             if hours:
                 said.append(f"{hours:g} of the last 24 hours of load were missing or suspect, and estimated")
-            if looks_ahead and weather == Basis.PAST:
+            if no_weather:
                 said.append("no weather forecast for the day, so past weather was carried forward")
             statuses.append("fallback" if nobody_left else "degraded" if said else "ok")
             notes.append("; ".join(said))

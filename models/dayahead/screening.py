@@ -47,8 +47,8 @@ def _spikes(load: Floats) -> Flags:
 
 def _stuck(load: Floats) -> Flags:
     repeats = np.diff(load.reshape(-1), prepend=np.nan).reshape(load.shape) == 0
-    # Repeats are ordinary for a solar park's nights and for a coarse meter.
-    unusual = median_present(previous_rows(repeats.mean(axis=1), 28)) < 0.1
+    # Repeats are ordinary for a solar park's nights, a plant's weekends and a coarse meter.
+    unusual = mean_present(previous_rows(repeats.mean(axis=1), 56)) < 0.1
     length = STUCK_HOURS * load.shape[1] // 24
     run_starts = sliding_window_view(repeats, length, axis=1).all(axis=2)
     padded = np.pad(run_starts, ((0, 0), (length - 1, length - 1)))

@@ -9,7 +9,7 @@ import numpy as np
 from models.arrays import mean_present
 from models.clock import DayGrid, Readings
 from models.dayahead.timeline import Timeline
-from models.types import Floats, Ints
+from models.types import Flags, Floats, Ints
 
 # Weather is keyed by (variable, station). The station is "" when there is only one.
 WeatherKey = tuple[str, str]
@@ -79,6 +79,15 @@ class Variable:
             basis = np.where(matters & (basis != Basis.OBSERVED), kind, basis)
         return window, basis
 
+    def is_overdue(self, rows: Ints) -> Flags:
+        """Whether a forecast was to be expected, or the last two days before the issue went unobserved."""
+        silent = np.isnan(Timeline(self._observed, self.past.gap).latest(rows, 2 * self._grid.slots)).all(
+            axis=1
+        )
+        if self._vintages is None or self._vintages.issued is None:
+            return silent
+        return silent | (self._vintages.issued.min() <= self._issued_at[rows])
+
     def _vintage(self, days_back: int, rows: Ints) -> Floats:
         if days_back not in self._tables:
             self._tables[days_back] = self._forecast(days_back)
@@ -119,6 +128,13 @@ class Weather:
         hindsight = (np.stack(list(each.values())) == Basis.OBSERVED).any(axis=0)
         best = np.min([each[key] for key in self.temperatures or each], axis=0)
         return np.where(hindsight, Basis.OBSERVED, best)
+
+    def is_overdue(self, rows: Ints) -> Flags:
+        """Tells a feed that is down from a series that never has more than past weather."""
+        keys = self.temperatures or self.variables
+        return np.logical_and.reduce(
+            [np.ones(len(rows), bool), *(self.variables[k].is_overdue(rows) for k in keys)]
+        )
 
     def past_extremes(self, rows: Ints, days_back: list[int]) -> Floats:
         """[row, day, (maximum, minimum)] of temperature on complete earlier days; NaN without any."""

@@ -34,14 +34,13 @@ class Features:
 
     def __init__(self, history: History) -> None:
         self._history, self._all = history, np.arange(history.grid.days)
-        self._level = np.where(history.level > 0, history.level, np.nan)[:, None]
+        self._level = np.where(history.level == 0, np.inf, history.level)[:, None]
         latest = history.load.latest(self._all, history.slots)
         self._anchor = soft_log(latest / self._level).mean(axis=1, keepdims=True)
         self.targets = self._relative(history.load.values)
 
     def as_load(self, rows: Ints, relative: Floats) -> Floats:
-        load = soft_exp(relative + self._anchor[rows]) * self._level[rows]
-        return np.where(self._history.level[rows, None] == 0, 0.0, load)
+        return soft_exp(relative + self._anchor[rows]) * self._history.level[rows, None]
 
     def training_rows(self, row: int, since: int = 0) -> Ints:
         """The usable rows known at the issue for `row`, from the day with the ordinal `since`."""
@@ -128,11 +127,11 @@ class Features:
             "week:median": median_present(np.stack(weeks, axis=2)),
             "week:eve": self._hours(load.day(self._all, backs[0] + load.lag)),
             "usual:step": mean_present(np.stack(steps), 0),
-            "usual:like": hourly(self.like_day, self._history.slots),
+            "usual:like": hourly(self._like_day, self._history.slots),
         }
 
     @cached_property
-    def like_day(self) -> Floats:
+    def _like_day(self) -> Floats:
         """The newest complete working day, Saturday or day of rest, whichever the target is."""
         calendar, lag = self._history.calendar, self._history.load.lag
         kind = np.where(calendar.holiday(), 6, np.maximum(calendar.weekday, 4))

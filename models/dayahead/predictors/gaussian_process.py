@@ -96,10 +96,11 @@ def _over_block(columns: Columns, hours: slice) -> Columns:
 
 
 def _days(history: History, rows: Ints, columns: Columns, block: State) -> Days:
-    calendar = history.calendar
-    irregular = (calendar.holiday() | calendar.holiday(-history.load.lag) | calendar.bridge())[rows]
     inputs = scaled(by_day(columns, block["names"], len(rows)), block["scaler"])
-    return Days(inputs, calendar.ordinal[rows], irregular.astype(float))
+    special = ("holiday:today", "holiday:regional", "special:bridge", "special:between_years")
+    traits = [np.ones(len(rows)), sum(columns[name] for name in special), columns["holiday:before"]]
+    traits += [columns[f"season:{wave}"] for wave in ("cos1", "sin1", "cos2")]
+    return Days(inputs, history.calendar.ordinal[rows], np.column_stack(traits))
 
 
 def _standardised(targets: Floats, block: State) -> Floats:

@@ -3,12 +3,11 @@
 from pkgutil import resolve_name
 from typing import Any, ClassVar, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from models.dayahead.features import features_of
+from models.dayahead.features.slot_table import SlotTable
 from models.dayahead.history import History
-from models.dayahead.predictors import tabular
 from models.dayahead.predictors.base import Predictor, require_days
 from models.types import Floats, Ints, State
 
@@ -42,18 +41,14 @@ class ScikitLearn(Predictor):
         today = int(history.calendar.ordinal[row])
         rows = features_of(history).training_rows(row, today - self.training_days)
         require_days(rows)
-        return {"day": today, "layout": tabular.fit_layout(history, rows)}
+        return {"day": today, "layout": SlotTable.fitted(history, rows).layout}
 
     def predict(self, history: History, rows: Ints, state: State) -> Floats:
-        features = features_of(history)
         fitted_row = state["day"] - int(history.calendar.ordinal[0])
-        known = features.training_rows(fitted_row, state["day"] - self.training_days)
-        past = tabular.slot_table(history, known, state["layout"], as_issued=False)
-        estimator = self._new_estimator()
-        estimator.fit(np.concatenate(past), tabular.changes(history, known).reshape(-1))
-        coming = tabular.slot_table(history, rows, state["layout"], as_issued=True)
-        change = np.reshape(estimator.predict(np.concatenate(coming)), (len(rows), -1))
-        return features.as_load(rows, tabular.starting_point(history, rows) + change)
+        known = features_of(history).training_rows(fitted_row, state["day"] - self.training_days)
+        table, estimator = SlotTable(history, state["layout"]), self._new_estimator()
+        estimator.fit(*table.training(known))
+        return table.forecast(rows, estimator.predict)
 
     def _new_estimator(self) -> Any:
         estimator = resolve_name(self.estimator)(**self.parameters)

@@ -1,0 +1,44 @@
+"""mlforecast with LightGBM on a benchmark case: untuned, one core, refitted every 30 days."""
+
+from pathlib import Path
+
+import holidays
+import numpy as np
+import pandas as pd
+from cases import Case
+
+LAGS = [1, 2, 3, 23, 24, 25, 48, 72, 167, 168, 169]
+REFIT_DAYS = 30
+
+
+def mlforecast_mape(case: Case, data: Path) -> float:
+    from lightgbm import LGBMRegressor
+    from mlforecast import MLForecast
+
+    table = _table(case, data)
+    local = table.index
+    table = table.assign(unique_id=0, ds=np.arange(len(table))).reset_index(drop=True)
+    model = MLForecast({"peer": LGBMRegressor(n_estimators=500, n_jobs=1, verbose=-1)}, freq=1, lags=LAGS)
+    errors = []
+    for number, (_, day) in enumerate(
+        table[local.year == case.year].groupby(local.date[local.year == case.year])
+    ):
+        if number % REFIT_DAYS == 0:
+            model.fit(table[: day.index[0]], static_features=[])
+        forecast = model.predict(len(day), X_df=day.drop(columns="y"))["peer"].to_numpy()
+        errors.extend(np.abs(forecast / day["y"] - 1))
+        model.update(day)
+    return 100 * float(np.mean(errors))
+
+
+def _table(case: Case, data: Path) -> pd.DataFrame:
+    table = case.load(data).resample("h").mean().interpolate().to_frame("y")
+    local = table.index
+    days_off = holidays.country_holidays(case.country, subdiv=case.subdivision)
+    table = table.assign(hour=local.hour, weekday=local.weekday, day_of_year=local.dayofyear)
+    table["holiday"] = [int(day in days_off) for day in local.date]
+    if (weather := case.weather(data)) is not None:
+        table["temperature"] = weather["temperature"].resample("h").mean().reindex(local).ffill().bfill()
+        for hours in (3, 24):
+            table[f"temperature_{hours}"] = table["temperature"].ewm(halflife=hours).mean()
+    return table

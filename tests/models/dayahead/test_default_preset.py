@@ -1,0 +1,176 @@
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from models.dayahead.forecaster import Forecaster
+from models.dayahead.history import SeriesData
+from models.dayahead.predictors.adaptive_regression import _in_sequence
+from models.dayahead.screening import suspect
+from tasks.store import plain_data
+from tests.support import DAY, island, issue, readings, series_data, settings
+
+FIRST, LAST = date(2023, 4, 3), date(2023, 4, 9)
+TEMPERATURE = ("temperature", "")
+QUICK = {"predictors": ["gaussian_process", "long_memory"]}
+
+
+def mape(issued, frame):
+    actual = frame["load"].reindex(issued.forecasts["timestamp"]).to_numpy()
+    return 100 * np.abs(issued.forecasts["forecast"] / actual - 1).mean()
+
+
+def test_sequential_ridge_equals_a_refit_for_every_day():
+    random = np.random.default_rng(0)
+    inputs, targets, asked = (
+        random.normal(size=(30, 4)),
+        random.normal(size=(30, 2)),
+        random.normal(size=(3, 4)),
+    )
+    usable = np.array([25, 27, 30])
+    refits = [
+        row @ np.linalg.solve(inputs[:n].T @ inputs[:n] + np.eye(4), inputs[:n].T @ targets[:n])
+        for row, n in zip(asked, usable, strict=True)
+    ]
+    assert_allclose(_in_sequence(inputs, targets, np.eye(4), asked, usable), refits)
+
+
+def test_nights_without_later_data_equal_a_backfill_on_a_history_longer_than_any_window():
+    frame, chosen = island(date(2018, 1, 1), 1930), settings(observed_weather_stands_in=False, warmup_days=3)
+    first, last = date(2023, 4, 2), date(2023, 4, 4)
+    whole = Forecaster(chosen, chosen.lanes[0], series_data(frame), first, last).advance(last)
+    state, nights = None, []
+    for day in (first, first + DAY, last):
+        known = series_data(frame[: f"{day - DAY}"])
+        forecaster = Forecaster(chosen, chosen.lanes[0], known, day, day, state)
+        nights.append(forecaster.advance(day).forecasts)
+        state = plain_data.decode(plain_data.encode(forecaster.state()))
+    pd.testing.assert_frame_equal(pd.concat(nights, ignore_index=True), whole.forecasts, rtol=1e-7)
+
+
+def test_a_forecast_uses_the_newest_vintage_known_at_its_issue():
+    frame = island()
+    coming = frame.loc["2023-04-03", "temperature"]
+    midnight = coming.index[0]
+
+    def forecast(*vintages):
+        rows = pd.concat([coming + shift for shift, _ in vintages])
+        stamps = np.repeat([midnight + pd.Timedelta(hours=hours) for _, hours in vintages], 24)
+        data = series_data(frame, weather_forecasts={TEMPERATURE: readings(rows, issued_at=stamps)})
+        issued = issue(data, FIRST, **QUICK)
+        assert issued.issues["weather"][0] == "forecast"
+        return issued.forecasts["forecast"]
+
+    assert_allclose(forecast((9, -30), (-5, -6), (12, 1)), forecast((-5, -6)))
+    assert forecast((-5, -6)).mean() > 1.01 * forecast((0, -6)).mean()
+
+
+def test_each_kind_of_weather_is_labelled():
+    frame = island()
+    stale = frame.assign(temperature=frame["temperature"][:"2023-03-30"])
+    labels = [
+        issue(series_data(given), FIRST, **QUICK).issues.loc[0, ["weather", "status"]].tolist()
+        for given in (frame, frame[:"2023-04-02"], stale, frame[["load"]])
+    ]
+    assert labels == [["observed", "ok"], ["past", "ok"], ["past", "degraded"], ["none", "ok"]]
+
+
+def test_daily_weather_and_other_variables_help():
+    frame = island()
+    sun = pd.Series(np.random.default_rng(0).random(200), frame.resample("D").mean().index)
+    frame["load"] *= 1 - 0.15 * sun.reindex(frame.index, method="ffill")
+    daily = {TEMPERATURE: frame["temperature"].resample("D").mean(), ("radiation", ""): sun}
+    minutes = (sun.index.shift(1) - sun.index).total_seconds() / 60
+    data = SeriesData(
+        readings(frame["load"]), {key: readings(values, minutes) for key, values in daily.items()}
+    )
+    assert mape(issue(data, FIRST, LAST, **QUICK), frame) < 0.5 * mape(
+        issue(series_data(frame), FIRST, LAST, **QUICK), frame
+    )
+
+
+def test_a_station_that_opens_later_moves_no_earlier_forecast():
+    frame = island()
+    data = series_data(frame)
+    later = {("temperature", "new"): readings(frame.loc["2023-04-06":, "temperature"] + 3)}
+    both = issue(replace(data, weather=data.weather | later), FIRST, LAST, **QUICK)
+    assert_allclose(
+        both.forecasts["forecast"][:48], issue(data, FIRST, FIRST + DAY, **QUICK).forecasts["forecast"]
+    )
+
+
+def test_faults_in_the_history_poison_nothing():
+    clean, faulty = island(), island()
+    faulty.loc["2023-03-08 12:00", "load"] *= 1000
+    faulty.loc["2023-03-14 08:00":"2023-03-14 15:00", "load"] = 0
+    faulty.loc["2023-03-18":"2023-03-21", "load"] = 170
+    faulty.loc["2023-03-30 03:00", "load"] *= 1.6
+    faulty.loc["2023-04-02 23:00", "load"] *= 3
+    good, bad = (issue(series_data(frame), FIRST, LAST, **QUICK) for frame in (clean, faulty))
+    assert mape(bad, clean) < mape(good, clean) + 0.3
+    widths = [(each.forecasts["q95"] - each.forecasts["q05"]).mean() for each in (good, bad)]
+    assert widths[1] < 1.3 * widths[0]
+
+
+def test_solar_nights_and_closed_weekends_are_not_faults():
+    random = np.random.default_rng(0)
+    solar = np.maximum(np.sin((np.arange(24) - 6) * np.pi / 12), 0) * random.uniform(0.2, 1, (120, 1))
+    plant = random.normal(100, 3, (120, 24)) * (np.arange(120) % 7 < 5)[:, None]
+    assert not suspect(solar).any()
+    assert not suspect(plant)[28:].any()
+
+
+@pytest.mark.parametrize("level", [0.0, 100.0, -5.0])
+def test_a_constant_series_is_forecast_as_it_is(level):
+    issued = issue(series_data(island(days=60).assign(load=level)), date(2022, 11, 20))
+    assert_allclose(issued.forecasts[["forecast", "q05", "q95"]], level, atol=1e-3)
+    assert issued.issues["status"][0] == "ok"
+
+
+def test_a_lasting_drop_is_followed_within_days():
+    frame = island()
+    frame.loc["2023-03-29":, "load"] *= 0.8
+    assert mape(issue(series_data(frame), FIRST, LAST), frame) < 3
+
+
+def test_predictors_join_and_leave_a_running_series():
+    data, before, after = (
+        series_data(island()),
+        settings(**QUICK),
+        settings(predictors=["long_memory", "trees"]),
+    )
+    yesterday = Forecaster(before, before.lanes[0], data, FIRST, FIRST)
+    yesterday.advance(FIRST)
+    today = Forecaster(after, after.lanes[0], data, FIRST + DAY, FIRST + DAY, yesterday.state()).advance(
+        FIRST + DAY
+    )
+    shares = today.predictions.query("kind == 'predictor'").groupby("name")["posterior"].mean()
+    assert shares.to_dict() == pytest.approx({"long_memory": 0.5, "trees": 0.5}, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("mode", "lane", "begins", "rows", "issued_at"),
+    [
+        (
+            {"step_minutes": 15, "issue_time": "09:00", "delay_minutes": 720},
+            0,
+            "03-26 00:00",
+            92,
+            "03-25 09:00",
+        ),
+        ({"step_minutes": 30, "horizon_days": 7}, 6, "04-01 00:00", 48, "03-26 00:00"),
+        ({"issue_time": ["08:00", "20:00"], "horizon_hours": 6}, 0, "03-26 08:00", 6, "03-26 08:00"),
+        ({"issue_time": ["08:00", "20:00"], "horizon_hours": 6}, 2, "03-27 00:00", 2, "03-26 20:00"),
+    ],
+)
+def test_operating_modes(mode, lane, begins, rows, issued_at):
+    frame = island()
+    issued = issue(series_data(frame), date(2023, 3, 26), lane=lane, **mode)
+    assert len(issued.forecasts) == rows
+    assert issued.forecasts["timestamp"][0] == pd.Timestamp(f"2023-{begins}", tz=frame.index.tz)
+    assert issued.issues["issued_at"][0] == pd.Timestamp(f"2023-{issued_at}", tz=frame.index.tz)
+    assert issued.issues["status"][0] == "ok"
+    assert mape(issued, frame) < 5
