@@ -18,9 +18,9 @@ from models.dayahead.predictors.seasonal_naive import SeasonalNaive
 from models.dayahead.settings import ForecastSettings
 from models.dayahead.weather import Basis
 from models.errors import TooLittleHistory
-from models.types import Floats, Ints, State
+from models.types import Flags, Floats, Ints, State
 
-STATE_VERSION = 1
+STATE_VERSION = 2
 FEWEST_DAYS = 7
 # Matrices here are small: threads cost more than they save, and would make sums depend on the machine.
 _THREADS = ThreadpoolController()
@@ -77,15 +77,24 @@ class Forecaster:
         last: date,
         state: State | None = None,
     ) -> None:
-        self._settings, self._lane = settings, lane
+        self._lane = lane
         self._history = history = build_history(settings, lane, data, first, last)
         self._row = history.grid.row(first) + lane.ahead
         self._layout = [STATE_VERSION, history.slots, history.wanted.start, history.wanted.stop]
         if state and state["layout"] != self._layout:
             state = None
         # A new issue time or delay changes what predictors' inputs mean, but not what posteriors do.
-        stored = state["members"] if state and state["gap"] == history.load.gap else {}
-        self._members = {name: Member(p, history, stored.get(name)) for name, p in settings.roster.items()}
+        stored = state if state and state["gap"] == history.load.gap else {"members": {}, "blind": {}}
+        self._members = {
+            name: Member(p, history, stored["members"].get(name)) for name, p in settings.roster.items()
+        }
+        # Each has a twin for days without a weather forecast, which is fitted only when such a day comes.
+        blind = history.blind()
+        self._blind = {
+            name: Member(predictor, blind, stored["blind"].get(name))
+            for name, predictor in settings.roster.items()
+            if predictor.looks_at_coming_weather
+        }
         self._learner = Learner(list(self._members), history, settings.combiner, state and state["learner"])
         earliest = self._earliest_row(first)
         if state is None:
@@ -96,6 +105,7 @@ class Forecaster:
             "layout": self._layout,
             "gap": self._history.load.gap,
             "members": {name: member.state() for name, member in self._members.items()},
+            "blind": {name: member.state() for name, member in self._blind.items()},
             "learner": self._learner.state(),
         }
 
@@ -125,17 +135,23 @@ class Forecaster:
     def _combine(self, rows: Ints) -> tuple[dict[str, Predictions], Floats, list[Combination]]:
         wanted = self._history.wanted
         with _THREADS.limit(limits=1):
-            predictions = {name: member.run(rows) for name, member in self._members.items()}
+            guessed = self._history.weather.basis(rows) == Basis.PAST
+            predictions = {name: self._run(name, rows, guessed) for name in self._members}
             naive = SeasonalNaive().predict(self._history, rows, {})[:, wanted]
             values = np.stack([each.values[:, wanted] for each in predictions.values()], axis=2)
             sigma = np.stack([each.sigma[:, wanted] for each in predictions.values()], axis=2)
             days = [self._learner.step(int(row), values[i], sigma[i], naive[i]) for i, row in enumerate(rows)]
         return predictions, naive, days
 
+    def _run(self, name: str, rows: Ints, guessed: Flags) -> Predictions:
+        if name not in self._blind:
+            return self._members[name].run(rows)
+        return self._members[name].run(rows[~guessed]).merged(self._blind[name].run(rows[guessed]), guessed)
+
     def _issues(self, rows: Ints, predictions: dict[str, Predictions]) -> pd.DataFrame:
         history = self._history
         basis = history.weather.basis(rows)
-        looks_ahead = any(predictor.looks_at_coming_weather for predictor in self._settings.roster.values())
+        looks_ahead = bool(self._blind)
         if not looks_ahead:
             basis = np.where(basis == Basis.NONE, Basis.NONE, Basis.PAST)
         missing_hours = np.nansum(history.holes.latest(rows, history.slots), axis=1) * 24 / history.slots

@@ -1,6 +1,7 @@
 """Everything that predictors may read, arranged for one lane."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -53,6 +54,7 @@ class History:
         self.grid, self.lane, self.calendar, self.slots = grid, lane, calendar, grid.slots
         self._data, self._stands_in = data, observed_weather_stands_in
         self.derived: dict[type, Any] = {}  # what several predictors compute from it alike
+        self.is_blind = False
         step = grid.step_minutes
         self.wanted = slice(lane.first_minute // step, -(-lane.end_minute // step))
         run_days = (grid.day(row - lane.ahead) for row in range(grid.days))
@@ -111,6 +113,16 @@ class History:
         return Weather(
             {key: Variable(self.grid, observed.get(key), forecasts.get(key), *known) for key in keys}
         )
+
+    def blind(self) -> "History":
+        """The same history with past weather carried forward, in training too.
+
+        A model trained on true weather would trust such a guess far too much.
+        """
+        twin = copy(self)
+        twin.is_blind, twin.derived = True, {}
+        twin.weather = Weather({key: variable.blind() for key, variable in self.weather.variables.items()})
+        return twin
 
     def outside_forecast(self, name: str) -> Floats | None:
         """[day, slot] of somebody else's forecast, each day as known at its issue."""

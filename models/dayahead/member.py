@@ -7,7 +7,7 @@ import numpy as np
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor
 from models.errors import SitsOut
-from models.types import Floats, Ints, State
+from models.types import Flags, Floats, Ints, State
 
 # A prediction further outside the last four weeks' range than this many times its width is nonsense.
 PLAUSIBLE_WIDTHS = 3.0
@@ -20,6 +20,12 @@ class Predictions:
     values: Floats
     sigma: Floats
     absences: dict[int, str]
+
+    def merged(self, other: "Predictions", is_other: Flags) -> "Predictions":
+        """Interleave two sets of rows."""
+        order = np.argsort(np.argsort(is_other, kind="stable"))
+        values, sigma = np.vstack([self.values, other.values]), np.vstack([self.sigma, other.sigma])
+        return Predictions(values[order], sigma[order], self.absences | other.absences)
 
 
 class Member:

@@ -29,7 +29,8 @@ def _out_of_range(load: Floats, highs: Floats, lows: Floats) -> Flags:
     low = np.sort(previous_rows(lows, 14), axis=1)[:, 2:3]
     width = np.maximum(high - low, 0.4 * np.maximum(np.abs(high), np.abs(low)))
     outage = (low > 0.25 * high) & (high > 0) & (load < 0.25 * low)
-    return (width > 0) & ((load > high + 2 * width) | (load < low - width) | outage)
+    judged = (width > 0) & (np.isfinite(previous_rows(highs, 14)).sum(axis=1, keepdims=True) >= 7)
+    return judged & ((load > high + 2 * width) | (load < low - width) | outage)
 
 
 def _spikes(load: Floats) -> Flags:

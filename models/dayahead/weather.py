@@ -1,6 +1,7 @@
 """A series' weather: as it turned out, and as it was known at each issue."""
 
 from collections.abc import Mapping
+from copy import copy
 from enum import IntEnum
 from functools import cached_property
 
@@ -52,6 +53,12 @@ class Variable:
             past = np.where(np.isnan(past), self._forecast(0), past)
         self.past = Timeline(past, gap).filled(period=1)
         self._tables: dict[int, Floats] = {}
+
+    def blind(self) -> "Variable":
+        """The same past, with nothing known of what comes."""
+        twin = copy(self)
+        twin._vintages, twin._stands_in = None, False
+        return twin
 
     def outcome(self, rows: Ints) -> Floats:
         """[row, day of the window, slot] as it turned out. For training only."""

@@ -168,6 +168,7 @@ class Features:
 
     def _weather(self, rows: Ints, as_issued: bool, columns: Callable[[WeatherInputs], Columns]) -> Columns:
         history = self._history
+        as_issued = as_issued or history.is_blind
 
         def windows(read: Callable[[Variable], Floats]) -> dict[tuple[str, str], Floats]:
             shape = (len(rows), WINDOW_DAYS * history.slots)

@@ -35,7 +35,7 @@ class Predictor(Settings):
 
     @abstractmethod
     def predict(self, history: History, rows: Ints, state: State) -> Floats:
-        """[row, slot] for consecutive rows. NaN within `history.wanted` sits that day out."""
+        """[row, slot] for rows in order. NaN within `history.wanted` sits that day out."""
 
 
 def require_days(rows: Ints, fewest: int = FEWEST_TRAINING_DAYS) -> None:

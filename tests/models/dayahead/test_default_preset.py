@@ -68,6 +68,18 @@ def test_a_forecast_uses_the_newest_vintage_known_at_its_issue():
     assert forecast((-5, -6)).mean() > 1.01 * forecast((0, -6)).mean()
 
 
+def test_a_night_without_weather_is_forecast_as_if_there_never_were_any_and_disturbs_no_other():
+    frame, options = island(), QUICK | {"warmup_days": 0}
+    gap = frame.assign(temperature=frame["temperature"].mask(frame.index.date == FIRST))
+
+    def alone(given, **more):
+        issued = issue(series_data(given), FIRST, FIRST + DAY, **options, **more)
+        return issued.predictions.query("name == 'long_memory'")["value"].to_numpy()
+
+    assert_allclose(alone(gap)[:24], alone(frame, observed_weather_stands_in=False)[:24])
+    assert_allclose(alone(gap)[24:], alone(frame)[24:], rtol=0.03)
+
+
 def test_each_kind_of_weather_is_labelled():
     frame = island()
     stale = frame.assign(temperature=frame["temperature"][:"2023-03-30"])
