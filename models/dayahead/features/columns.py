@@ -1,5 +1,7 @@
 """Named input columns, and their standardisation."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from models.arrays import mean_present, quantised
@@ -34,7 +36,7 @@ def by_hour(columns: Columns, names: list[str], rows: int) -> Floats:
 
 def by_day(columns: Columns, names: list[str], rows: int) -> Floats:
     """[row, input], from columns that are all [row]."""
-    return np.column_stack([columns.get(name, np.full(rows, np.nan)) for name in names])
+    return np.stack([columns[name] if name in columns else np.full(rows, np.nan) for name in names]).T
 
 
 def informative(columns: Columns) -> list[str]:
@@ -51,6 +53,22 @@ def fit_scaler(table: Floats, names: list[str]) -> State:
 
 
 def scaled(table: Floats, scaler: State) -> Floats:
-    standard = np.clip((table - scaler["centre"]) / scaler["spread"], -CLIP, CLIP)
-    standard[np.isnan(standard)] = 0.0
-    return quantised(standard)
+    standard = table - scaler["centre"]
+    standard /= scaler["spread"]
+    np.copyto(standard, 0.0, where=np.isnan(standard))
+    return quantised(np.clip(standard, -CLIP, CLIP, out=standard))
+
+
+def each_hour(columns: Columns, names: list[str], scaler: State, rows: int) -> Iterator[Floats]:
+    """The hours of `scaled(by_hour(...))` in turn, each with a last column of ones, in one reused table.
+
+    Most columns are the same for all hours, so this is several times quicker.
+    """
+    varies = np.array([name in columns and columns[name].ndim == 2 for name in names])
+    table = np.ones((rows, len(names) + 1), order="F")
+    for hour in range(HOURS):
+        fresh = np.flatnonzero(varies | (hour == 0))
+        at_hour = {names[i]: columns[names[i]][:, hour] for i in np.flatnonzero(varies)}
+        own = {key: values[hour][:, fresh] for key, values in scaler.items()}
+        table[:, fresh] = scaled(by_day(columns | at_hour, [names[i] for i in fresh], rows), own)
+        yield table

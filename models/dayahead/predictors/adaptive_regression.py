@@ -1,5 +1,6 @@
 """Ridge regression for each hour, refitted every day with exponential forgetting."""
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
 
 from models.arrays import quantised
 from models.dayahead.features import features_of
-from models.dayahead.features.columns import HOURS, Columns, by_hour, fit_scaler, informative, scaled
+from models.dayahead.features.columns import HOURS, Columns, by_hour, each_hour, fit_scaler, informative
 from models.dayahead.features.weather_inputs import bends
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor, require_days
@@ -42,14 +43,14 @@ class AdaptiveRegression(Predictor):
         known = features.training_rows(rows[-1], state["since"])
         usable = np.searchsorted(known, rows - history.load.lag, side="right")
         root = self.forgetting ** ((state["day"] - history.calendar.ordinal[known])[:, None] / 2)
-        past, coming = _table(history, known, False, state), _table(history, rows, True, state)
+        past, coming = _tables(history, known, False, state), _tables(history, rows, True, state)
         targets = quantised(features.targets[known]).reshape(len(known), HOURS, -1)
         ridge = np.diag([*(self.ridge * _penalty(name) for name in state["names"]), 1e-6])
         result = np.full((len(rows), *targets.shape[1:]), np.nan)
-        for hour in np.unique(np.arange(history.slots)[history.wanted] * HOURS // history.slots):
-            result[:, hour] = _in_sequence(
-                past[hour] * root, targets[:, hour] * root, ridge, coming[hour], usable
-            )
+        wanted = np.arange(history.slots)[history.wanted] * HOURS // history.slots
+        for hour, (inputs, asked) in enumerate(zip(past, coming, strict=True)):
+            if hour in wanted:
+                result[:, hour] = _in_sequence(inputs * root, targets[:, hour] * root, ridge, asked, usable)
         return features.as_load(rows, result.reshape(len(rows), -1))
 
 
@@ -98,6 +99,5 @@ def _columns(history: History, rows: Ints, as_issued: bool) -> Columns:
     return columns
 
 
-def _table(history: History, rows: Ints, as_issued: bool, state: State) -> Floats:
-    table = scaled(by_hour(_columns(history, rows, as_issued), state["names"], len(rows)), state["scaler"])
-    return np.concatenate([table, np.ones((HOURS, len(rows), 1))], axis=2)
+def _tables(history: History, rows: Ints, as_issued: bool, state: State) -> Iterator[Floats]:
+    return each_hour(_columns(history, rows, as_issued), state["names"], state["scaler"], len(rows))
