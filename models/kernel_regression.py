@@ -117,7 +117,7 @@ def fit_scales(days: Days, targets: Floats, groups: Ints, evaluations: int, star
 
     def objective(point: Floats) -> tuple[float, Floats]:
         value, gradient = negative_log_evidence(np.clip(prior + basis @ point, -25, 8), days, targets)
-        return OUTPUTS * value + point @ point / 2, OUTPUTS * (basis.T @ gradient) + point
+        return OUTPUTS * value + float(point @ point) / 2, OUTPUTS * (basis.T @ gradient) + point
 
     point = np.zeros(basis.shape[1]) if start is None else np.linalg.lstsq(basis, start - prior)[0]
     found = minimize(objective, point, jac=True, method="L-BFGS-B", options={"maxfun": evaluations})

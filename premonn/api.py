@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from models.dayahead.settings import ForecastSettings
 from models.dayahead.weather import WeatherKey
 from models.errors import PremonnError
 
-Weather = pd.Series | pd.DataFrame | None
+Weather: TypeAlias = pd.Series | pd.DataFrame | None
 
 
 @dataclass(frozen=True)

@@ -91,6 +91,7 @@ class Variable:
         silent = np.isnan(Timeline(self._observed, self.past.gap).latest(rows, 2 * self._grid.slots)).all(
             axis=1
         )
+        silent = np.asarray(silent)
         if self._vintages is None or self._vintages.issued is None:
             return silent
         return silent | (self._vintages.issued.min() <= self._issued_at[rows])

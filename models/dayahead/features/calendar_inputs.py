@@ -10,7 +10,6 @@ def calendar_columns(calendar: Calendar, lag: int, week_lag: int) -> Columns:
     """`lag` and `week_lag` are the days that load inputs come from, whose own kind matters as much."""
     weekday, holiday = calendar.weekday, calendar.holiday()
     workday = weekday < 5
-    angle = 2 * np.pi * calendar.day_of_year / DAYS_PER_YEAR
     # Days from Christmas Eve, so that the turn of the year is one stretch.
     festive = np.where(calendar.month == 12, calendar.day_of_month - 24, 99)
     festive = np.where(calendar.month == 1, calendar.day_of_month + 7, festive)
@@ -51,12 +50,13 @@ def calendar_columns(calendar: Calendar, lag: int, week_lag: int) -> Columns:
         "special:before_christmas": (festive >= -3) & (festive < 0),
         "special:early_january": (festive > 9) & (festive <= 14),
     }
-    waves = {
-        f"season:{wave.__name__}{cycles}": wave(cycles * angle)
-        for cycles in (1, 2)
-        for wave in (np.sin, np.cos)
-    }
-    return {name: values.astype(float) for name, values in columns.items()} | waves
+    flags = {name: values.astype(float) for name, values in columns.items()}
+    return flags | yearly_waves(calendar, "season", (1, 2))
+
+
+def yearly_waves(calendar: Calendar, group: str, cycles: tuple[int, ...]) -> Columns:
+    angle = 2 * np.pi * calendar.day_of_year / DAYS_PER_YEAR
+    return {f"{group}:{wave.__name__}{n}": wave(n * angle) for n in cycles for wave in (np.sin, np.cos)}
 
 
 def named_holiday_columns(calendar: Calendar, lag: int) -> Columns:

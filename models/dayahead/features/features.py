@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import mean_present, median_present
-from models.dayahead.features.calendar_inputs import calendar_columns, named_holiday_columns
+from models.dayahead.features.calendar_inputs import calendar_columns, named_holiday_columns, yearly_waves
 from models.dayahead.features.columns import HOURS, Columns, hourly, spread_out
 from models.dayahead.features.weather_inputs import WeatherInputs
 from models.dayahead.history import History
@@ -50,7 +50,9 @@ class Features:
     def of_days(self, rows: Ints, as_issued: bool) -> Columns:
         """Columns [row] that describe a day as a whole."""
         weather = self._weather(rows, as_issued, WeatherInputs.profiles)
-        return _at(self._load_profiles | self._calendar, rows) | weather
+        # Quicker waves catch school terms and the holiday season.
+        terms = yearly_waves(self._history.calendar, "terms", (3, 4, 6))
+        return _at(self._load_profiles | self._calendar | terms, rows) | weather
 
     def of_hours(self, rows: Ints, as_issued: bool) -> Columns:
         """Columns [row] and [row, hour] for a model of one hour."""

@@ -49,6 +49,12 @@ class WeatherInputs:
             for knot in COARSE_KNOTS:
                 change = np.maximum(today - knot, 0) - np.maximum(then - knot, 0)
                 columns |= spread_out(f"change:{knot}_", change, 8)
+            columns |= spread_out("rise:", today - window[:, -HOURS - 2 : -2], 3)
+            for when, days in (("today", window), ("then", self._then[variable])):
+                felt = smoothed(days, 3)[:, -HOURS:]
+                columns |= spread_out(f"hot_{when}:", np.log1p(np.exp((felt - 20) / 3)), 4)
+                columns |= spread_out(f"cold_{when}:", np.log1p(np.exp((14 - felt) / 3)), 6)
+                columns[f"range:{when}"] = _daily_range(days)
         return columns | {name: values.mean(axis=1) for name, values in self._departures().items()}
 
     def hours(self) -> Columns:
@@ -65,8 +71,7 @@ class WeatherInputs:
                     columns[f"{when}:smooth{hours}"] = smoothed(window, hours)[:, -HOURS:]
                 columns[f"{when}:max"] = day.max(axis=1)
                 columns[f"{when}:mean"] = day.mean(axis=1)
-                # A wide range tells of a clear sky, where no radiation is measured.
-                columns[f"{when}:range"] = day[:, 10:18].max(axis=1) - day[:, :9].min(axis=1)
+                columns[f"{when}:range"] = _daily_range(window)
                 columns[f"{when}:next"] = np.column_stack([day[:, 1:], day[:, -1]]) - day
                 columns[f"{when}:rise"] = day - window[:, -HOURS - 2 : -2]
         if "temperature" in self._now:
@@ -88,6 +93,12 @@ class WeatherInputs:
                     alone = (departure == 0).all(axis=1, keepdims=True)
                     columns[f"station:{variable} {station} {when}"] = np.where(alone, np.nan, departure)
         return columns
+
+
+def _daily_range(window: Floats) -> Floats:
+    """A wide range tells of a clear sky, where no radiation is measured."""
+    day = window[:, -HOURS:]
+    return day[:, 10:18].max(axis=1) - day[:, :9].min(axis=1)
 
 
 def _means(windows: Mapping[WeatherKey, Floats]) -> dict[str, Floats]:

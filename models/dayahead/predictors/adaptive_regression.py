@@ -74,7 +74,7 @@ def _penalty(name: str) -> float:
 
 
 def _in_sequence(inputs: Floats, targets: Floats, ridge: Floats, asked: Floats, usable: Ints) -> Floats:
-    """Predict each asked row from only the first `usable` rows: one solve, then exact updates for the rest."""
+    """Predict each asked row from only the first `usable` rows: one solve, then exact updates."""
     old, new = inputs[: usable[0]], inputs[usable[0] :]
     factor = cho_factor(old.T @ old + ridge, check_finite=False)
     slopes = cho_solve(factor, old.T @ targets[: len(old)], check_finite=False)
