@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from cases import BIGDEAL, CASES, Case
-from peers import mlforecast_mape
+from peers import mlforecast_mape, openstef_mape
 
 import premonn
 from models.simulation.island import COUNTRY, simulate_island
@@ -126,8 +126,17 @@ def cost(data: Path) -> None:
         print(f"mlforecast {theirs:.1f} s, MAPE {mape:.2f}%; ratio {ours / theirs:.2f}", flush=True)
 
 
+def openstef(data: Path) -> None:
+    """MAPE % of OpenSTEF."""
+    if not find_spec("openstef_models"):
+        print('skipped: on Python 3.12 or newer, pip install "openstef-models[xgb-cpu]"')
+        return
+    for name, case in CASES.items():
+        print(f"{name}: {openstef_mape(case, data):.2f}", flush=True)
+
+
 # Cost comes first, while this process is small: a child's peak memory starts from its parent's.
-PARTS = {part.__name__: part for part in (cost, accuracy, paper, weather, morning, regimes)}
+PARTS = {part.__name__: part for part in (cost, accuracy, paper, weather, morning, regimes, openstef)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,5 +1,6 @@
-"""mlforecast with LightGBM on a benchmark case: untuned, one core, refitted every 30 days."""
+"""Other libraries on a benchmark case: untuned, one core, refitted every 30 days."""
 
+from datetime import timedelta
 from pathlib import Path
 
 import holidays
@@ -28,6 +29,40 @@ def mlforecast_mape(case: Case, data: Path) -> float:
         forecast = model.predict(len(day), X_df=day.drop(columns="y"))["peer"].to_numpy()
         errors.extend(np.abs(forecast / day["y"] - 1))
         model.update(day)
+    return 100 * float(np.mean(errors))
+
+
+def openstef_mape(case: Case, data: Path) -> float:
+    """Its XGBoost preset with a 24-hour horizon, which leaves out the last hours before midnight."""
+    from openstef_core.datasets import TimeSeriesDataset
+    from openstef_core.types import LeadTime
+    from openstef_models.presets.forecasting_workflow import (
+        ForecastingWorkflowConfig,
+        LocationConfig,
+        create_forecasting_workflow,
+    )
+
+    hour, table = (
+        timedelta(hours=1),
+        _table(case, data).filter(["y", "temperature"]).rename(columns={"y": "load"}),
+    )
+    config = ForecastingWorkflowConfig(
+        model_id=case.name,
+        model="xgboost",
+        sample_interval=hour,
+        horizons=[LeadTime.from_string("PT24H")],
+        location=LocationConfig(country_code=case.country),
+        mlflow_storage=None,
+    )
+    year, errors = table[table.index.year == case.year], []
+    for number, (_, day) in enumerate(year.groupby(year.index.date)):
+        past = table[: day.index[0] - hour]
+        if number % REFIT_DAYS == 0:
+            workflow = create_forecasting_workflow(config)
+            workflow.fit(TimeSeriesDataset(past.copy(), hour))
+        known = TimeSeriesDataset(pd.concat([past[-15 * 24 :], day.assign(load=np.nan)]), hour)
+        forecast = workflow.predict(known, forecast_start=day.index[0]).median_series
+        errors.extend(np.abs(forecast[day.index] / day["load"] - 1))
     return 100 * float(np.mean(errors))
 
 
