@@ -64,8 +64,9 @@ def cao_ratios(values: Floats, delay: int) -> Floats:
     It runs to `MAX_DIMENSION`, or until a point would span half of the series.
     """
     largest = min(MAX_DIMENSION, len(values) // (2 * delay) - 1)
-    points = np.arange((largest + 1) * delay, len(values))[-LIBRARY:]
-    asked = points[:: -(-len(points) // QUERIES)]
+    points = np.arange((largest + 1) * delay, len(values))
+    points = np.random.default_rng(0).permutation(points)[:LIBRARY]
+    asked = points[:QUERIES]
     series, rows = (values - values.mean()).astype(np.float32), np.arange(len(asked))
     distances = np.abs(series[asked, None] - series[points])
     growth = []

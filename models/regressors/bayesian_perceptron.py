@@ -154,6 +154,17 @@ class BayesianPerceptron(ProbedRegressor):
         assert best is not None
         return best
 
+    def _dispensable(self, inputs: Floats, targets: Floats, trained: Posterior) -> Flags:
+        """Those which, tried from the least relevant up, can be held at their mean with little loss of fit."""
+        error = ((trained.function(inputs) - targets) ** 2).sum()
+        dropped = np.zeros(inputs.shape[1], dtype=bool)
+        for column in np.argsort(trained.relevances):
+            without = dropped | (np.arange(len(dropped)) == column)
+            left = ((trained.function(inputs * ~without) - targets) ** 2).sum()
+            if (left - error) / (2 * trained.noise) < np.log(len(targets)):
+                dropped, error = without, left
+        return dropped
+
     def _retrain(self, inputs: Floats, targets: Floats, trained: Posterior, kept: Flags) -> Posterior:
         network = cast(Network, trained.function)
         network = replace(network, hidden=network.hidden[np.append(kept, True)])

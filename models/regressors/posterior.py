@@ -21,7 +21,7 @@ class Function(Protocol):
 
 @dataclass(frozen=True)
 class Posterior:
-    """The weights' covariance is `root @ root.T`. `noise` is a variance, and `relevances` has one per input."""
+    """The weights' covariance is `root @ root.T`. `noise` is a variance; `relevances` are per input."""
 
     function: Function
     root: Floats

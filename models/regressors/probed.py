@@ -14,8 +14,6 @@ from models.regressors.posterior import Posterior
 from models.regressors.scaling import Scale
 from models.types import Flags, Floats
 
-# An input with under this share of the greatest relevance goes even if the probes fell lower still.
-NEGLIGIBLE = 1e-4
 
 
 def two_valued(table: Floats) -> Flags:
@@ -45,9 +43,9 @@ class ProbedRegressor(RegressorMixin, BaseEstimator, ABC):
     def _retrain(self, inputs: Floats, targets: Floats, trained: Posterior, kept: Flags) -> Posterior:
         """Carry on from `trained`, of whose inputs only those `kept` are given."""
 
+    @abstractmethod
     def _dispensable(self, inputs: Floats, targets: Floats, trained: Posterior) -> Flags:
         """Inputs to drop whatever the probes say, since a useless one often beats them by chance."""
-        return trained.relevances < NEGLIGIBLE * trained.relevances.max()
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         for name, value in self.get_params().items():

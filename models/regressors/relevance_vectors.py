@@ -1,4 +1,4 @@
-"""Tipping's relevance vector machine with a width per input: Ferreira and Alves da Silva (2011), section 4."""
+"""Tipping's sparse model with a width per input: Ferreira and Alves da Silva (2011), section 4."""
 
 from dataclasses import dataclass
 from typing import cast
