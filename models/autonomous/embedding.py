@@ -66,16 +66,28 @@ def cao_ratios(values: Floats, delay: int) -> Floats:
     largest = min(MAX_DIMENSION, len(values) // (2 * delay) - 1)
     points = np.arange((largest + 1) * delay, len(values))
     points = np.random.default_rng(0).permutation(points)[:LIBRARY]
-    asked = points[:QUERIES]
-    series, rows = (values - values.mean()).astype(np.float32), np.arange(len(asked))
-    distances = np.abs(series[asked, None] - series[points])
-    growth = []
-    for back in delay * np.arange(1, largest + 2):
-        apart = np.where(distances > 0, distances, np.inf)
+    series = (values - values.mean()).astype(np.float32)
+    coordinates = series[points - delay * np.arange(largest + 2)[:, None]]
+    asked = np.arange(min(QUERIES, len(points)))
+    # Small blocks stay in the processor's cache.
+    blocks = np.array_split(asked, len(asked) // 40 + 1)
+    growth = np.sum([_growth(coordinates, block) for block in blocks], axis=0)
+    return growth[1:] / growth[:-1]
+
+
+def _growth(coordinates: Floats, asked: Ints) -> Floats:
+    """By what factor each next coordinate parts the asked points from their nearest neighbours, summed."""
+    rows, totals = np.arange(len(asked)), []
+    distances = np.abs(coordinates[0, asked, None] - coordinates[0])
+    distances[rows, asked] = np.inf
+    along = np.empty_like(distances)
+    for coordinate in coordinates[1:]:
+        apart = distances if distances.min() > 0 else np.where(distances > 0, distances, np.inf)
         nearest = apart.argmin(axis=1)
-        np.maximum(distances, np.abs(series[asked - back, None] - series[points - back]), out=distances)
-        growth.append(np.maximum(distances[rows, nearest] / apart[rows, nearest], 1).mean(dtype=float))
-    return np.array(growth[1:]) / growth[:-1]
+        np.abs(np.subtract(coordinate[asked, None], coordinate, out=along), out=along)
+        totals.append(np.maximum(along[rows, nearest] / apart[rows, nearest], 1).sum(dtype=float))
+        np.maximum(distances, along, out=distances)
+    return np.array(totals)
 
 
 def choose_dimension(ratios: Floats) -> int:

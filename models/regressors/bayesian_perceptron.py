@@ -66,20 +66,23 @@ def train(network: Network, inputs: Floats, targets: Floats, alphas: Floats, ste
     """Levenberg-Marquardt steps on the weights, each followed by re-estimating the priors and the noise."""
     groups, rows, damping = network.groups, len(targets), 1.0
     miss = network(inputs) - targets
-    beta = max(belief.noise_precision(miss @ miss, rows, 0), 10.0)
+    beta = max(belief.noise_precision(float(miss @ miss), rows, 0), 10.0)
     evidence = -np.inf
     for step in range(steps + 1):
         jacobian, weights, priors = network.sensitivities(inputs), network.weights, alphas[groups]
         gram = jacobian.T @ jacobian
         root = belief.covariance_root(beta * gram, priors)
         determined = belief.well_determined(root, priors)
-        before, evidence = evidence, belief.log_evidence(miss @ miss, rows, beta, weights, priors, root)
+        before, evidence = (
+            evidence,
+            belief.log_evidence(float(miss @ miss), rows, beta, weights, priors, root),
+        )
         if step == steps or (step > SETTLING_STEPS + 4 and abs(evidence - before) < 0.02):
             break
         if step >= SETTLING_STEPS:
             sizes = np.bincount(groups, weights**2)
             alphas = ((np.bincount(groups, determined) + 1e-9) / (sizes + 1e-15)).clip(*PRIOR_BOUNDS)
-            beta, priors = belief.noise_precision(miss @ miss, rows, determined.sum()), alphas[groups]
+            beta, priors = belief.noise_precision(float(miss @ miss), rows, determined.sum()), alphas[groups]
         cost, slope = beta * miss @ miss + priors @ weights**2, beta * miss @ jacobian + priors * weights
         for _ in range(10):
             damped = belief.covariance_root(beta * gram, priors + beta * damping)
@@ -143,10 +146,11 @@ class BayesianPerceptron(ProbedRegressor):
             return train(network.grown(count, random), inputs, targets, alphas, self.steps)
 
         self.log_evidences_: dict[int, float] = {}
-        best, latest, count, failures = None, None, 0, 0
+        latest: Posterior | None = None
+        best, count, failures = None, 0, 0
         while count < self.max_hidden and failures < PATIENCE:
             count = min(count + max(count // 2, 1), self.max_hidden)
-            tries = [grow(parent, count) for parent in [latest] + [None] * (self.n_starts - 1)]
+            tries = [grow(latest if start == 0 else None, count) for start in range(self.n_starts)]
             latest = max(tries, key=lambda trained: trained.log_evidence)
             self.log_evidences_[count], failures = latest.log_evidence, failures + 1
             if best is None or latest.log_evidence > best.log_evidence + CLEARLY_BETTER:
@@ -154,16 +158,9 @@ class BayesianPerceptron(ProbedRegressor):
         assert best is not None
         return best
 
-    def _dispensable(self, inputs: Floats, targets: Floats, trained: Posterior) -> Flags:
-        """Those which, tried from the least relevant up, can be held at their mean with little loss of fit."""
-        error = ((trained.function(inputs) - targets) ** 2).sum()
-        dropped = np.zeros(inputs.shape[1], dtype=bool)
-        for column in np.argsort(trained.relevances):
-            without = dropped | (np.arange(len(dropped)) == column)
-            left = ((trained.function(inputs * ~without) - targets) ** 2).sum()
-            if (left - error) / (2 * trained.noise) < np.log(len(targets)):
-                dropped, error = without, left
-        return dropped
+    def _merit(self, inputs: Floats, targets: Floats, trained: Posterior, muted: Flags) -> float:
+        miss = trained.function(inputs * ~muted) - targets
+        return float(-miss @ miss / (2 * trained.noise))
 
     def _retrain(self, inputs: Floats, targets: Floats, trained: Posterior, kept: Flags) -> Posterior:
         network = cast(Network, trained.function)

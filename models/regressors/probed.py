@@ -14,6 +14,8 @@ from models.regressors.posterior import Posterior
 from models.regressors.scaling import Scale
 from models.types import Flags, Floats
 
+# An input stays, whatever its rank, if muting it loses this many times the price of an input, ln(rows).
+DECISIVE = 10
 
 
 def two_valued(table: Floats) -> Flags:
@@ -44,8 +46,22 @@ class ProbedRegressor(RegressorMixin, BaseEstimator, ABC):
         """Carry on from `trained`, of whose inputs only those `kept` are given."""
 
     @abstractmethod
-    def _dispensable(self, inputs: Floats, targets: Floats, trained: Posterior) -> Flags:
-        """Inputs to drop whatever the probes say, since a useless one often beats them by chance."""
+    def _merit(self, inputs: Floats, targets: Floats, trained: Posterior, muted: Flags) -> float:
+        """How well the model does with the `muted` inputs switched off, in nats."""
+
+    def _worth_keeping(self, inputs: Floats, targets: Floats, trained: Posterior, above: Flags) -> Flags:
+        """Checks the probes' verdict, which chance can tip either way, by muting the inputs in turn."""
+        muted, losses = np.zeros(inputs.shape[1], dtype=bool), np.zeros(inputs.shape[1])
+        merit, price = self._merit(inputs, targets, trained, muted), np.log(len(targets))
+        for column in np.argsort(trained.relevances):
+            muted[column] = True
+            losses[column] = merit - self._merit(inputs, targets, trained, muted)
+            muted[column] = losses[column] < price
+            merit -= losses[column] if muted[column] else 0
+        own = losses[: len(above)]
+        kept = (above & (own > price)) | (own > DECISIVE * price)
+        kept[own.argmax()] = True
+        return kept
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         for name, value in self.get_params().items():
@@ -60,7 +76,7 @@ class ProbedRegressor(RegressorMixin, BaseEstimator, ABC):
         inputs, targets = self.input_scale_.for_training(table), self.output_scale_.for_training(outputs)
 
         # The data say nothing about a constant input, so its relevance would stay at the first guess.
-        self.support_ = inputs.any(axis=0) if inputs.any() else np.ones(len(span), dtype=bool)
+        self.support_: Flags = np.asarray(inputs.any(axis=0) | ~inputs.any())
         inputs, discrete = inputs[:, self.support_], discrete[self.support_]
         probe_kinds = np.repeat(np.unique(discrete), self.n_probes)
         draws = random.uniform(-np.sqrt(3), np.sqrt(3), (len(inputs), len(probe_kinds)))
@@ -69,8 +85,7 @@ class ProbedRegressor(RegressorMixin, BaseEstimator, ABC):
         posterior = self._train(probed, targets, random)
         if self.n_probes:
             kept = above_probes(posterior.relevances, np.append(discrete, probe_kinds), len(discrete))
-            kept &= ~self._dispensable(probed, targets, posterior)[: len(kept)]
-            kept[posterior.relevances[: len(kept)].argmax()] = True
+            kept = self._worth_keeping(probed, targets, posterior, kept)
             posterior = self._retrain(
                 inputs[:, kept], targets, posterior, np.pad(kept, (0, len(probe_kinds)))
             )

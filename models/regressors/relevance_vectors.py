@@ -47,7 +47,12 @@ def solve(
     root = belief.covariance_root(beta * (basis.T @ basis), priors)
     weights = beta * root @ (targets @ basis @ root)
     miss = targets - basis @ weights
-    return weights, root, miss, belief.log_evidence(miss @ miss, len(targets), beta, weights, priors, root)
+    return (
+        weights,
+        root,
+        miss,
+        belief.log_evidence(float(miss @ miss), len(targets), beta, weights, priors, root),
+    )
 
 
 def negative_log_evidence(
@@ -101,16 +106,9 @@ class RelevanceVectorMachine(ProbedRegressor):
         self.relevance_vectors_ = self._candidates[np.isfinite(self._priors[:-1])]
         return posterior
 
-    def _dispensable(self, inputs: Floats, targets: Floats, trained: Posterior) -> Flags:
-        """Those whose width, tried from the least relevant up, earns less evidence than it costs."""
-        centres, priors = cast(Expansion, trained.function).centres, self._priors[np.isfinite(self._priors)]
-        etas, evidence = trained.relevances, trained.log_evidence
-        for column in np.argsort(etas):
-            without = np.where(np.arange(len(etas)) == column, 0.0, etas)
-            left = solve(gaussian_basis(inputs, centres, without), targets, priors, 1 / trained.noise)[-1]
-            if evidence - left < np.log(len(targets)):
-                etas, evidence = without, left
-        return etas == 0
+    def _merit(self, inputs: Floats, targets: Floats, trained: Posterior, muted: Flags) -> float:
+        basis = gaussian_basis(inputs, cast(Expansion, trained.function).centres, trained.relevances * ~muted)
+        return solve(basis, targets, self._priors[np.isfinite(self._priors)], 1 / trained.noise)[-1]
 
     def _improve(
         self, inputs: Floats, targets: Floats, etas: Floats, priors: Floats, beta: float, rounds: int

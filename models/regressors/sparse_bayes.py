@@ -30,7 +30,7 @@ def select_columns(
         distinct = sparsity > 1e-10 * beta * gram.diagonal()
         sparsity, excess = np.maximum(sparsity, 1e-12), quality**2 - sparsity
 
-        wanted = np.where(distinct & (excess > 0), sparsity**2 / np.maximum(excess, 1e-300), np.inf)
+        wanted = np.where(distinct & (excess > 0), sparsity**2 / np.maximum(excess, 1e-100), np.inf)
         wanted = np.maximum(wanted, MIN_PRIOR)
         wanted[-1] = priors[-1]
         gains = _contribution(wanted, sparsity, quality) - _contribution(priors, sparsity, quality)
@@ -38,7 +38,7 @@ def select_columns(
         column = np.argmax(np.where(idle, np.inf, gains))
         settled = gains[column] < SMALLEST_GAIN and not idle[column]
         if settled or step % 5 == 4:
-            miss = targets @ targets - weights @ overlap[used] - priors[used] @ weights**2 / beta
+            miss = float(targets @ targets - weights @ overlap[used] - priors[used] @ weights**2 / beta)
             determined = belief.well_determined(root, priors[used]).sum()
             before, beta = beta, belief.noise_precision(miss, len(targets), determined)
             if settled and abs(beta / before - 1) < 0.01:

@@ -1,6 +1,7 @@
 """The registry of local predictors. A new one is a file here and a line below."""
 
 from models.dayahead.predictors.adaptive_regression import LongMemory, ShortMemory
+from models.dayahead.predictors.autonomous import Perceptron, RelevanceVectors
 from models.dayahead.predictors.base import Predictor
 from models.dayahead.predictors.gaussian_process import DayProcess, HourlyProcess
 from models.dayahead.predictors.long_past import LongPast
@@ -22,6 +23,8 @@ PREDICTORS: dict[str, type[Predictor]] = {
     "long_past": LongPast,
     "short_past": ShortPast,
     "network": Network,
+    "bayesian_perceptron": Perceptron,
+    "relevance_vectors": RelevanceVectors,
     "seasonal_naive": SeasonalNaive,
 }
 
