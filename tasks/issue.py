@@ -1,19 +1,29 @@
 """Learns from the actuals that arrived, retrains, forecasts and stores: the heart of each load flow."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
+from itertools import zip_longest
 
-from models.dayahead.forecaster import Forecaster, first_needed_day
+import pandas as pd
+
 from models.errors import PremonnError
 from tasks import planning
-from tasks.planning import DAY, Days, Job
+from tasks.compute import chunking
+from tasks.compute.chunk import Chunk, Failed, cause_of
+from tasks.compute.families import Family, families, mismatch
+from tasks.compute.release import release
+from tasks.compute.wording import grouped
+from tasks.compute.workers import Workers
+from tasks.ingest import ingest_sources
+from tasks.planning import Job
 from tasks.progress import progress
 from tasks.settings.series import SeriesSettings
 from tasks.settings.workspace import Workspace
 from tasks.step import step
-from tasks.store import forecasts, inputs
+from tasks.store import forecasts
 from tasks.store.database import reading, writing
+from tasks.store.forecasts import PRODUCTION, Computed, Days
 from tasks.summary import Summary
 
 # A backfill commits this many days at a time, and resumes from the last commit.
@@ -22,66 +32,134 @@ DAYS_PER_COMMIT = 61
 
 @dataclass
 class Outcome:
-    """For each series that succeeded, the run days that were asked for or caught up."""
+    """For each series that succeeded, the run days that were asked for or caught up; else the cause."""
 
     label: str
     days: dict[str, Days] = field(default_factory=dict)
     summary: Summary = field(default_factory=Summary)
+    failed: dict[str, str] = field(default_factory=dict)
+
+    def fail(self, name: str, cause: str) -> None:
+        self.days.pop(name, None)
+        self.failed.setdefault(name, cause)
 
 
 @step
 def issue_forecasts(
     workspace: Workspace, chosen: list[SeriesSettings], days: Days | None, label: str, now: datetime
 ) -> Outcome:
-    """Issue `days`, or tonight's. One series' failure stops no other."""
+    """Issue `days`, or tonight's, for the chosen series and any that they are reconciled with.
+
+    One series' failure stops no other.
+    """
     outcome = Outcome(label)
+    tied = _families(workspace, chosen, outcome)
+    held = {name for family in tied for name in family.names}
+    if others := sorted(held - {series.name for series in chosen}):
+        day = days[1] if days and days[0] == days[1] else None
+        outcome.summary += ingest_sources.fn(workspace, workspace.series(others), now, day).tolerated()
+        chosen = chosen + workspace.series(others)
     jobs = _plan(workspace, chosen, days, now, outcome)
-    with progress("Forecasting days", sum(job.days for job in jobs)) as advance:
-        for job in jobs:
-            if job.series.name not in outcome.days:
-                continue
-            try:
-                _run(workspace, job, advance)
-            except Exception as error:
-                cause = error if isinstance(error, PremonnError) else f"{type(error).__name__}: {error}"
-                outcome.summary.failures.append(f"{job.series.name}: {cause}")
-                del outcome.days[job.series.name]
+    unfinished = set(outcome.days) & {*held, *(job.series.name for job in jobs)}
+    try:
+        _compute(workspace, jobs, held, outcome, unfinished)
+        _release(workspace, tied, outcome)
+    except Exception as error:
+        # The database itself is at fault, so each further chunk would wait for it in vain.
+        if not unfinished:
+            raise
+        for name in sorted(unfinished):
+            outcome.fail(name, cause_of(error))
+    outcome.summary.failures += grouped(outcome.failed.items())
     return outcome
+
+
+def _families(workspace: Workspace, chosen: list[SeriesSettings], outcome: Outcome) -> list[Family]:
+    names, known, usable = {series.name for series in chosen}, workspace.settings.series, []
+    for family in families(known):
+        if names.isdisjoint(family.names):
+            continue
+        if problem := mismatch(family, known):
+            outcome.summary.failures.append(problem)
+        else:
+            usable.append(family)
+    return usable
 
 
 def _plan(
     workspace: Workspace, chosen: list[SeriesSettings], days: Days | None, now: datetime, outcome: Outcome
 ) -> list[Job]:
     jobs: list[Job] = []
+    untouched, label = [], outcome.label
     with writing(workspace.database) as database:
-        spans = database.query("load_spans").set_index("series")
+        newest = database.query("load_spans").set_index("series")["last"].to_dict()
+        runs = forecasts.issued_runs(database, [series.name for series in chosen], label)
         for series in chosen:
             try:
-                if series.name not in spans.index:
+                if series.name not in newest:
                     raise PremonnError("no load has been read: check its load setting with `premonn ingest`")
-                last_reading = spans.at[series.name, "last"].tz_convert(series.timezone).date()
-                first, last = (
-                    days or (planning.tonight(database, series, outcome.label, last_reading, now),) * 2
-                )
-                own = planning.plan(database, series, outcome.label, (first, last), last_reading, now)
+                last_reading = newest[series.name].tz_convert(series.timezone).date()
+                first, last = days or (planning.tonight(runs, series, label, last_reading, now),) * 2
+                own = planning.plan(runs, series, label, (first, last), last_reading, now)
             except PremonnError as error:
-                outcome.summary.failures.append(f"{series.name}: {error}")
+                outcome.fail(series.name, str(error))
                 continue
             if not own:
-                outcome.summary.lines.append(f"{series.name}: already issued, and left as it was")
+                untouched.append((series.name, "already issued, and left as it was"))
             outcome.days[series.name] = (min([first, *(job.first for job in own)]), last)
             jobs += own
+        if label == PRODUCTION and (days is None or days[0] == days[1]):
+            owed = [(job.series.name, job.first) for job in jobs]
+            database.append("files_owed", pd.DataFrame(owed, columns=["series", "day"]))
+    outcome.summary.lines += grouped(untouched)
     return jobs
 
 
-def _run(workspace: Workspace, job: Job, advance: Callable[[int], None]) -> None:
+def _compute(
+    workspace: Workspace, jobs: list[Job], held: set[str], outcome: Outcome, unfinished: set[str]
+) -> None:
+    """Round by round, since each piece of a job starts from the state that the one before it stored."""
+    settings, restarted = workspace.settings.compute, {}
+    days_left = dict.fromkeys(unfinished, 0)
+    for job in jobs:
+        days_left[job.series.name] += job.days
+
+    def chunks(pieces: list[Job]) -> Iterator[Chunk]:
+        for group in chunking.cut(pieces, workers.size, settings.chunk_series):
+            with reading(workspace.database) as database:
+                chunk = chunking.read(database, group)
+            yield chunk
+
+    with (
+        progress("Forecasting days", sum(days_left.values())) as advance,
+        Workers(settings, jobs, outcome.summary.warnings.append) as workers,
+    ):
+        for pieces in zip_longest(*(job.pieces(DAYS_PER_COMMIT) for job in jobs)):
+            for results in workers.run(chunks([j for j in pieces if j and j.series.name in outcome.days])):
+                batch = [result for result in results if isinstance(result, Computed)]
+                with writing(workspace.database) as database:
+                    forecasts.save(database, batch, held)
+                for result in results:
+                    if isinstance(result, Failed):
+                        outcome.fail(result.series, result.cause)
+                        continue
+                    name, done = result.track.series, len(result.issued.issues)
+                    days_left[name] -= done
+                    advance(done)
+                    if not days_left[name] and name not in held:
+                        unfinished.discard(name)
+                    if result.restarted:
+                        restarted[name] = "its stored state could not be read, so it warmed up afresh"
+    outcome.summary.warnings += grouped(restarted.items())
+
+
+def _release(workspace: Workspace, tied: list[Family], outcome: Outcome) -> None:
     with reading(workspace.database) as database:
-        span = first_needed_day(job.series, job.first), job.last + job.lane.ahead * DAY
-        data = inputs.series_data(database, job.series, *span)
-        state = forecasts.checkpoint(database, job.track, job.first - DAY)
-    forecaster = Forecaster(job.series, job.lane, data, job.first, job.last, state)
-    for offset in range(0, job.days, DAYS_PER_COMMIT):
-        issued = forecaster.advance(min(job.first + timedelta(days=offset + DAYS_PER_COMMIT - 1), job.last))
-        with writing(workspace.database) as database:
-            forecasts.save(database, job.track, issued, forecaster.state())
-        advance(len(issued.issues))
+        waiting = set(database.query("held_series", label=outcome.label)["series"])
+    # Series that left their sum after an interrupted run are issued as they are.
+    former = (waiting & set(outcome.days)).difference(*(family.names for family in tied))
+    for family in [*tied, *(Family([name], {}) for name in former)]:
+        if not waiting.isdisjoint(family.names):
+            spans = [outcome.days[name] for name in family.names if name in outcome.days]
+            attempted = (min(spans)[0], max(last for _, last in spans)) if spans else None
+            release(workspace.database, family, outcome.label, attempted)

@@ -1,14 +1,13 @@
 """Decides which days a run has to compute."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 from models.dayahead.lane import Lane
 from models.errors import PremonnError
 from tasks.settings.series import SeriesSettings
-from tasks.store import forecasts
-from tasks.store.database import Database
-from tasks.store.forecasts import Track
+from tasks.store.forecasts import Days, Track
 
 # After a longer pause, a series warms up afresh instead of catching up.
 LONGEST_CATCH_UP = timedelta(days=400)
@@ -16,7 +15,7 @@ LONGEST_CATCH_UP = timedelta(days=400)
 ARCHIVE_AGE = timedelta(days=60)
 DAY = timedelta(days=1)
 
-Days = tuple[date, date]
+IssuedRuns = Mapping[Track, list[Days]]
 
 
 @dataclass(frozen=True)
@@ -37,32 +36,33 @@ class Job:
     def days(self) -> int:
         return (self.last - self.first).days + 1
 
+    def pieces(self, days: int) -> list["Job"]:
+        starts = (self.first + offset * DAY for offset in range(0, self.days, days))
+        return [replace(self, first=day, last=min(day + (days - 1) * DAY, self.last)) for day in starts]
 
-def missing_runs(issued: list[date], first: date, last: date) -> list[Days]:
+
+def missing_runs(issued: list[Days], first: date, last: date) -> list[Days]:
     """The unissued stretches from `first` to `last`, reaching back to close the gap to earlier issues."""
-    done, earlier = set(issued), [day for day in issued if day <= first]
+    earlier = [end for begin, end in issued if begin <= first]
     if earlier and first - max(earlier) <= LONGEST_CATCH_UP:
-        first = max(earlier)
-    runs: list[Days] = []
-    for day in (first + offset * DAY for offset in range((last - first).days + 1)):
-        if day in done:
-            continue
-        continues = runs and runs[-1][1] == day - DAY
-        runs.append((runs.pop()[0] if continues else day, day))
-    return runs
+        first = max(earlier) + DAY
+    runs = []
+    for begin, end in issued:
+        if end >= first:
+            runs.append((first, min(begin - DAY, last)))
+            first = end + DAY
+    return [(begin, end) for begin, end in [*runs, (first, last)] if begin <= end]
 
 
-def tonight(
-    database: Database, series: SeriesSettings, label: str, last_reading: date, now: datetime
-) -> date:
+def tonight(runs: IssuedRuns, series: SeriesSettings, label: str, last_reading: date, now: datetime) -> date:
     """The day that a run without a date forecasts."""
     due = series.due_day(now)
-    issued = forecasts.issued_days(database, Track(series.name, label, series.lanes[0].name))
-    return due if due - max([last_reading, *issued]) <= ARCHIVE_AGE else last_reading + DAY
+    newest = _newest(runs.get(Track(series.name, label, series.lanes[0].name), []), last_reading)
+    return due if due - newest <= ARCHIVE_AGE else last_reading + DAY
 
 
 def plan(
-    database: Database, series: SeriesSettings, label: str, days: Days, last_reading: date, now: datetime
+    runs: IssuedRuns, series: SeriesSettings, label: str, days: Days, last_reading: date, now: datetime
 ) -> list[Job]:
     first, last = days
     if first > last:
@@ -73,8 +73,8 @@ def plan(
         raise PremonnError(f"{last} is too far ahead: ask for {latest} or earlier, or raise horizon_days")
     jobs = []
     for lane in series.lanes:
-        issued = forecasts.issued_days(database, Track(series.name, label, lane.name))
-        if last - max([last_reading, *issued]) > LONGEST_CATCH_UP:
+        issued = runs.get(Track(series.name, label, lane.name), [])
+        if last - _newest(issued, last_reading) > LONGEST_CATCH_UP:
             raise PremonnError(f"the load ends on {last_reading}, long before {last}: add newer readings")
         end = last
         while (
@@ -83,3 +83,7 @@ def plan(
             end -= DAY  # within the day, each issue waits for its own time
         jobs += [Job(series, lane, label, *run) for run in missing_runs(issued, first, end)]
     return jobs
+
+
+def _newest(issued: list[Days], last_reading: date) -> date:
+    return max([last_reading, *(end for _, end in issued)])

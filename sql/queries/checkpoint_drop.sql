@@ -1,1 +1,2 @@
-DELETE FROM checkpoints WHERE series = $series AND label = $label AND lane = $lane AND day = $day;
+DELETE FROM checkpoints c USING stale s
+WHERE c.series = s.series AND c.label = s.label AND c.lane = s.lane AND c.day = s.day;

@@ -1,1 +1,3 @@
-SELECT state FROM checkpoints WHERE series = $series AND label = $label AND lane = $lane AND day = $day;
+SELECT series, lane, state FROM checkpoints
+WHERE list_contains($series, series) AND label = $label AND day = $day
+ORDER BY piece;

@@ -11,7 +11,10 @@ INTERVAL = ["series", "lane", "day", "timestamp"]
 
 def forecast_table(database: Database, selection: Selection) -> pd.DataFrame:
     forecasts, predictions = _read(database, selection)
-    wide = predictions.pivot(index=INTERVAL, columns="name", values="value").add_prefix("predictor_")
+    own = predictions["kind"] == "predictor"
+    shown = predictions[own | (predictions["name"] == "unreconciled")]
+    shown = shown.assign(name=shown["name"].mask(own, "predictor_" + shown["name"]))
+    wide = shown.pivot(index=INTERVAL, columns="name", values="value")
     table = _on_local_clocks(forecasts.join(wide, on=INTERVAL), ["timestamp", "issued_at"])
     context = ["day", "lane", "issued_at", "weather", "notes"]
     return table[["series", "timestamp", "forecast", "actual", "status", *QUANTILE_NAMES, *wide, *context]]
@@ -19,7 +22,8 @@ def forecast_table(database: Database, selection: Selection) -> pd.DataFrame:
 
 def posterior_table(database: Database, selection: Selection) -> pd.DataFrame:
     forecasts, predictions = _read(database, selection)
-    table = forecasts[[*INTERVAL, "timezone"]].merge(predictions.sort_values("name"), on=INTERVAL)
+    own = predictions[predictions["kind"] == "predictor"].sort_values("name")
+    table = forecasts[[*INTERVAL, "timezone"]].merge(own, on=INTERVAL)
     table = _on_local_clocks(table, ["timestamp"]).rename(columns={"name": "predictor"})
     return table[["series", "timestamp", "predictor", "posterior", "day", "lane"]]
 
@@ -32,8 +36,7 @@ def day_table(database: Database, selection: Selection) -> pd.DataFrame:
 
 
 def _read(database: Database, selection: Selection) -> tuple[pd.DataFrame, pd.DataFrame]:
-    predictions = selection.read(database, "predictions_select")
-    return selection.read(database, "forecasts_select"), predictions[predictions["kind"] == "predictor"]
+    return selection.read(database, "forecasts_select"), selection.read(database, "predictions_select")
 
 
 def _on_local_clocks(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:

@@ -1,8 +1,11 @@
 """Stores what was issued together with the state that it left, and selects it again."""
 
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 
+import numpy as np
 import pandas as pd
 
 from models.dayahead.forecaster import Issued
@@ -11,6 +14,9 @@ from tasks.store import plain_data
 from tasks.store.database import Database
 
 PRODUCTION = "production"
+PIECE_BYTES = 256
+
+Days = tuple[date, date]
 
 
 @dataclass(frozen=True)
@@ -35,24 +41,76 @@ class Selection:
         return database.query(query, **asdict(self))
 
 
-def issued_days(database: Database, track: Track) -> list[date]:
-    return list(database.query("issued_days", **asdict(track))["day"].dt.date)
+@dataclass(frozen=True)
+class Computed:
+    """A track's new `days`, and the encoded state they left. `answered` if readings exist for them."""
+
+    track: Track
+    days: Days
+    issued: Issued
+    state: bytes
+    answered: bool
+    restarted: bool = False
+
+
+def issued_runs(database: Database, names: list[str], label: str) -> dict[Track, list[Days]]:
+    """Each track's unbroken runs of computed days, oldest first."""
+    found = database.query("issued_runs", chosen=pd.DataFrame({"series": names}, dtype="str"), label=label)
+    runs = defaultdict(list)
+    for series, lane, first, last in found.itertuples(index=False):
+        runs[Track(series, label, lane)].append((first.date(), last.date()))
+    return runs
+
+
+def encoded_states(database: Database, names: list[str], label: str, day: date) -> dict[Track, bytes]:
+    """The states that `day` left, for the tracks in which it ends a run of issued days."""
+    found = database.query("checkpoint_read", series=names, label=label, day=day)
+    return {
+        Track(series, label, lane): b"".join(pieces)
+        for (series, lane), pieces in found.groupby(["series", "lane"])["state"]
+    }
 
 
 def checkpoint(database: Database, track: Track, day: date) -> State | None:
-    """The state that `day` left, if it is the end of a run of issued days."""
-    found = database.query("checkpoint_read", **asdict(track), day=day)
-    return plain_data.decode(found["state"][0]) if len(found) else None
+    stored = encoded_states(database, [track.series], track.label, day).get(track)
+    return plain_data.decode(stored) if stored else None
 
 
-def save(database: Database, track: Track, issued: Issued, state: State) -> None:
-    key = asdict(track)
-    first, last = issued.issues["day"].iloc[0].date(), issued.issues["day"].iloc[-1].date()
-    database.append("issues", issued.issues.assign(**key))
-    database.append("issued_intervals", issued.forecasts.assign(**key))
-    database.append("predictions", issued.predictions.assign(**key))
-    database.query("checkpoint_drop", **key, day=first - timedelta(days=1))
-    database.append("checkpoints", pd.DataFrame([key | {"day": last, "state": plain_data.encode(state)}]))
-    stamps = issued.forecasts["timestamp"]
-    span = {"series": track.series, "since": stamps.min(), "until": stamps.max() + pd.Timedelta(hours=1)}
-    database.query("actuals_refresh", spans=pd.DataFrame([span]))
+def save(database: Database, batch: Sequence[Computed], held: Collection[str] = ()) -> None:
+    """Store a batch in the caller's transaction. The `held` series wait for reconciliation."""
+    if not batch:
+        return
+    waiting = [each for each in batch if each.track.series in held]
+    final = [each for each in batch if each.track.series not in held]
+    for table, members, part in (
+        ("issues", final, "issues"),
+        ("issued_intervals", final, "forecasts"),
+        ("held_issues", waiting, "issues"),
+        ("held_intervals", waiting, "forecasts"),
+        ("predictions", batch, "predictions"),
+    ):
+        if members:
+            database.append(table, _keyed(members, [getattr(each.issued, part) for each in members]))
+    stale = pd.DataFrame([asdict(each.track) | {"day": each.days[0] - timedelta(days=1)} for each in batch])
+    database.query("checkpoint_drop", stale=stale)
+    database.append("checkpoints", _keyed(batch, [_pieces(each) for each in batch]))
+    if answered := [each for each in final if each.answered]:
+        fill_actuals(database, _keyed(answered, [each.issued.forecasts[["timestamp"]] for each in answered]))
+
+
+def fill_actuals(database: Database, intervals: pd.DataFrame) -> None:
+    """Give new intervals (series, timestamp) the readings that arrived before them."""
+    spans = intervals.groupby("series", as_index=False)["timestamp"].agg(since="min", until="max")
+    database.query("actuals_refresh", spans=spans.assign(until=spans["until"] + pd.Timedelta(hours=1)))
+
+
+def _keyed(batch: Sequence[Computed], tables: list[pd.DataFrame]) -> pd.DataFrame:
+    keys = pd.DataFrame([asdict(each.track) for each in batch], dtype="category")
+    owner = np.repeat(np.arange(len(batch)), [len(table) for table in tables])
+    return pd.concat([keys.iloc[owner].reset_index(drop=True), pd.concat(tables, ignore_index=True)], axis=1)
+
+
+def _pieces(computed: Computed) -> pd.DataFrame:
+    pieces = [computed.state[at : at + PIECE_BYTES] for at in range(0, len(computed.state), PIECE_BYTES)]
+    day = np.datetime64(computed.days[1], "s")
+    return pd.DataFrame({"day": day, "piece": range(len(pieces)), "state": pieces})

@@ -1,0 +1,1 @@
+DELETE FROM files_owed o USING written w WHERE o.series = w.series AND o.day <= w.day;

@@ -1,0 +1,1 @@
+SELECT DISTINCT series FROM held_issues WHERE label = $label;

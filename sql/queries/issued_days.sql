@@ -1,1 +1,0 @@
-SELECT day FROM issues WHERE series = $series AND label = $label AND lane = $lane ORDER BY day;

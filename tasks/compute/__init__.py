@@ -1,0 +1,1 @@
+"""Computes series in chunks: in this process, on all cores, or on a Dask cluster."""
