@@ -40,7 +40,15 @@ def deliver(folder: Path, island: pd.DataFrame, count: int) -> None:
 
 def copy_state(path: Path) -> None:
     with writing(path) as database:
-        for table in ("checkpoints", "issues", "issued_intervals", "predictions"):
+        database.connection.execute(
+            "CREATE TEMP TABLE copies AS SELECT c.* REPLACE (s.series AS series, nextval('next_state_id') "
+            "AS state_id) FROM checkpoints c, (FROM series ORDER BY series) s WHERE s.series <> c.series;"
+            "INSERT INTO checkpoints FROM copies"
+        )
+        words = database.connection.sql("FROM state_words").df()
+        for (number,) in database.connection.sql("SELECT state_id FROM copies ORDER BY 1").fetchall():
+            database.append("state_words", words.assign(state_id=number))
+        for table in ("issues", "issued_intervals", "predictions"):
             database.connection.execute(
                 f"INSERT INTO {table} SELECT t.* REPLACE (s.series AS series) FROM {table} t, series s "
                 "WHERE s.series <> t.series ORDER BY s.series"

@@ -21,7 +21,7 @@ from tasks.progress import progress
 from tasks.settings.series import SeriesSettings
 from tasks.settings.workspace import Workspace
 from tasks.step import step
-from tasks.store import forecasts
+from tasks.store import forecasts, states
 from tasks.store.database import reading, writing
 from tasks.store.forecasts import PRODUCTION, Computed, Days
 from tasks.summary import Summary
@@ -92,6 +92,7 @@ def _plan(
     jobs: list[Job] = []
     untouched, label = [], outcome.label
     with writing(workspace.database) as database:
+        states.sweep(database)  # of labels that were removed since the last run
         newest = database.query("load_spans").set_index("series")["last"].to_dict()
         runs = forecasts.issued_runs(database, [series.name for series in chosen], label)
         for series in chosen:

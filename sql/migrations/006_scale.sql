@@ -1,6 +1,13 @@
--- A state is stored in short pieces. DuckDB rewrites a whole row group on each commit, and with one row
--- per series a single group would hold every state, so that a night's cost grew with their square.
-ALTER TABLE checkpoints ADD COLUMN piece INTEGER DEFAULT 0;
+-- A state's bytes are its words in order, then the few that are left over in checkpoints.state.
+-- DuckDB rewrites a whole row group on each commit. As one blob a series, all states would share a group,
+-- and a night's time and memory would grow faster than the number of series.
+ALTER TABLE checkpoints ADD COLUMN state_id BIGINT;
+CREATE TABLE state_words (
+    state_id BIGINT NOT NULL USING COMPRESSION rle,
+    position INTEGER NOT NULL,
+    word UBIGINT NOT NULL USING COMPRESSION uncompressed
+);
+CREATE SEQUENCE next_state_id;
 
 -- Forecasts of zones and totals wait here, unseen, until they are reconciled and issued together.
 CREATE TABLE held_issues AS

@@ -1,3 +1,2 @@
-SELECT series, lane, state FROM checkpoints
-WHERE list_contains($series, series) AND label = $label AND day = $day
-ORDER BY piece;
+SELECT series, lane, state_id, state FROM checkpoints
+WHERE list_contains($series, series) AND label = $label AND day = $day;

@@ -10,11 +10,10 @@ import pandas as pd
 
 from models.dayahead.forecaster import Issued
 from models.types import State
-from tasks.store import plain_data
+from tasks.store import plain_data, states
 from tasks.store.database import Database
 
 PRODUCTION = "production"
-PIECE_BYTES = 256
 
 Days = tuple[date, date]
 
@@ -65,10 +64,8 @@ def issued_runs(database: Database, names: list[str], label: str) -> dict[Track,
 def encoded_states(database: Database, names: list[str], label: str, day: date) -> dict[Track, bytes]:
     """The states that `day` left, for the tracks in which it ends a run of issued days."""
     found = database.query("checkpoint_read", series=names, label=label, day=day)
-    return {
-        Track(series, label, lane): b"".join(pieces)
-        for (series, lane), pieces in found.groupby(["series", "lane"])["state"]
-    }
+    tracks = (Track(row.series, label, row.lane) for row in found.itertuples())
+    return dict(zip(tracks, states.get(database, found), strict=True))
 
 
 def checkpoint(database: Database, track: Track, day: date) -> State | None:
@@ -91,9 +88,13 @@ def save(database: Database, batch: Sequence[Computed], held: Collection[str] = 
     ):
         if members:
             database.append(table, _keyed(members, [getattr(each.issued, part) for each in members]))
-    stale = pd.DataFrame([asdict(each.track) | {"day": each.days[0] - timedelta(days=1)} for each in batch])
-    database.query("checkpoint_drop", stale=stale)
-    database.append("checkpoints", _keyed(batch, [_pieces(each) for each in batch]))
+    keys = pd.DataFrame([asdict(each.track) for each in batch])
+    stale = keys.assign(day=[each.days[0] - timedelta(days=1) for each in batch])
+    dropped = database.query("checkpoint_drop", stale=stale)["state_id"].dropna()
+    if len(dropped):
+        states.sweep(database, int(dropped.min()), int(dropped.max()))
+    stored = states.put(database, [each.state for each in batch])
+    database.append("checkpoints", keys.join(stored).assign(day=[each.days[1] for each in batch]))
     if answered := [each for each in final if each.answered]:
         fill_actuals(database, _keyed(answered, [each.issued.forecasts[["timestamp"]] for each in answered]))
 
@@ -108,9 +109,3 @@ def _keyed(batch: Sequence[Computed], tables: list[pd.DataFrame]) -> pd.DataFram
     keys = pd.DataFrame([asdict(each.track) for each in batch], dtype="category")
     owner = np.repeat(np.arange(len(batch)), [len(table) for table in tables])
     return pd.concat([keys.iloc[owner].reset_index(drop=True), pd.concat(tables, ignore_index=True)], axis=1)
-
-
-def _pieces(computed: Computed) -> pd.DataFrame:
-    pieces = [computed.state[at : at + PIECE_BYTES] for at in range(0, len(computed.state), PIECE_BYTES)]
-    day = np.datetime64(computed.days[1], "s")
-    return pd.DataFrame({"day": day, "piece": range(len(pieces)), "state": pieces})

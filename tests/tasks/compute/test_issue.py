@@ -125,7 +125,7 @@ def test_a_failed_zone_is_reported_and_what_the_rest_issued_stays(tmp_path):
     run(write_zones(tmp_path), last=LAST + DAY).summary.checked()
     after = issued(workspace)
     assert_frame_equal(after.query("series != 'z1' and day <= '2023-03-27'").reset_index(drop=True), before)
-    assert gap(after.query("day == '2023-03-28'"), "forecast") < 1e-8
+    assert gap(after.query("day > '2023-03-27'"), "forecast") < 1e-8
 
 
 @pytest.mark.parametrize("damage", ["'junk'::BLOB", """'{"other":1}'::BLOB"""])
@@ -134,11 +134,14 @@ def test_unreadable_state_is_warmed_up_afresh(tmp_path, damage):
     run(workspace, FIRST, FIRST)
     with writing(workspace.database) as database:
         database.connection.execute(
-            f"DELETE FROM checkpoints WHERE series = 'z0' AND piece > 0;"
-            f"UPDATE checkpoints SET state = {damage} WHERE series = 'z0'"
+            f"UPDATE checkpoints SET state = {damage}, state_id = NULL WHERE series = 'z0'"
         )
     (warning,) = run(workspace).summary.checked().warnings
     assert warning.startswith("z0: its stored state") and len(issued(workspace)) == 3 * 71
+    with writing(workspace.database) as database:
+        assert database.connection.sql("SELECT count(DISTINCT state_id) FROM state_words").fetchall() == [
+            (3,)
+        ]
 
 
 def test_the_next_night_writes_the_files_that_a_killed_one_owed(tmp_path):

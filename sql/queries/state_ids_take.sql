@@ -1,0 +1,1 @@
+SELECT nextval('next_state_id') AS state_id FROM range($count);

@@ -1,0 +1,3 @@
+SELECT state_id, word FROM state_words SEMI JOIN wanted USING (state_id)
+WHERE state_id BETWEEN $low AND $high
+ORDER BY state_id, position;
