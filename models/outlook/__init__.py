@@ -1,0 +1,1 @@
+"""Outlooks: daily peaks a month ahead, and monthly energy a year ahead."""

@@ -1,0 +1,156 @@
+"""Readings as days or months, and the part of them that a predictor may see."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from models.calendar import DAYS_PER_YEAR, Calendar
+from models.errors import SitsOut, TooLittleHistory
+from models.types import Floats
+
+Kind = Literal["peaks", "monthly"]
+HORIZONS: dict[Kind, int] = {"peaks": 31, "monthly": 12}
+FREQUENCIES = {"peaks": "D", "monthly": "M"}
+PERIOD_NAMES = {"peaks": "day", "monthly": "month"}
+# A day or month has a value once readings cover this share of it.
+MIN_COVERAGE = 0.9
+LONGEST_READING_MINUTES = {"peaks": 26 * 60, "monthly": 32 * 1440}
+NORMAL_WIDTH_DAYS = 7
+
+
+def period_values(readings: pd.DataFrame, timezone: str, kind: Kind) -> pd.Series:
+    """Each local day's highest reading or each month's energy, from (timestamp, minutes, value)."""
+    readings = readings[readings["minutes"] <= LONGEST_READING_MINUTES[kind]]
+    middle = _local_middles(readings, timezone)
+    periods = middle.dt.to_period(FREQUENCIES[kind])
+    covered = readings["minutes"].groupby(periods).sum()
+    length = period_minutes(covered.index, timezone)
+    if kind == "peaks":
+        values = readings["value"].groupby(periods).max()
+    else:
+        values = (readings["value"] * readings["minutes"]).groupby(periods).sum() / covered * length / 60
+    return values[covered >= MIN_COVERAGE * length]
+
+
+def period_minutes(periods: pd.PeriodIndex, timezone: str) -> Floats:
+    """True lengths, which a clock change alters."""
+    first = np.ones(len(periods), dtype=bool)
+    start, end = (
+        edge.start_time.tz_localize(timezone, ambiguous=first, nonexistent="shift_forward")
+        for edge in (periods, periods + 1)
+    )
+    return np.asarray((end - start) / pd.Timedelta(minutes=1))
+
+
+def hourly_peaks(readings: pd.DataFrame, timezone: str) -> pd.DataFrame:
+    """[local day, hour]: the highest reading."""
+    middle = _local_middles(readings, timezone)
+    return readings["value"].groupby([middle.dt.to_period("D"), middle.dt.hour]).max().unstack()
+
+
+def daily_means(readings: pd.DataFrame, timezone: str) -> pd.Series:
+    return readings["value"].groupby(_local_middles(readings, timezone).dt.to_period("D")).mean()
+
+
+def _local_middles(readings: pd.DataFrame, timezone: str) -> pd.Series:
+    middle = readings["timestamp"] + pd.to_timedelta(readings["minutes"] / 2, unit="min")
+    return middle.dt.tz_convert(timezone).dt.tz_localize(None)
+
+
+def last_whole_period(origin: date, kind: Kind) -> pd.Period:
+    """The latest day or month that has ended when day `origin` has."""
+    return (pd.Period(origin, "D") + 1).asfreq(FREQUENCIES[kind]) - 1
+
+
+@dataclass(frozen=True)
+class Past:
+    """One series up to an origin. `values` and `profile` are indexed by period, `temperature` by day."""
+
+    kind: Kind
+    values: pd.Series
+    profile: pd.DataFrame | None = None
+    temperature: pd.Series | None = None
+    holidays: Mapping[date, str] = field(default_factory=dict)
+    horizon: int = 0
+
+    def until(self, origin: pd.Period, years: int) -> "Past":
+        """The last `years`, gaps as NaN. If the data stops early, the horizon also spans what is missing."""
+        reach = years * (366 if self.kind == "peaks" else 12)
+        known = self.values[(self.values.index <= origin) & (self.values.index > origin - reach)].dropna()
+        name = PERIOD_NAMES[self.kind]
+        if known.empty:
+            raise TooLittleHistory(f"has no whole {name} of load up to {origin}: add load or move the origin")
+        missing = (origin - known.index[-1]).n
+        if missing > 2 * HORIZONS[self.kind]:
+            raise TooLittleHistory(
+                f"its last whole {name} of load is {known.index[-1]}, too long before {origin}: "
+                "add newer load or choose an earlier origin"
+            )
+        index, weather = pd.period_range(known.index[0], known.index[-1]), self.temperature
+        return replace(
+            self,
+            values=known.reindex(index),
+            profile=None if self.profile is None else self.profile.reindex(index),
+            temperature=None if weather is None else weather[weather.index <= origin.asfreq("D")].dropna(),
+            horizon=missing + HORIZONS[self.kind],
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.values)
+
+    @cached_property
+    def observed(self) -> Floats:
+        return self.values.to_numpy(float)
+
+    @cached_property
+    def filled(self) -> Floats:
+        """A gap takes the same weekday or month before it, else the one after."""
+        phase = np.arange(self.size) % self.cycle
+        return self.values.groupby(phase).ffill().groupby(phase).bfill().ffill().to_numpy(float)
+
+    @property
+    def cycle(self) -> int:
+        return 7 if self.kind == "peaks" else 12
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        """Of the past days and the horizon, as are the temperatures below."""
+        return Calendar(self.values.index[0].start_time.date(), self.size + self.horizon, self.holidays)
+
+    @cached_property
+    def days_from_target(self) -> Floats:
+        """The signed distance through the year to the middle of the horizon."""
+        ahead = np.arange(self.size + self.horizon) - (self.size + self.horizon / 2)
+        return (ahead + DAYS_PER_YEAR / 2) % DAYS_PER_YEAR - DAYS_PER_YEAR / 2
+
+    @cached_property
+    def normal_temperature(self) -> Floats | None:
+        """The smoothed mean of each date over earlier years; None with less than most of a year."""
+        if self.temperature is None or self.temperature.index.dayofyear.nunique() < 330:
+            return None
+        apart = np.abs(np.arange(366)[:, None] - (self.temperature.index.dayofyear.to_numpy() - 1))
+        weights = np.exp(-0.5 * (np.minimum(apart, 366 - apart) / NORMAL_WIDTH_DAYS) ** 2)
+        return (weights @ self.temperature.to_numpy() / weights.sum(axis=1))[self.calendar.day_of_year]
+
+    @cached_property
+    def expected_temperature(self) -> Floats | None:
+        """As observed up to the origin, and the normal after it."""
+        if self.temperature is None or self.normal_temperature is None:
+            return None
+        days = pd.period_range(self.values.index[0], periods=self.size + self.horizon)
+        seen = self.temperature.reindex(days).to_numpy()
+        return np.where(np.isfinite(seen), seen, self.normal_temperature)
+
+    def require(self, count: int) -> None:
+        """For predictors that are trained: enough values, and not all the same."""
+        present = self.observed[np.isfinite(self.observed)]
+        if len(present) < count:
+            raise SitsOut(f"has {len(present)} of the {count} {PERIOD_NAMES[self.kind]}s it needs")
+        if np.ptp(present) <= 1e-9 * np.abs(present).max():
+            raise SitsOut("cannot learn from a constant series")

@@ -1,0 +1,14 @@
+"""Predictors of monthly energy."""
+
+from models.outlook.monthly.networks import AdaptiveNetwork, Decomposed, Perceptron, StaticNetwork
+from models.outlook.monthly.smoothing import Smoothing
+from models.outlook.predictor import Predictor, SeasonalNaive
+
+PREDICTORS: dict[str, type[Predictor]] = {
+    "decomposed": Decomposed,
+    "adaptive_rbf": AdaptiveNetwork,
+    "static_rbf": StaticNetwork,
+    "perceptron": Perceptron,
+    "smoothing": Smoothing,
+    "seasonal_naive": SeasonalNaive,
+}

@@ -1,0 +1,68 @@
+"""How each kind of outlook is made."""
+
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from models.combiner import CombinerSettings
+from models.outlook import monthly, peaks
+from models.outlook.predictor import Predictor
+from models.types import Settings
+
+# An origin brings a month or year of evidence at once, and the leads have too little to learn apart.
+COMBINER = {"tempering": 3.0, "forgetting": 0.95, "sharing": 0.9}
+
+
+class KindSettings(Settings):
+    known: ClassVar[dict[str, type[Predictor]]]
+    months_between_origins: ClassVar[int]
+
+    history_years: int = Field(ge=1, le=100)
+    earlier_origins: int = Field(ge=0, le=120)
+    slow_earlier_origins: int = Field(1, ge=0, le=120)
+    predictors: list[str] | None = Field(None, min_length=1)
+    predictor: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    combiner: CombinerSettings = CombinerSettings.model_validate(COMBINER)
+
+    @field_validator("combiner", mode="before")
+    @classmethod
+    def _over_defaults(cls, given: Any) -> Any:
+        return COMBINER | given if isinstance(given, dict) else given
+
+    @model_validator(mode="after")
+    def _buildable(self) -> Self:
+        _ = self.roster
+        return self
+
+    @cached_property
+    def roster(self) -> dict[str, Predictor]:
+        """`predictors` or all, and every one that has a `predictor.<name>` table."""
+        return {name: self._build(name) for name in [*(self.predictors or self.known), *self.predictor]}
+
+    def _build(self, name: str) -> Predictor:
+        if name not in self.known:
+            raise ValueError(f'predictor "{name}" is unknown: use one of {", ".join(self.known)}')
+        try:
+            return self.known[name](**self.predictor.get(name, {}))
+        except ValidationError as error:
+            first, options = error.errors()[0], ", ".join(self.known[name].model_fields) or "none"
+            raise ValueError(
+                f"predictor.{name}.{first['loc'][0]}: {first['msg']} (its settings: {options})"
+            ) from None
+
+
+class PeakSettings(KindSettings):
+    known: ClassVar[dict[str, type[Predictor]]] = peaks.PREDICTORS
+    months_between_origins: ClassVar[int] = 1
+
+    history_years: int = Field(3, ge=1, le=100)
+    earlier_origins: int = Field(8, ge=0, le=120)
+
+
+class MonthlySettings(KindSettings):
+    known: ClassVar[dict[str, type[Predictor]]] = monthly.PREDICTORS
+    months_between_origins: ClassVar[int] = 6
+
+    history_years: int = Field(20, ge=1, le=100)
+    earlier_origins: int = Field(12, ge=0, le=120)
