@@ -1,8 +1,11 @@
 """Brief, transactional connections, and the named queries of sql/queries."""
 
+import os
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -10,11 +13,15 @@ from typing import Any
 
 import duckdb
 import pandas as pd
+from filelock import FileLock
 
 from models.errors import PremonnError
 from tasks.store import schema
+from tasks.store.copies import copy_held, log_of
 
 LOCK_WAIT_SECONDS = 60.0
+HELD = ("Could not set lock", "already open in", "different configuration")
+NO_ROOM = ("No space left", "not enough space", "quota exceeded", "File too large")
 # The old storage format keeps the file readable by analysts' older DuckDB viewers.
 CONFIG: dict[str, Any] = {"storage_compatibility_version": "v1.0.0", "autoinstall_known_extensions": False}
 
@@ -47,17 +54,20 @@ class Database:
 @contextmanager
 def writing(path: Path) -> Iterator[Database]:
     """One transaction, on a database that is created or migrated first if need be."""
+    if not path.exists():
+        _create(path)
     with _open(path, read_only=False) as connection:
-        schema.bring_up_to_date(connection, path)
-        connection.begin()
-        yield Database(connection)
-        connection.commit()
+        if not schema.needs_migration(connection, path):
+            yield from _transaction(connection, path)
+            return
+    back_up(path, backup_path(path, "before-migration"))
+    with _open(path, read_only=False) as connection:
+        yield from _transaction(connection, path)
 
 
 @contextmanager
 def reading(path: Path) -> Iterator[Database]:
-    if not path.exists():
-        raise PremonnError(f"{path} does not exist yet: run `premonn forecast` or `premonn backfill` first")
+    require(path)
     with _open(path, read_only=True) as connection:
         if not schema.pending(connection, path):
             yield Database(connection)
@@ -66,15 +76,74 @@ def reading(path: Path) -> Iterator[Database]:
         yield database
 
 
-def _open(path: Path, read_only: bool) -> duckdb.DuckDBPyConnection:
-    deadline = time.monotonic() + LOCK_WAIT_SECONDS
+def require(path: Path) -> None:
+    if not path.exists():
+        raise PremonnError(f"{path} does not exist yet: run `premonn forecast` or `premonn backfill` first")
+
+
+def backup_path(path: Path, reason: str) -> Path:
+    return path.parent / "backups" / f"{reason}-{datetime.now(UTC):%Y%m%dT%H%M%SZ}.duckdb"
+
+
+def back_up(path: Path, target: Path) -> None:
+    """A consistent copy, whatever release wrote the database."""
+    require(path)
+    with _open(path, read_only=True):
+        copy_held(path, target)
+
+
+def _transaction(connection: duckdb.DuckDBPyConnection, path: Path) -> Iterator[Database]:
+    schema.bring_up_to_date(connection, path)
+    connection.begin()
+    yield Database(connection)
+    connection.commit()
+
+
+def _create(path: Path) -> None:
+    """Built under another name, since DuckDB cannot open a file whose creation was cut short."""
+    draft = path.with_name(f".new-{path.name}")
+    with FileLock(path.with_name(f".{path.name}.lock")):
+        if path.exists():
+            return
+        for leftover in (draft, log_of(draft)):
+            leftover.unlink(missing_ok=True)
+        with _open(draft, read_only=False) as connection:
+            schema.bring_up_to_date(connection, path)
+            connection.execute("CHECKPOINT")
+        draft.replace(path)
+
+
+@contextmanager
+def _open(path: Path, read_only: bool) -> Iterator[duckdb.DuckDBPyConnection]:
+    try:
+        with _connect(path, read_only) as connection:
+            connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+            yield connection
+    except duckdb.Error as error:
+        if not any(sign in str(error) for sign in NO_ROOM):
+            raise
+        raise PremonnError(
+            f"the disk that holds {path} is full. What was stored is intact: free some space and run this again"
+        ) from None
+
+
+def _connect(path: Path, read_only: bool) -> duckdb.DuckDBPyConnection:
+    wait = float(os.environ.get("PREMONN_DATABASE_WAIT_SECONDS") or LOCK_WAIT_SECONDS)
+    deadline = time.monotonic() + wait
     while True:
         try:
-            connection = duckdb.connect(path, read_only=read_only, config=CONFIG)
-        except duckdb.IOException as error:
-            if "lock" not in str(error).lower() or time.monotonic() > deadline:
-                raise PremonnError(f"cannot open {path}; close whatever holds it: {error}") from None
-            time.sleep(0.2)
-        else:
-            connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
-            return connection
+            return duckdb.connect(path, read_only=read_only, config=CONFIG)
+        except (duckdb.IOException, duckdb.ConnectionException, duckdb.SerializationException) as error:
+            if any(sign in str(error) for sign in NO_ROOM):
+                raise
+            if not any(sign in str(error) for sign in HELD):
+                raise PremonnError(
+                    f"cannot open {path}: check its permissions, or restore a backup. DuckDB says: {error}"
+                ) from None
+            if time.monotonic() > deadline:
+                holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error))
+                raise PremonnError(
+                    f"{path} is still held by {holder[1] if holder else 'another connection'} after {wait:g} s: "
+                    "close it and run this again. `premonn query` reads without holding the database"
+                ) from None
+            time.sleep(0.1)

@@ -35,6 +35,11 @@ def pending(connection: duckdb.DuckDBPyConnection, path: Path) -> list[str]:
     return [name for name in _parts() if name not in applied]
 
 
+def needs_migration(connection: duckdb.DuckDBPyConnection, path: Path) -> bool:
+    """Whether tables have to change. New views alone put no data at risk."""
+    return any(not name.startswith(VIEWS_PREFIX) for name in pending(connection, path))
+
+
 def bring_up_to_date(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
     names = pending(connection, path)
     if not names:

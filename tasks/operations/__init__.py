@@ -1,0 +1,1 @@
+"""What keeps unattended runs safe: locks, health checks, alerts, copies and retention."""
