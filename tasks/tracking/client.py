@@ -1,20 +1,45 @@
 """The MLflow client of a workspace."""
 
 import os
+from contextlib import suppress
+from hashlib import sha256
 from typing import TYPE_CHECKING
+
+import httpx
+from filelock import FileLock
 
 from tasks.embedded import quiet_defaults
 from tasks.settings.workspace import Workspace
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
+    from mlflow.entities import Run
+
+PATIENCE_SECONDS, LOCK_WAIT_SECONDS = 3, 20
 
 
 def tracking_uri(workspace: Workspace) -> str:
     return os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{(workspace.mlflow / 'mlflow.db').as_posix()}"
 
 
+def on_server(workspace: Workspace) -> bool:
+    return tracking_uri(workspace).startswith("http")
+
+
+def tracking_lock(workspace: Workspace) -> FileLock:
+    """Two first runs would otherwise race to create MLflow's tables and the same runs."""
+    return FileLock(workspace.root / ".mlflow.lock", timeout=LOCK_WAIT_SECONDS)
+
+
+def _check_answers(server: str) -> None:
+    """Raise soon if the server hangs. Other faults are quick, and are left to MLflow's own client."""
+    with suppress(httpx.NetworkError, httpx.ProtocolError):
+        httpx.get(f"{server.rstrip('/')}/health", timeout=PATIENCE_SECONDS)
+
+
 def open_client(workspace: Workspace) -> "MlflowClient":
+    if on_server(workspace):
+        _check_answers(tracking_uri(workspace))
     quiet_defaults()
     from mlflow import MlflowClient  # reads its telemetry settings on import
 
@@ -27,5 +52,26 @@ def experiment_id(client: "MlflowClient", workspace: Workspace, name: str) -> st
         if found.lifecycle_stage == "deleted":
             client.restore_experiment(found.experiment_id)
         return str(found.experiment_id)
-    on_server = tracking_uri(workspace).startswith("http")
-    return client.create_experiment(name, None if on_server else (workspace.mlflow / "artifacts").as_uri())
+    artifacts = None if on_server(workspace) else (workspace.mlflow / "artifacts").as_uri()
+    # Without its kind, the UI opens an experiment on its pages for language models.
+    return client.create_experiment(name, artifacts, {"mlflow.experimentKind": "custom_model_development"})
+
+
+def _key(name: str) -> str:
+    """A digest keeps users' names out of MLflow's filter language."""
+    return sha256(name.encode()).hexdigest()[:32]
+
+
+def existing_runs(client: "MlflowClient", experiment: str, names: list[str]) -> dict[str, "Run"]:
+    keys = {_key(name): name for name in names}
+    condition = f"tags.run_key = '{next(iter(keys))}'" if len(keys) == 1 else ""
+    runs, token = {}, None
+    while True:
+        page = client.search_runs([experiment], condition, page_token=token)
+        runs |= {keys[key]: run for run in page if (key := run.data.tags.get("run_key")) in keys}
+        if not (token := page.token):
+            return runs
+
+
+def create_run(client: "MlflowClient", experiment: str, name: str) -> "Run":
+    return client.create_run(experiment, tags={"run_key": _key(name)}, run_name=name)

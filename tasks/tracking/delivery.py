@@ -1,71 +1,93 @@
 """Delivers the outbox to MLflow. MLflow ignores a point that it already has, so a repeat does no harm."""
 
-from hashlib import sha256
+import time
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
-
-from filelock import FileLock
 
 from tasks.settings.workspace import Workspace
 from tasks.step import step
 from tasks.store.database import reading, writing
 from tasks.summary import Summary
 from tasks.tracking import outbox
-from tasks.tracking.client import experiment_id, open_client
+from tasks.tracking.client import create_run, existing_runs, experiment_id, open_client, tracking_lock
 from tasks.tracking.outbox import Entry
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
+    from mlflow.entities import Run
 
-LOCK_WAIT_SECONDS = 60
+# What is left after this long goes first the next time, so a night's cost is bounded however many series.
+BUDGET_SECONDS = 45
 
 
 @step
 def deliver_to_mlflow(workspace: Workspace) -> Summary:
-    delivered: list[int] = []
     try:
-        # Two first runs would otherwise race to create MLflow's tables and the same runs.
-        with FileLock(workspace.root / ".mlflow.lock", timeout=LOCK_WAIT_SECONDS):
-            with reading(workspace.database) as database:
-                entries = outbox.waiting(database)
-            if entries:
-                client = open_client(workspace)
-                for number, entry in entries.items():
-                    _deliver(client, experiment_id(client, workspace, entry.experiment), entry)
-                    delivered.append(number)
+        with tracking_lock(workspace):
+            left = _empty_outbox(workspace)
     except Exception as error:
         return Summary(
             warnings=[f"MLflow failed ({type(error).__name__}): the next run will log what it missed"]
         )
+    return Summary([f"{left} MLflow runs will be brought up to date by the next run"] if left else [])
+
+
+def _empty_outbox(workspace: Workspace) -> int:
+    """Returns the number of runs that are still owed something."""
+    with reading(workspace.database) as database:
+        waiting = outbox.waiting(database)
+    done = 0
+    try:
+        for _ in _deliveries(workspace, [entry for entry, _ in waiting]):
+            done += 1
     finally:
-        if delivered:
+        if done:
             with writing(workspace.database) as database:
-                database.query("outbox_drop", ids=delivered)
-    return Summary()
+                database.query("outbox_drop", ids=[row for _, rows in waiting[:done] for row in rows])
+    return len(waiting) - done
 
 
-def _deliver(client: "MlflowClient", experiment: str, entry: Entry) -> None:
+def _deliveries(workspace: Workspace, entries: list[Entry]) -> Iterator[Entry]:
+    """Each entry, once MLflow has it."""
+    if not entries:
+        return
+    client = open_client(workspace)
+    experiments = {name: experiment_id(client, workspace, name) for name in {e.experiment for e in entries}}
+    runs = {
+        name: existing_runs(client, number, [entry.run for entry in entries if entry.experiment == name])
+        for name, number in experiments.items()
+    }
+    deadline = time.monotonic() + BUDGET_SECONDS
+    for entry in entries:
+        run = runs[entry.experiment].get(entry.run)
+        _deliver(client, run or create_run(client, experiments[entry.experiment], entry.run), entry)
+        yield entry
+        if time.monotonic() > deadline:
+            return
+
+
+def _deliver(client: "MlflowClient", run: "Run", entry: Entry) -> None:
     from mlflow.entities import Metric, Param, RunTag
 
-    # A digest keeps users' names out of MLflow's filter language.
-    key = sha256(entry.run.encode()).hexdigest()[:32]
-    found = client.search_runs([experiment], f"tags.run_key = '{key}'", max_results=1)
-    run = found[0] if found else client.create_run(experiment, tags={"run_key": key}, run_name=entry.run)
     logged = run.data.params
     # Parameters cannot change, so a setting that did is shown as a tag.
     changed = {
-        f"now.{name}": value for name, value in entry.params.items() if logged.get(name, value) != value
+        f"now.{name}": value
+        for name, value in entry.params.items()
+        if logged.get(name, value) != value or f"now.{name}" in run.data.tags
     }
     client.log_batch(
         run.info.run_id,
         metrics=[Metric(*point) for point in entry.points],
         params=[Param(name, value) for name, value in entry.params.items() if name not in logged],
-        tags=[RunTag(name, value) for name, value in (entry.tags | changed).items()],
+        tags=[RunTag(name, value) for name, value in (entry.tags | changed).items() - run.data.tags.items()],
     )
     for name, content in entry.artifacts.items():
         with TemporaryDirectory() as folder:
             file = Path(folder, Path(name).name)
             file.write_bytes(content)
             client.log_artifact(run.info.run_id, str(file), name.rpartition("/")[0] or None)
-    client.set_terminated(run.info.run_id)
+    if run.info.status != "FINISHED":
+        client.set_terminated(run.info.run_id)

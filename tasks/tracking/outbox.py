@@ -8,6 +8,7 @@ import pandas as pd
 
 from tasks.store import plain_data
 from tasks.store.database import Database
+from tasks.tracking.provenance import provenance
 
 
 class Point(NamedTuple):
@@ -36,13 +37,27 @@ class Entry:
     points: list[Point] = field(default_factory=list)
     artifacts: dict[str, bytes] = field(default_factory=dict)
 
+    def absorb(self, later: "Entry") -> None:
+        self.params |= later.params
+        self.tags |= later.tags
+        self.points += later.points
+        self.artifacts |= later.artifacts
+
 
 def post(database: Database, entries: list[Entry]) -> None:
-    database.append("outbox", pd.DataFrame({"entry": [plain_data.encode(vars(entry)) for entry in entries]}))
+    origin = provenance()
+    encoded = [plain_data.encode(vars(entry) | {"tags": origin | entry.tags}) for entry in entries]
+    database.append("outbox", pd.DataFrame({"entry": encoded}))
 
 
-def waiting(database: Database) -> dict[int, Entry]:
-    return {
-        int(row.id): Entry(**plain_data.decode(row.entry))
-        for row in database.query("outbox_read").itertuples()
-    }
+def waiting(database: Database) -> list[tuple[Entry, list[int]]]:
+    """For each run, the longest waiting first: all that it is owed, and the rows that hold it."""
+    runs: dict[tuple[str, str], tuple[Entry, list[int]]] = {}
+    for row in database.query("outbox_read").itertuples():
+        entry = Entry(**plain_data.decode(row.entry))
+        merged, rows = runs.setdefault(
+            (entry.experiment, entry.run), (Entry(entry.experiment, entry.run), [])
+        )
+        merged.absorb(entry)
+        rows.append(int(row.id))
+    return list(runs.values())

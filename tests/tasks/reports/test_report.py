@@ -1,0 +1,84 @@
+import shutil
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tasks.reports import charts, document
+from tasks.reports.refresh import refresh_report
+from tasks.reports.style import colour, colours
+from tasks.settings.workspace import Workspace
+from tests.reviewed import QUICK, issue_days
+from tests.support import ISLAND_SETTINGS, island, write_workspace
+
+HOSTILE = "<script>window.broken=1</script>"
+
+
+@pytest.fixture(scope="module")
+def workspace(tmp_path_factory):
+    """The island, and a copy whose last week is erratic. The last day forecast has no actuals."""
+    other = ISLAND_SETTINGS.replace("island", f'"{HOSTILE}"').replace("load.csv", "erratic.csv")
+    folder = write_workspace(
+        tmp_path_factory.mktemp("report"), extra=QUICK + other + QUICK.replace("MW", "<b>")
+    )
+    load = island()["load"]
+    load.iloc[-168:] *= np.repeat([1.2, 0.85, 1.2, 0.85, 1.2, 0.85, 1.2], 24)
+    load.to_csv(folder / "erratic.csv")
+    return issue_days(folder, date(2023, 2, 20), date(2023, 4, 19))[0]
+
+
+def test_the_report_in_a_browser(workspace, monkeypatch):
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    farms = {
+        "title": "Harvest",
+        "lines": [HOSTILE],
+        "figures": {},
+        "tables": {"Farms": pd.DataFrame({"farm": ["=1+1", HOSTILE]})},
+    }
+    monkeypatch.setattr(document, "_sections", lambda _: ([farms], []))
+    path, _ = document.write_report(workspace)
+    requests, errors = [], []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page(offline=True)
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("pageerror", errors.append)
+        page.goto(path.as_uri())
+        assert (requests, errors, page.evaluate("window.broken")) == ([path.as_uri()], [], None)
+        rows = page.locator("#overview tr").all_inner_texts()
+        assert HOSTILE in rows[1] and "times the usual" in rows[1] and rows[2].startswith("island")
+        assert page.locator("#section-0 td").all_inner_texts() == ["=1+1", HOSTILE]
+        assert page.locator("b").count() == 0
+        detail = page.locator("#series-1")
+        assert "Wednesday 19 April 2023" in detail.locator("h2").inner_text()
+        drawn = detail.locator("svg:visible").all_text_contents()
+        assert len(drawn) == 11 and sum("Europe/Athens" in text for text in drawn) == 10
+        detail.locator("select").select_option("3")
+        assert detail.locator("[data-hour]:visible").get_attribute("data-hour") == "3"
+        page.set_viewport_size({"width": 400, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 400
+
+
+def test_a_first_night_without_actuals_has_a_report(tmp_path):
+    day = date(2023, 4, 19)
+    workspace, _ = issue_days(write_workspace(tmp_path, extra=QUICK), day, day)
+    assert refresh_report.fn(workspace).warnings == []
+    assert "Errors will appear" in (workspace.output / "report.html").read_text()
+
+
+def test_a_report_that_fails_is_only_a_warning(tmp_path):
+    assert "not refreshed" in refresh_report.fn(Workspace(tmp_path)).warnings[0]
+
+
+@pytest.mark.parametrize("span", [(0, 0), (-5, -5), (-3, 7), (0.0012, 0.0019), (4e6, 9e6)])
+def test_ticks_enclose_any_range_with_distinct_labels(span):
+    ticks = charts.round_ticks(*span)
+    assert min(ticks) <= span[0] and max(ticks) >= span[1] and len(set(ticks.values())) == len(ticks) > 1
+
+
+def test_predictors_never_share_a_colour():
+    chosen = colours(["trees", "network", *"abcdefgh"])
+    assert len(set(chosen.values())) == 10 and chosen["trees"] == colour("trees")
