@@ -1,4 +1,4 @@
-"""Esp's adaptive logic network: one linear fit of the day's curve, split again and again into partial fits."""
+"""Esp's adaptive logic network: a linear fit of the day's curve, split again and again into partial fits."""
 
 from dataclasses import dataclass
 

@@ -1,0 +1,38 @@
+"""The outlooks: daily peaks a month ahead, and monthly energy a year ahead."""
+
+from datetime import date
+from typing import Literal
+
+from prefect import flow
+from prefect.runtime import flow_run
+
+from tasks.ingest import ingest_sources
+from tasks.outlook.issue import issue_outlooks
+from tasks.settings.workspace import Workspace
+from tasks.store.forecasts import PRODUCTION
+from tasks.summary import Summary
+from tasks.tracking.delivery import deliver_to_mlflow
+
+
+@flow(name="premonn-outlook")
+def outlook(
+    workspace: str | None = None,
+    kind: Literal["peaks", "monthly", "both"] = "both",
+    origin: date | None = None,
+    series: list[str] | None = None,
+    label: str = PRODUCTION,
+) -> Summary:
+    """Pull new data, issue the outlooks, and score earlier ones against the actuals that have arrived.
+
+    Args:
+        workspace: The folder that holds premonn.toml.
+        kind: Which outlooks to issue.
+        origin: The last day whose data is used; by default the last whole day of each series' load.
+        series: The series to look ahead for; all by default.
+        label: The name of a replay beside production.
+    """
+    home = Workspace(workspace)
+    chosen = home.series(series)
+    summary = ingest_sources(home, chosen).tolerated()
+    summary += issue_outlooks(home, chosen, kind, origin, label, flow_run.scheduled_start_time)
+    return (summary + deliver_to_mlflow(home)).checked()

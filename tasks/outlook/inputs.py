@@ -1,0 +1,60 @@
+"""Reads a series' stored load, temperature and holidays as an outlook's past."""
+
+from datetime import UTC, date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from models.calendar import named_holidays
+from models.errors import TooLittleHistory
+from models.outlook.history import (
+    LONGEST_READING_MINUTES,
+    PERIOD_NAMES,
+    Kind,
+    Past,
+    daily_means,
+    hourly_peaks,
+    last_whole_period,
+    period_values,
+)
+from tasks.settings.series import SeriesSettings
+from tasks.store.database import Database
+from tasks.store.inputs import own_holidays
+
+ALWAYS = {"since": datetime(1700, 1, 1, tzinfo=UTC), "until": datetime(2250, 1, 1, tzinfo=UTC)}
+
+
+def latest_origin(
+    database: Database, series: SeriesSettings, kind: Kind, now: datetime | None = None
+) -> pd.Period:
+    """The last period that has ended, both in the stored load and by `now`."""
+    stored = database.query("outlook_load_end", series=series.name).iloc[0]
+    if pd.isna(stored["until"]):
+        raise TooLittleHistory("has no stored load: see what `premonn ingest` says of its source")
+    if stored["minutes"] > LONGEST_READING_MINUTES[kind]:
+        raise TooLittleHistory(
+            f"its readings are longer than a {PERIOD_NAMES[kind]}: give it a file with shorter ones"
+        )
+    # An hour's grace for a daily reading of 24 hours on a day of 25.
+    end = stored["until"] + timedelta(hours=1 if stored["minutes"] > 720 else 0)
+    today = min(end, now or end).astimezone(ZoneInfo(series.timezone)).date()
+    return last_whole_period(today - timedelta(days=1), kind)
+
+
+def chosen_origin(
+    database: Database, series: SeriesSettings, kind: Kind, day: date | None, now: datetime
+) -> pd.Period:
+    latest = latest_origin(database, series, kind, now)
+    return last_whole_period(day, kind) if day else latest
+
+
+def read_past(database: Database, series: SeriesSettings, kind: Kind) -> Past:
+    load, zone = database.query("load_between", series=series.name, **ALWAYS), series.timezone
+    values = period_values(load, zone, kind)
+    if kind == "monthly":
+        return Past(kind, values)
+    weather = database.query("outlook_temperature", site=series.site)
+    span = load["timestamp"].min().date(), load["timestamp"].max().date()
+    holidays = named_holidays(series.country, series.subdivision, own_holidays(database, series.site), *span)
+    temperature = daily_means(weather, zone) if len(weather) else None
+    return Past(kind, values, hourly_peaks(load, zone), temperature, holidays)

@@ -1,0 +1,53 @@
+"""The outlooks' part of the report."""
+
+from typing import Any
+
+import pandas as pd
+
+from tasks.outlook.scores import score_table
+from tasks.outlook.store import Track, read_outlooks
+from tasks.reports.style import colour, png
+from tasks.settings.workspace import Workspace
+from tasks.store.database import reading
+
+MOST_SHOWN = 12
+TITLES = {"peaks": "daily peak", "monthly": "monthly energy"}
+
+
+def report_section(workspace: Workspace) -> dict[str, Any] | None:
+    """Each series' latest outlooks, and the errors of all that have actuals. None if there are none."""
+    if not workspace.database.exists():
+        return None
+    with reading(workspace.database) as database:
+        tracks = [Track(*row) for row in database.query("outlooks_present").itertuples(index=False)]
+        stored = {track: read_outlooks(database, track) for track in tracks[:MOST_SHOWN]}
+    if not stored:
+        return None
+    lines, tables, figures = [], {}, {}
+    for track, rows in stored.items():
+        latest = rows[rows["origin"] == rows["origin"].max()]
+        first = latest.iloc[0]
+        lines.append(f"{track}: data up to {first['origin']:%Y-%m-%d}, {first['status']}. {first['notes']}")
+        figures[f"{track}: the latest outlook"] = _figure(latest, TITLES[track.kind])
+        if len(scores := score_table(rows)):
+            tables[f"{track}: errors so far"] = scores.round(2)
+    if len(tracks) > MOST_SHOWN:
+        lines.append(f"{len(tracks) - MOST_SHOWN} more are in output/outlooks.")
+    return {"title": "Outlooks", "lines": lines, "tables": tables, "figures": figures}
+
+
+def _figure(rows: pd.DataFrame, title: str) -> bytes:
+    from matplotlib.dates import ConciseDateFormatter
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 3.2), layout="constrained")
+    axes, ink = figure.subplots(), colour("combined")
+    for low, high, label, alpha in (("q05", "q95", "90%", 0.12), ("q25", "q75", "50%", 0.25)):
+        axes.fill_between(rows["date"], rows[low], rows[high], color=ink, alpha=alpha, lw=0, label=label)
+    axes.plot(rows["date"], rows["forecast"], color=ink, label="outlook")
+    if rows["actual"].notna().any():
+        axes.plot(rows["date"], rows["actual"], ".", color=colour("actual"), label="actual")
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
+    axes.set_ylabel(title)
+    figure.legend(loc="outside upper right", ncols=4, frameon=False)
+    return png(figure)

@@ -1,0 +1,98 @@
+"""Stores outlooks, and reads them back."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from models.combiner import QUANTILE_NAMES
+from models.outlook.engine import Outlook, Trials
+from models.outlook.history import FREQUENCIES, Kind
+from models.outlook.settings import KindSettings
+from tasks.store.database import Database
+
+
+@dataclass(frozen=True)
+class Track:
+    """One series' outlooks of one kind under one label."""
+
+    series: str
+    label: str
+    kind: Kind
+
+    def __str__(self) -> str:
+        return f"{self.series} {self.kind}" + ("" if self.label == "production" else f" ({self.label})")
+
+
+def last_day(origin: pd.Period) -> pd.Timestamp:
+    return origin.end_time.normalize()
+
+
+def save_outlook(
+    database: Database, track: Track, origin: pd.Period, outlook: Outlook, now: datetime
+) -> None:
+    key = vars(track) | {"origin": last_day(origin)}
+    dates = outlook.forecast.index.start_time
+    rows = pd.DataFrame(outlook.quantiles, columns=QUANTILE_NAMES).assign(
+        **key, date=dates, forecast=outlook.forecast.to_numpy(), status=outlook.status, issued_at=now
+    )
+    database.append("outlooks", rows.assign(notes="; ".join(outlook.notes)))
+    long = pd.DataFrame({"value": outlook.predictions.stack(), "posterior": outlook.posteriors.stack()})
+    long = long.rename_axis(["date", "name"]).reset_index()
+    database.append("outlook_predictions", long.assign(**key, date=long["date"].dt.start_time))
+
+
+def read_trials(database: Database, track: Track, settings: KindSettings) -> Trials:
+    """Those that were made with today's settings."""
+    current = _fingerprints(settings)
+    return {
+        (pd.Period(row.origin, FREQUENCIES[track.kind]), row.name): np.asarray(row.leads, dtype=float)
+        for row in database.query("outlook_trials_select", **vars(track)).itertuples()
+        if current.get(row.name) == row.settings
+    }
+
+
+def save_trials(database: Database, track: Track, settings: KindSettings, trials: Trials) -> None:
+    """A predictor that sat out is tried again next time, when there may be more history."""
+    current, stored = _fingerprints(settings), read_trials(database, track, settings)
+    rows = [
+        (last_day(origin), name, current[name], leads.tolist())
+        for (origin, name), leads in trials.items()
+        if (origin, name) not in stored and np.isfinite(leads).all()
+    ]
+    table = pd.DataFrame(rows, columns=["origin", "name", "settings", "leads"])
+    database.append("outlook_trials", table.assign(**vars(track)))
+
+
+def _fingerprints(settings: KindSettings) -> dict[str, str]:
+    return {
+        name: f"{settings.history_years} {each.model_dump_json()}" for name, each in settings.roster.items()
+    }
+
+
+def refresh_actuals(database: Database, track: Track, values: pd.Series) -> set[pd.Timestamp]:
+    """Returns the origins that got a new or corrected actual."""
+    fresh = pd.DataFrame({"date": values.index.start_time, "actual": values.to_numpy()})
+    return set(database.query("outlook_actuals_refresh", fresh=fresh, **vars(track))["origin"])
+
+
+def read_outlooks(database: Database, track: Track) -> pd.DataFrame:
+    """One row per origin and date, with predictor_<name> and posterior_<name> for each predictor."""
+    table = database.query("outlooks_select", **vars(track))
+    predictions = database.query("outlook_predictions_select", **vars(track))
+    for column, prefix in (("value", "predictor_"), ("posterior", "posterior_")):
+        wide = predictions.pivot(index=["origin", "date"], columns="name", values=column)
+        table = table.join(wide.add_prefix(prefix), on=["origin", "date"]) if len(wide) else table
+    return table
+
+
+def read_outlook(database: Database, track: Track, origin: pd.Period) -> pd.DataFrame:
+    """As it was issued, so without actuals. Empty if it was not."""
+    table = read_outlooks(database, track)
+    table = table[table["origin"] == last_day(origin)]
+    members = [name for name in table if name.startswith("posterior_") and table[name].notna().any()]
+    predictors = [name.replace("posterior_", "predictor_", 1) for name in members]
+    return table[
+        ["series", "date", "forecast", *QUANTILE_NAMES, *predictors, *members, "origin", "status", "notes"]
+    ]

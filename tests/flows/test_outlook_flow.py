@@ -1,0 +1,91 @@
+import io
+from datetime import UTC, date, datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tasks.ingest import ingest_sources
+from tasks.outlook.issue import issue_outlooks
+from tasks.outlook.scores import EXPERIMENT, current_scores
+from tasks.outlook.section import report_section
+from tasks.settings.workspace import Workspace
+from tasks.tracking.client import open_client
+from tests.support import island, premonn, write_workspace
+
+NOW = datetime(2030, 1, 1, tzinfo=UTC)
+QUICK = '[outlook.peaks]\npredictors = ["rvm", "svr", "seasonal_naive"]\nearlier_origins = 2\n'
+
+
+def issue(folder, kind, day=None, label="production"):
+    home = Workspace(folder)
+    assert not ingest_sources.fn(home, home.series()).failures
+    return issue_outlooks.fn(home, home.series(), kind, day, label, NOW)
+
+
+def written(folder, name):
+    return pd.read_csv(next((folder / "output" / "outlooks" / "production").glob(f"*/{name}.csv")))
+
+
+def coarse_workspace(folder, values):
+    values.rename("load").rename_axis("date").to_csv(folder / "load.csv")
+    settings = '[series.town]\ntimezone = "Europe/Athens"\nload = { path = "load.csv" }\n'
+    (folder / "premonn.toml").write_text(settings + QUICK)
+
+
+def test_the_command_prints_csv_alone_and_tells_mlflow(tmp_path, prefect_server):
+    write_workspace(tmp_path, extra=QUICK)
+    done = premonn(tmp_path, "outlook", "peaks", "--origin", "2023-02-28", "--days", 10, "--csv")
+    table = pd.read_csv(io.StringIO(done.stdout))
+    assert list(table)[:3] == ["series", "date", "forecast"]
+    assert table["date"].tolist() == [f"2023-03-{day:02d}" for day in range(1, 11)]
+    assert table["forecast"].between(table["q05"], table["q95"]).all()
+    client = open_client(Workspace(tmp_path))
+    (run,) = client.search_runs([client.get_experiment_by_name(EXPERIMENT).experiment_id])
+    assert {"mape/combined", "posterior/svr", "svr/gamma", "rvm/delay", "rvm/dimension"} <= set(
+        run.data.metrics
+    )
+    assert any(key.startswith("rvm/relevance/") for key in run.data.metrics)
+
+
+def test_an_outlook_stays_as_issued_and_is_scored_when_actuals_arrive(tmp_path):
+    frame, origin, home = island(), date(2023, 2, 28), Workspace(tmp_path)
+    local = frame["load"].tz_convert(Workspace(write_workspace(tmp_path)).series()[0].timezone)
+    write_workspace(tmp_path, frame[local.index.date <= origin], QUICK)
+    assert report_section(home) is None
+    issue(tmp_path, "peaks")
+    first = written(tmp_path, "peaks-2023-02-28")
+    assert current_scores(home, home.series(), "production").empty
+
+    write_workspace(tmp_path, frame, QUICK)
+    assert "already issued" in issue(tmp_path, "peaks", origin).lines[0]
+    assert written(tmp_path, "peaks-2023-02-28").equals(first)
+    issue(tmp_path, "peaks", origin, "replay")
+    actual = local.resample("D").max()["2023-03"].to_numpy()
+    for label in ("production", "replay"):
+        scores = current_scores(home, home.series(), label).set_index("name")
+        assert scores.loc["combined", "mae"] == pytest.approx(np.abs(first["forecast"] - actual).mean())
+    section = report_section(home)
+    assert len(section["tables"]) == 2
+    assert all(picture.startswith(b"\x89PNG") for picture in section["figures"].values())
+
+
+def test_a_monthly_file_comes_back_in_its_own_terms(tmp_path):
+    months = pd.date_range("2016-01-01", periods=48, freq="MS")
+    coarse_workspace(tmp_path, pd.Series(100.0 + months.month, months))
+    summary = issue(tmp_path, "both")
+    assert not summary.failures
+    table = written(tmp_path, "monthly-2019-12")
+    assert table["date"][0] == "2020-01-01"
+    assert table["predictor_seasonal_naive"].to_numpy() == pytest.approx(np.arange(101, 113))
+    assert table["forecast"].to_numpy() == pytest.approx(np.arange(101, 113), rel=0.01)
+    assert "longer than a day" in issue(tmp_path, "peaks").failures[0]
+
+
+def test_a_daily_file_gives_both_outlooks(tmp_path):
+    days = pd.date_range("2022-09-01", "2022-10-31")
+    coarse_workspace(tmp_path, pd.Series(50.0 + days.dayofweek, days))
+    assert not issue(tmp_path, "both").failures
+    table = written(tmp_path, "peaks-2022-10-31")
+    assert table["predictor_seasonal_naive"][:7].to_numpy() == pytest.approx([51, 52, 53, 54, 55, 56, 50])
+    assert len(written(tmp_path, "monthly-2022-10")) == 12
