@@ -132,9 +132,9 @@ class Past:
     @cached_property
     def normal_temperature(self) -> Floats | None:
         """The smoothed mean of each date over earlier years; None with less than most of a year."""
-        if self.temperature is None or self.temperature.index.dayofyear.nunique() < 330:
+        if self.temperature is None or self.temperature.index.day_of_year.nunique() < 330:
             return None
-        apart = np.abs(np.arange(366)[:, None] - (self.temperature.index.dayofyear.to_numpy() - 1))
+        apart = np.abs(np.arange(366)[:, None] - (self.temperature.index.day_of_year.to_numpy() - 1))
         weights = np.exp(-0.5 * (np.minimum(apart, 366 - apart) / NORMAL_WIDTH_DAYS) ** 2)
         return (weights @ self.temperature.to_numpy() / weights.sum(axis=1))[self.calendar.day_of_year]
 

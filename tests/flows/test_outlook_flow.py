@@ -84,7 +84,7 @@ def test_a_monthly_file_comes_back_in_its_own_terms(tmp_path):
 
 def test_a_daily_file_gives_both_outlooks(tmp_path):
     days = pd.date_range("2022-09-01", "2022-10-31")
-    coarse_workspace(tmp_path, pd.Series(50.0 + days.dayofweek, days))
+    coarse_workspace(tmp_path, pd.Series(50.0 + days.day_of_week, days))
     assert not issue(tmp_path, "both").failures
     table = written(tmp_path, "peaks-2022-10-31")
     assert table["predictor_seasonal_naive"][:7].to_numpy() == pytest.approx([51, 52, 53, 54, 55, 56, 50])
