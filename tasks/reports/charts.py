@@ -78,7 +78,8 @@ class Canvas:
     def svg(self, title: str) -> Markup:
         size = f"0 0 {self.width} {self.top + HEIGHT}"
         return Markup(
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{size}" role="img" aria-label="{escape(title)}" '
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{size}" role="img" '
+            f'aria-label="{escape(title)}" '
             f'font-family="system-ui, sans-serif" font-size="12" fill="{MUTED}" style="background:#fff">'
             f"{''.join(self.parts)}</svg>"
         )

@@ -135,7 +135,7 @@ class SeriesReview:
     def error_by_weekday(self) -> Canvas:
         days = self.scored.index
         kinds = np.where(
-            [day in self.holidays for day in days.date], "Holiday", np.take(WEEKDAYS, days.weekday)
+            [day in self.holidays for day in days.date], "Holiday", np.take(WEEKDAYS, days.day_of_week)
         )
         errors = self.scored[self.measure].groupby(kinds).mean().reindex([*WEEKDAYS, "Holiday"])
         return charts.bars(errors, (self._date_axis, self.error_label))
