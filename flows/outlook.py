@@ -7,7 +7,10 @@ from prefect import flow
 from prefect.runtime import flow_run
 
 from tasks.ingest import ingest_sources
+from tasks.operations.finish import finish_run, reporting_failure
+from tasks.operations.lock import run_lock
 from tasks.outlook.issue import issue_outlooks
+from tasks.reports.refresh import refresh_report
 from tasks.settings.workspace import Workspace
 from tasks.store.forecasts import PRODUCTION
 from tasks.summary import Summary
@@ -32,7 +35,10 @@ def outlook(
         label: The name of a replay beside production.
     """
     home = Workspace(workspace)
-    chosen = home.series(series)
-    summary = ingest_sources(home, chosen).tolerated()
-    summary += issue_outlooks(home, chosen, kind, origin, label, flow_run.scheduled_start_time)
-    return (summary + deliver_to_mlflow(home)).checked()
+    chosen, now = home.series(series), flow_run.scheduled_start_time
+    # A lock of their own, so that outlooks never hold up the night's forecast.
+    with reporting_failure(home), run_lock(home, f"outlook-{label}"):
+        summary = ingest_sources(home, chosen).tolerated()
+        summary += issue_outlooks(home, chosen, kind, origin, label, now)
+        summary += deliver_to_mlflow(home) + refresh_report(home)
+    return finish_run(home, summary)

@@ -11,7 +11,7 @@ from models.outlook.predictor import Predictor
 from models.types import Settings
 
 # An origin brings a month or year of evidence at once, and the leads have too little to learn apart.
-COMBINER = {"tempering": 3.0, "forgetting": 0.95, "sharing": 0.9}
+COMBINER = {"tempering": 6.0, "forgetting": 0.95, "sharing": 0.9}
 
 
 class KindSettings(Settings):
