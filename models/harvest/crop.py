@@ -59,7 +59,7 @@ def molasses_loss(potassium: Floats, sodium: Floats, amino_n: Floats) -> Floats:
     return 0.012 * (potassium + sodium) + 0.024 * amino_n + 1.08
 
 
-def crops_from(samples: pd.DataFrame, first_month: int = 2, to_mmol_per_kg: float = 1.0) -> list[Crop]:
+def crops_from(samples: pd.DataFrame, first_month: int = 3, to_mmol_per_kg: float = 1.0) -> list[Crop]:
     """From a table with one row for each farm and date; columns that were not measured may be absent."""
     numbers = ["pol", "root_weight", "sodium", "potassium", "amino_n", "plants_per_ha"]
     table = samples.reindex(columns=["farm", "region", "date", "sowing_date", *numbers]).sort_values("date")

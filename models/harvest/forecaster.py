@@ -51,7 +51,7 @@ class Forecaster:
             if name in LOCAL_PREDICTORS:
                 self.predictors |= train_local(name, settings.grouping, self.earlier, target, settings.clock)
             elif name != "season_model" and self.earlier:
-                self.predictors[name] = self._growth(scaled=name == "growth_scaled")
+                self.predictors[name] = self._growth()
         self._modelled = "season_model" in settings.predictors or not self.predictors
         self.names = ["season_model"] * self._modelled + list(self.predictors)
 
@@ -116,14 +116,15 @@ class Forecaster:
         highest = HIGHEST_POL if self.target == "pol" else np.inf
         return np.where((values > 0) & (values <= highest), values, np.nan)
 
-    def _growth(self, scaled: bool) -> Predictor:
-        """The last sample, plus or times the growth that earlier seasons showed over the same days."""
+    def _growth(self) -> Predictor:
+        """The last sample, plus the growth that earlier seasons showed over the same days."""
         average = AverageCurve(self.earlier, self.target, self.settings.clock)
 
         def predict(crop: Crop, days: Ints) -> Floats:
             taken, values = crop.measured(self.target)
             then, later = average(crop, taken[-1:]), average(crop, days)
-            return values[-1] * later / then if scaled else values[-1] + later - then
+            # QR differs tenfold between farms, so its growth is a ratio.
+            return values[-1] * later / then if self.target == "qr" else values[-1] + later - then
 
         return predict
 

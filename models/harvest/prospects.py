@@ -34,12 +34,13 @@ class Prospects:
             for farm, curves in self.curves.items()
         }
 
-    def table(self, first: int, last: int) -> pd.DataFrame:
+    def table(self, first: int, last: int, farms: Collection[str] = ()) -> pd.DataFrame:
         """One row for each farm and day."""
         at = np.flatnonzero((first <= self.days) & (self.days <= last))
         dates, absent = [date.fromordinal(day) for day in self.days[at]], np.full(len(at), np.nan)
         tables = []
-        for farm, curves in self.curves.items():
+        for farm in farms or self.curves:
+            curves = self.curves[farm]
             columns = {name: curves[name].combined[at] if name in curves else absent for name in TARGETS}
             columns["root_weight"] = columns["wpol"] / columns["pol"]
             for name in TARGETS:

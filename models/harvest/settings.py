@@ -10,8 +10,7 @@ from models.types import Settings
 
 PredictorName = Literal[
     "season_model",
-    "growth_added",
-    "growth_scaled",
+    "growth",
     "average",
     "cubic",
     "linear",
@@ -24,7 +23,7 @@ PAPER = {"predictors": ("linear",), "clock": "first_sample", "combiner": {"rule"
 
 class BeetSettings(Settings):
     preset: Literal["default", "paper"] = "default"
-    predictors: tuple[PredictorName, ...] = Field(("season_model", "growth_added"), min_length=1)
+    predictors: tuple[PredictorName, ...] = Field(("season_model", "growth"), min_length=1)
     grouping: Literal["unary", "geographical"] = "unary"
     clock: Clock = "calendar"
     combiner: CombinerSettings = CombinerSettings()

@@ -22,8 +22,8 @@ def contenders(clock: Clock = "first_sample") -> dict[tuple[str, str], BeetSetti
         for kind in LOCAL_PREDICTORS
         for grouping in ("unary", "geographical")
     }
-    baseline = BeetSettings(predictors=("growth_added",))
-    return paper | {("growth_added", "all"): baseline, ("default", "all"): BeetSettings()}
+    baseline = BeetSettings(predictors=("growth",))
+    return paper | {("growth", "all"): baseline, ("default", "all"): BeetSettings()}
 
 
 def outcomes(crop: Crop, target: str, issues: Iterable[Issue]) -> Iterator[dict[str, object]]:

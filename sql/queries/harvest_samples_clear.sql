@@ -1,0 +1,1 @@
+DELETE FROM harvest_samples WHERE date BETWEEN $first AND $last

@@ -1,0 +1,1 @@
+SELECT * FROM harvest_samples WHERE date <= $as_of ORDER BY date, farm

@@ -1,0 +1,1 @@
+"""Reads samples and fields, and stores, draws and logs the harvest plan."""

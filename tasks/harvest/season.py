@@ -1,0 +1,69 @@
+"""The season as it is known on one day: its samples, its fields and their forecasts."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from models.harvest.campaign import Field
+from models.harvest.crop import Crop, season_of
+from models.harvest.prospects import Prospects, prospects_of
+from tasks.harvest.fields import read_fields
+from tasks.harvest.samples import harvest_settings, load_crops
+from tasks.settings.harvest import HarvestSettings
+from tasks.settings.workspace import Workspace
+from tasks.store.database import reading
+
+QUIET_DAYS = 30
+DAYS_FORECAST = 731
+
+
+@dataclass(frozen=True)
+class Season:
+    settings: HarvestSettings
+    as_of: date
+    opens: date
+    fields: list[Field]
+    prospects: Prospects
+
+    @property
+    def warnings(self) -> list[str]:
+        farms: dict[str, list[str]] = {}
+        for farm, note in self.prospects.notes.items():
+            farms.setdefault(note, []).append(farm)
+        return [f"{note}: {', '.join(names)}" for note, names in farms.items() if note]
+
+
+def read_season(
+    workspace: Workspace, as_of: date | None, today: date
+) -> tuple[date, list[Crop], list[Field]]:
+    """Without `as_of`: today, or out of season the last day on which anything happened."""
+    settings = harvest_settings(workspace)
+    crops = load_crops(workspace, as_of or today)
+    as_of = as_of or _latest_day(workspace, date.fromordinal(max(crop.days[-1] for crop in crops)), today)
+    fields = []
+    if settings.fields:
+        farms = {crop.farm: crop for crop in crops}
+        fields = read_fields(workspace, settings.fields, farms, settings.plants_per_ha, as_of)
+    return as_of, crops, fields
+
+
+def forecast_season(workspace: Workspace, as_of: date | None, today: date) -> Season:
+    settings = harvest_settings(workspace)
+    as_of, crops, fields = read_season(workspace, as_of, today)
+    opens = date(season_of(as_of, settings.season_first_month), settings.season_first_month, 1)
+    days = opens.toordinal() + np.arange(DAYS_FORECAST + 1)
+    prospects = prospects_of(crops, opens, as_of.toordinal(), days, settings, {each.farm for each in fields})
+    return Season(settings, as_of, opens, fields, prospects)
+
+
+def _latest_day(workspace: Workspace, sampled: date, today: date) -> date:
+    if (today - sampled).days <= QUIET_DAYS:
+        return today
+    with reading(workspace.database) as database:
+        planned = database.query("harvest_intake_latest", first=sampled, last=today)
+    if planned.empty:
+        return sampled
+    made = planned["as_of"].max().date()
+    under_way = (today - made).days <= QUIET_DAYS and today <= planned["date"].max().date()
+    return today if under_way else made

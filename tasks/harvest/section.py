@@ -1,0 +1,38 @@
+"""The harvest plan's part of the report."""
+
+from datetime import date
+from typing import Any
+
+from tasks.harvest.outputs import output_folder
+from tasks.harvest.planning import moves, totals
+from tasks.settings.workspace import Workspace
+from tasks.store.database import reading
+
+CAPTIONS = {
+    "gantt.png": "When each field is lifted",
+    "intake.png": "Daily intake against capacity",
+    "curves-1.png": "The first pilot farms' curves",
+}
+
+
+def report_section(workspace: Workspace) -> dict[str, Any] | None:
+    if workspace.settings.harvest is None or not workspace.database.exists():
+        return None
+    with reading(workspace.database) as database:
+        plan = database.query("harvest_plans_latest", first=date.min, last=date.max)
+    if plan.empty:
+        return None
+    as_of = plan.pop("as_of").iloc[0].date()
+    lines = [
+        f"As of {as_of}: {totals(plan)}",
+        *(moves(plan) if plan["previous_first_day"].notna().any() else []),
+    ]
+    for name in plan.select_dtypes("datetime"):
+        plan[name] = plan[name].dt.strftime("%F").fillna("")
+    pictures = {caption: output_folder(workspace, as_of) / name for name, caption in CAPTIONS.items()}
+    return {
+        "title": "Harvest plan",
+        "lines": lines,
+        "tables": {"Fields in order of lifting": plan.round(1)},
+        "figures": {caption: file.read_bytes() for caption, file in pictures.items() if file.exists()},
+    }
