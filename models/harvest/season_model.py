@@ -79,7 +79,9 @@ class SeasonModel:
         noise = np.diag(self.sizes.noise_variance(times, self.curve))
         factor = np.linalg.cholesky(shared * self.sizes.covariance(times, times, self.curve) + noise)
         white = np.linalg.solve(factor, np.column_stack([residuals, basis(times) * current[:, None]]))
-        return _Farm(times, current, np.concatenate(taken), factor, white[:, 0], white[:, 1:])
+        # Training seasons are known from the start, even in a study that trains on a later year.
+        known_from = np.where(current, np.concatenate(taken), 0)
+        return _Farm(times, current, known_from, factor, white[:, 0], white[:, 1:])
 
     def _season(self, as_of: int) -> tuple[Floats, Floats]:
         """Mean and covariance, at the knots, of what all farms share this season."""

@@ -102,45 +102,40 @@ def _check(season: Season, fields: list[Field]) -> None:
         raise PremonnError(f"{season.settings.samples.path} has no root_weight, which a plan needs: add it")
     regions = {field.region for field in fields}
     if unknown := sorted(set(season.settings.campaign.harvesters) - regions):
-        raise PremonnError(
-            f'harvesters names "{unknown[0]}", where no field lies: use {", ".join(sorted(regions))}'
-        )
+        raise PremonnError(f'harvesters: no field lies in "{unknown[0]}": use {", ".join(sorted(regions))}')
 
 
 def _assumed(season: Season, fields: list[Field], days: Ints) -> list[str]:
     settings, campaign = season.settings, season.settings.campaign
-    given = campaign.model_fields_set
-    unlimited = sorted(
-        {field.region or "any region" for field in fields if field.region not in campaign.harvesters}
-    )
+    given = campaign.model_fields_set | settings.model_fields_set
+    unlimited = sorted({field.region for field in fields} - set(campaign.harvesters))
     uncounted = sum(field.plants_per_ha == settings.plants_per_ha for field in fields)
-    assumed = {
-        f"each pilot farm stands for one field of {fields[0].area:g} ha (fields)": not season.fields,
-        f"{settings.plants_per_ha:,.0f} plants a hectare on {uncounted} fields (plants_per_ha)": uncounted
-        and "plants_per_ha" not in settings.model_fields_set,
-        f"the campaign starts on {date.fromordinal(days[0])} (start)": not campaign.start,
-        f"the campaign ends on {date.fromordinal(days[-1])} (end)": not campaign.end,
-        "closed on Sundays (closed_weekdays)": "closed_weekdays" not in given,
-        "no limit on the factory's intake but evenness (daily_intake)": not campaign.daily_intake,
-        f"no limit on harvesters in {', '.join(unlimited)} (harvesters)": unlimited,
-        f"a field is lifted at {campaign.hectares_per_day:g} ha a day (hectares_per_day)": "hectares_per_day"
-        not in given,
+    defaults = {
+        "fields": f"each pilot farm stands for one field of {fields[0].area:g} ha",
+        "start": f"the campaign starts on {date.fromordinal(days[0])}",
+        "end": f"the campaign ends on {date.fromordinal(days[-1])}",
+        "closed_weekdays": "closed on Sundays",
+        "daily_intake": "no limit on the factory's intake but evenness",
+        "hectares_per_day": f"a field is lifted at {campaign.hectares_per_day:g} ha a day",
     }
-    return [text for text, applies in assumed.items() if applies]
+    if uncounted:
+        defaults["plants_per_ha"] = f"{settings.plants_per_ha:,.0f} plants a hectare on {uncounted} fields"
+    assumed = [f"{text} ({name})" for name, text in defaults.items() if name not in given]
+    if unlimited:
+        assumed.append(f"no limit on harvesters in {', '.join(unlimited) or 'any region'} (harvesters)")
+    return assumed
 
 
 def _warnings(season: Season, plan: Plan) -> list[str]:
-    intake, campaign = plan.intake, season.settings.campaign
+    intake, campaign, warnings = plan.intake, season.settings.campaign, []
     uneven = np.maximum(intake["even_low"] - intake["tonnes"], intake["tonnes"] - intake["even_high"])
-    over = (intake["tonnes"] - intake["capacity"])[intake["date"] > season.as_of]
-    unknown = plan.fields["qr"].isna().sum()
-    warnings = {
-        f"intake is outside the even band on {(uneven > 0.5).sum()} days, by up to {uneven.max():,.0f} t": uneven.max()
-        > 0.5,
-        f"fields that are already fixed now exceed daily_intake by up to {over.max():,.0f} t": over.max()
-        > 0.5,
-        f"minimum_qr cannot be checked for {unknown} fields without sodium": campaign.minimum_qr and unknown,
-        "the gap is above its target: raise solver_seconds for a better plan or proof": plan.gap
-        > campaign.gap + 1e-6,
-    }
-    return [text for text, applies in warnings.items() if applies]
+    if days := (uneven > 0.5).sum():
+        warnings.append(f"intake is outside the even band on {days} days, by up to {uneven.max():,.0f} t")
+    over = (intake["tonnes"] - intake["capacity"])[intake["date"] > season.as_of].max()
+    if over > 0.5:
+        warnings.append(f"fields that are already fixed now exceed daily_intake by up to {over:,.0f} t")
+    if campaign.minimum_qr and (unknown := plan.fields["qr"].isna().sum()):
+        warnings.append(f"minimum_qr cannot be checked for {unknown} fields without sodium")
+    if plan.gap > campaign.gap + 1e-6:
+        warnings.append("the gap is above its target: raise solver_seconds for a better plan or proof")
+    return warnings

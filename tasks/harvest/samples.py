@@ -34,7 +34,7 @@ COLUMNS = (
 def harvest_settings(workspace: Workspace) -> HarvestSettings:
     if workspace.settings.harvest is None:
         raise PremonnError(
-            f'{workspace.settings_file} has no [harvest] block: add one with samples = {{ path = "samples.csv" }}'
+            f"{workspace.settings_file} has no [harvest] block: add one that names the samples"
         )
     return workspace.settings.harvest
 
