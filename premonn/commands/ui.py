@@ -29,7 +29,11 @@ def ui(
         experiments = open_client(workspace).search_experiments(
             filter_string="name LIKE 'premonn-%'", order_by=["creation_time"]
         )
-    page = f"/#/experiments/{experiments[0].experiment_id}/runs" if experiments else ""
+    page = (
+        f"/#/experiments/{experiments[0].experiment_id}/runs?workflowType=machine_learning"
+        if experiments
+        else ""
+    )
     typer.echo(f"In a few seconds MLflow will be at http://{HOST}:{port}{page} (Ctrl+C stops it)")
     options = [
         "--host",

@@ -56,7 +56,7 @@ class Canvas:
         """Call first: it pushes the plot down."""
         x = LEFT
         for name, stroke in strokes.items():
-            needed = 42 + round(6.6 * len(name))
+            needed = 42 + round(7.3 * len(name))
             if x + needed > self.width and x > LEFT:
                 x, self.top = LEFT, self.top + LEGEND_ROW
             self.parts.append(f'<path d="M{x} {self.top}h24" {stroke}/>')
@@ -86,9 +86,9 @@ class Canvas:
 
 
 def round_ticks(low: float, high: float) -> Ticks:
-    """About five round values that enclose the range."""
+    """About six round values that enclose the range."""
     high = high if high > low else low + (abs(low) or 1)
-    rough = (high - low) / 5
+    rough = (high - low) / 6
     power = 10 ** np.floor(np.log10(rough))
     step = next(power * each for each in (1, 2, 5, 10) if power * each >= rough)
     decimals = max(0, -int(np.floor(np.log10(step))))
@@ -131,7 +131,7 @@ def lines(
     y_ticks = round_ticks(values.min(), values.max())
     canvas = Canvas((x[0], x[-1]), (min(y_ticks), max(y_ticks)), width)
     strokes = {name: _stroke(name, colours) for name in table}
-    shade = f'"{FIXED["combined"]}" opacity=".16"'
+    shade = f'"{FIXED["combined"]}" opacity=".22"'
     canvas.legend(strokes | ({} if band is None else {"5–95% band": f'stroke-width="10" stroke={shade}'}))
     canvas.axes(x_ticks, y_ticks, *labels)
     if band is not None:
@@ -149,7 +149,7 @@ def lines(
 def _stroke(name: str, colours: dict[str, str]) -> str:
     leads = name in ("actual", "combined")
     dash = "none" if leads else DASHES[list(colours).index(name) % len(DASHES)]
-    thickness = 2.4 if name == "combined" else 1.5
+    thickness = {"combined": 2.6, "actual": 1.2}.get(name, 1.5)
     return f'stroke="{colours[name]}" stroke-width="{thickness}" stroke-dasharray="{dash}"'
 
 
@@ -159,10 +159,11 @@ def bars(values: pd.Series, labels: tuple[str, str]) -> Canvas:
     canvas = Canvas((-0.6, len(values) - 0.4), (0, max(y_ticks)), HALF)
     canvas.axes(dict(enumerate(values.index)), y_ticks, *labels)
     thickness = min(40, 0.7 * float(canvas.x(1) - canvas.x(0)))
+    decimals = max(0, 2 - int(np.floor(np.log10(max(y_ticks)))))
     for place, value in enumerate(values):
         stroke = f'stroke="{FIXED["combined"]}" opacity=".8" stroke-width="{thickness:.0f}"'
         canvas.parts.append(f'<path d="{canvas.path([place, place], [0, value])}" {stroke}/>')
-        canvas.text(canvas.x(place), canvas.y(value) - 4, f"{value:,.0f}" if value >= 100 else f"{value:.2g}")
+        canvas.text(canvas.x(place), canvas.y(value) - 4, f"{value:,.{decimals}f}")
     return canvas
 
 

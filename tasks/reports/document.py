@@ -1,7 +1,9 @@
 """The report: one HTML page that needs no network."""
 
+import json
 from base64 import b64encode
 from datetime import UTC, datetime
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -24,9 +26,16 @@ SECTIONS = {"Outlooks": "tasks.outlook.section", "Harvest": "tasks.harvest.secti
 
 
 def write_report(
-    workspace: Workspace, names: list[str] | None = None, label: str = PRODUCTION, path: Path | None = None
+    workspace: Workspace,
+    names: list[str] | None = None,
+    label: str = PRODUCTION,
+    path: Path | None = None,
+    load_only: bool = False,
 ) -> tuple[Path, list[str]]:
-    """Where the page is, and the parts that could not be drawn. Named series are all shown in detail."""
+    """Where the page is, and the parts that could not be drawn. Named series are all shown in detail.
+
+    With `load_only`, the outlooks and the harvest plan stay as last drawn, which saves a night seconds.
+    """
     chosen = workspace.series(names) if names or workspace.settings.series else []
     with reading(workspace.database) as database:
         standings = ranked(database, chosen, label) if chosen else []
@@ -38,25 +47,39 @@ def write_report(
             findings = database.query("review_findings", series=[each.series.name for each in reviews])
         except duckdb.CatalogException:
             findings = pd.DataFrame(columns=["series"])
-    sections, problems = _sections(workspace)
-    page = (
-        _environment()
-        .get_template("report.html")
-        .render(
-            title=workspace.root.name,
-            label=label,
-            written=datetime.now(UTC),
-            standings=standings,
-            reviews=reviews,
-            places={each.series.name: place for place, each in enumerate(reviews)},
-            findings=dict(iter(findings.groupby("series"))),
-            sections=sections,
-            problems=problems,
-        )
+    sections, problems = _drawn_sections(workspace, load_only)
+    page = render(
+        "report.html",
+        title=workspace.root.name,
+        label=label,
+        written=datetime.now(UTC),
+        standings=standings,
+        reviews=reviews,
+        places={each.series.name: place for place, each in enumerate(reviews)},
+        findings=dict(iter(findings.groupby("series"))),
+        sections=sections,
+        problems=problems,
     )
     path = path or workspace.output / "report.html"
     write_whole(path, page)
     return path, problems
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)
+
+
+def _drawn_sections(workspace: Workspace, reuse: bool) -> tuple[list[dict[str, str]], list[str]]:
+    kept = workspace.output / ".report-sections.json"
+    if reuse and kept.exists():
+        return json.loads(kept.read_bytes()), []
+    sections, problems = _sections(workspace)
+    drawn = [{"title": each["title"], "html": render("section.html", section=each)} for each in sections]
+    if problems:
+        kept.unlink(missing_ok=True)
+    else:
+        write_whole(kept, json.dumps(drawn))
+    return drawn, problems
 
 
 def _sections(workspace: Workspace) -> tuple[list[dict[str, Any]], list[str]]:
@@ -81,6 +104,7 @@ def _cell(value: Any, pattern: str | None = None) -> str:
     return amount(value) if isinstance(value, float) else str(value)
 
 
+@cache
 def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("tasks.reports", "page"), autoescape=True, undefined=StrictUndefined

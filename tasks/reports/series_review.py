@@ -18,7 +18,7 @@ from tasks.store.database import Database
 from tasks.store.forecasts import Selection, Track
 from tasks.store.inputs import own_holidays
 
-REVIEW_DAYS, RECENT_DAYS, MAP_DAYS, TRUST_DAYS = 365, 14, 120, 28
+REVIEW_DAYS, RECENT_DAYS, MAP_DAYS, TRUST_DAYS = 365, 8, 120, 28
 WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 SOUTHERN = ("Australia/", "Antarctica/", "America/Argentina/", "Pacific/Auckland", "America/Sao_Paulo",
             "America/Santiago", "America/Montevideo", "America/Asuncion", "Africa/Johannesburg")  # fmt: skip

@@ -14,7 +14,7 @@ PALETTE = (
     "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00",
     "#999933", "#882255", "#44aa99", "#aa4499", "#661100", "#6699cc",
 )  # fmt: skip
-FIXED = {"actual": "#000000", "combined": "#332288", "last_week": "#999999"}
+FIXED = {"actual": "#000000", "combined": "#8465dc", "last_week": "#999999"}
 FIXED |= zip(
     ("gaussian_process", "hourly_process", "long_memory", "short_memory", "trees"), PALETTE, strict=False
 )

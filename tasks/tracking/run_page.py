@@ -2,6 +2,7 @@
 
 from itertools import groupby
 
+from tasks.reports.document import render
 from tasks.reports.overview import Standing
 from tasks.reports.scores import amount
 from tasks.reports.series_review import SeriesReview
@@ -34,11 +35,5 @@ def description(standing: Standing, review: SeriesReview | None, above_productio
 
 
 def figures(review: SeriesReview) -> dict[str, bytes]:
-    drawn = {
-        "forecast": review.forecast,
-        "weight_by_hour": review.weight_by_hour,
-        "weight_map": review.weight_map,
-    }
-    if len(review.scored):
-        drawn |= {"recent": review.recent, "error_by_hour": review.error_by_hour, "drift": review.drift}
-    return {f"{name}.svg": draw().svg(name).encode() for name, draw in drawn.items()}
+    """As one page, since MLflow's viewer shows HTML but not SVG files."""
+    return {"figures.html": render("figures.html", review=review).encode()}

@@ -1,3 +1,4 @@
+import re
 import shutil
 from datetime import date
 
@@ -9,6 +10,7 @@ from tasks.reports import charts, document
 from tasks.reports.refresh import refresh_report
 from tasks.reports.style import colour, colours
 from tasks.settings.workspace import Workspace
+from tasks.tracking.load_curves import post_load_curves
 from tests.reviewed import QUICK, issue_days
 from tests.support import ISLAND_SETTINGS, island, write_workspace
 
@@ -40,7 +42,9 @@ def test_the_report_in_a_browser(workspace, monkeypatch):
         "tables": {"Farms": pd.DataFrame({"farm": ["=1+1", HOSTILE]})},
     }
     monkeypatch.setattr(document, "_sections", lambda _: ([farms], []))
-    path, _ = document.write_report(workspace)
+    document.write_report(workspace)
+    monkeypatch.undo()
+    path, _ = document.write_report(workspace, load_only=True)  # keeps the section
     requests, errors = [], []
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page(offline=True)
@@ -67,6 +71,22 @@ def test_a_first_night_without_actuals_has_a_report(tmp_path):
     workspace, _ = issue_days(write_workspace(tmp_path, extra=QUICK), day, day)
     assert refresh_report.fn(workspace).warnings == []
     assert "Errors will appear" in (workspace.output / "report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        'issue_time = "09:00"\nhorizon_days = 3\nstep_minutes = 30',
+        'issue_time = ["06:00", "22:00"]\nhorizon_hours = 4',
+    ],
+)
+def test_any_horizon_is_reviewed_across_a_clock_change_and_negative_load(tmp_path, extra):
+    frame = island().eval("load = load - load.mean()")
+    folder = write_workspace(tmp_path, frame, QUICK + extra)
+    workspace, outcome = issue_days(folder, date(2022, 10, 28), date(2022, 10, 30))
+    post_load_curves.fn(workspace, outcome)
+    page = document.write_report(workspace)[0].read_text()
+    assert "MAE (MW)</text>" in page and not re.search(r"\bnan\b|[ML]nan", page)
 
 
 def test_a_report_that_fails_is_only_a_warning(tmp_path):

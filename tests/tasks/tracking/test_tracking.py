@@ -71,7 +71,7 @@ def test_what_mlflow_missed_arrives_later_and_once(tmp_path, monkeypatch):
     error = stored(workspace).eval("abs(forecast - actual)")
     assert run.data.metrics["last_28_days/mae"] == pytest.approx(error.mean())
     assert run.data.tags["data_span"] == "2022-10-01 to 2023-04-18" and run.data.tags["code_version"]
-    assert "weight_map.svg" in [each.path for each in client.list_artifacts(run.info.run_id)]
+    assert "figures.html" in [each.path for each in client.list_artifacts(run.info.run_id)]
     with reading(workspace.database) as database:
         assert outbox.waiting(database) == []
 
