@@ -1,47 +1,45 @@
 """Pulls each series' sources into the database."""
 
-from models.errors import PremonnError
+from collections import defaultdict
+from datetime import date, datetime
+
+from tasks.intake.session import Session
+from tasks.intake.settings_checks import unused_overrides
 from tasks.settings.series import SeriesSettings
 from tasks.settings.workspace import Workspace
-from tasks.sources import tidy
+from tasks.sources.deliveries import read_ahead
+from tasks.sources.pulls import Marks, Pull, blocks_behind, pulls_of
 from tasks.step import step
-from tasks.store import inputs
-from tasks.store.database import writing
 from tasks.summary import Summary
 
 
 @step
-def ingest_sources(workspace: Workspace, chosen: list[SeriesSettings]) -> Summary:
-    """A source that fails stores nothing and stops no other."""
-    summary = Summary()
-    for series in chosen:
-        for pull in (_load, _weather, _holidays):
-            try:
-                summary.lines += pull(workspace, series)
-            except PremonnError as error:
-                summary.failures.append(f"{series.name}: {error}")
+def ingest_sources(
+    workspace: Workspace, chosen: list[SeriesSettings], as_of: datetime | None = None, day: date | None = None
+) -> Summary:
+    """A source that fails stores nothing and stops no other. Only a run that forecasts gives `as_of` or `day`."""
+    known = workspace.settings.series
+    blocks = blocks_behind(workspace.declared.series, known, chosen)
+    members: dict[str, list[SeriesSettings]] = defaultdict(list)
+    for series in known.values():
+        members[series.site].append(series)
+    session = Session(workspace, as_of, day)
+    for alike in _grouped([pull for block in blocks for pull in pulls_of(block)], session.marks):
+        session.pull(alike, members)
+    read_ahead.clear()
+    summary = session.finish([series for block in blocks for series in members[block.site]])
+    summary.warnings += [warning for block in blocks for warning in unused_overrides(block, known)]
+    if new := sorted(session.batch.added["load"].keys() - known.keys()):
+        summary.lines.append(f"{len(new):,} new series, such as {new[0]}, will be forecast from the next run")
     return summary
 
 
-def _load(workspace: Workspace, series: SeriesSettings) -> list[str]:
-    readings = tidy.read_load(workspace.root / series.load.path, series.timezone)
-    with writing(workspace.database) as database:
-        return [f"{series.name}: {inputs.add_load(database, series, readings):,} new load readings"]
-
-
-def _weather(workspace: Workspace, series: SeriesSettings) -> list[str]:
-    if series.weather is None:
-        return []
-    readings = tidy.read_weather(workspace.root / series.weather.path, series.weather, series.timezone)
-    with writing(workspace.database) as database:
-        return [
-            f"{series.name}: {inputs.add_weather(database, series.site, readings):,} new weather readings"
-        ]
-
-
-def _holidays(workspace: Workspace, series: SeriesSettings) -> list[str]:
-    if series.holidays is not None:
-        days = tidy.read_holidays(workspace.root / series.holidays.path)
-        with writing(workspace.database) as database:
-            inputs.set_holidays(database, series.site, days)
-    return []
+def _grouped(pulls: list[Pull], marks: Marks) -> list[list[Pull]]:
+    """Pulls that need the same rows, load first because it settles each series' unit."""
+    stands = defaultdict(set)
+    for (site, channel, item), mark in marks.items():
+        stands[site, channel].add((item, mark))
+    groups = defaultdict(list)
+    for pull in sorted(pulls, key=lambda pull: pull.role != "load"):
+        groups[pull.reading, frozenset(stands[pull.block.site, pull.channel])].append(pull)
+    return list(groups.values())

@@ -1,2 +1,2 @@
-SELECT name, "timestamp", minutes, value, issued_at FROM outside_forecasts
-WHERE series = $series AND "timestamp" >= $since AND "timestamp" < $until;
+SELECT series, name, "timestamp", minutes, value, issued_at FROM outside_forecasts JOIN chosen USING (series)
+WHERE "timestamp" >= since AND "timestamp" < until;

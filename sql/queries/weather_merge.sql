@@ -8,4 +8,4 @@ WHERE w.issued_at IS NULL AND w.site = c.site AND w.variable = c.variable AND w.
     AND w."timestamp" = c."timestamp";
 INSERT INTO weather BY NAME FROM changed;
 
-SELECT count(*) AS readings FROM changed;
+SELECT site AS owner, count(*) AS readings FROM changed GROUP BY site;

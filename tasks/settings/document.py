@@ -1,5 +1,6 @@
 """Reads and checks premonn.toml."""
 
+import re
 import tomllib
 from collections.abc import Iterator
 from difflib import get_close_matches
@@ -16,6 +17,8 @@ from tasks.settings.operations import OperationsSettings
 from tasks.settings.outlook import OutlookSettings
 from tasks.settings.series import SeriesSettings
 
+WHOLE_BLOCK = {"site", "load", "weather", "weather_forecast", "holidays", "all_series", "total", "overrides"}
+
 
 class Document(Settings):
     series: dict[str, SeriesSettings] = Field(default_factory=dict)
@@ -29,7 +32,27 @@ class Document(Settings):
     def _named_by_heading(cls, blocks: Any) -> Any:
         if not isinstance(blocks, dict) or not all(isinstance(block, dict) for block in blocks.values()):
             raise ValueError("give each series a heading with its name, such as [series.town]")
-        return {name: block | {"name": name, "site": name} for name, block in blocks.items()}
+        return {name: _with_overrides(block | {"name": name, "site": name}) for name, block in blocks.items()}
+
+
+def _with_overrides(block: dict[str, Any]) -> dict[str, Any]:
+    """Each override becomes a whole series' settings, so that it is checked on load like any other."""
+    place, overrides = f"[series.{block['name']}.overrides.<key>]", block.get("overrides", {})
+    if not isinstance(overrides, dict) or not all(isinstance(each, dict) for each in overrides.values()):
+        raise ValueError(f"give each override a heading, such as {place}")
+    if shared := [name for each in overrides.values() for name in each if name in WHOLE_BLOCK]:
+        raise ValueError(f"{shared[0]} is for the whole block: move it out of {place}")
+    if block.get("all_series") and "sum_of" in block:
+        raise ValueError(f"sum_of is for one series: move it to {place}, or use total")
+    defaults = {name: value for name, value in block.items() if name not in ("total", "overrides")}
+    whole = {key: _merged(defaults, each) | {"name": key} for key, each in overrides.items()}
+    return block | {"overrides": whole}
+
+
+def _merged(defaults: Any, changes: Any) -> Any:
+    if not (isinstance(defaults, dict) and isinstance(changes, dict)):
+        return changes
+    return defaults | {name: _merged(defaults.get(name), value) for name, value in changes.items()}
 
 
 def read_document(path: Path) -> Document:
@@ -53,8 +76,10 @@ def _problems(error: ValidationError) -> list[str]:
         # A setting of several types fails once for each, under names that the user never wrote.
         parts = [str(part) for part in found["loc"]]
         place = ".".join(
-            part for part in parts if not part.startswith(("literal[", "constrained-", "function-"))
+            part for part in parts if not part.startswith(("literal[", "constrained-", "function-", "<"))
         )
+        if re.sub(r"\.overrides\.[^.]+", "", place) in problems.keys() - {place}:
+            continue  # inherited from the block
         if found["type"] == "extra_forbidden":
             close = get_close_matches(parts[-1], sorted(set(_setting_names(Document)) - {parts[-1]}), 1)
             cure = f'did you mean "{close[0]}"?' if close else "remove it, or see docs/settings.md"
@@ -72,6 +97,7 @@ def _setting_names(annotation: Any) -> Iterator[str]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         for name, field in annotation.model_fields.items():
             yield name
-            yield from _setting_names(field.annotation)
+            if name != "overrides":
+                yield from _setting_names(field.annotation)
     for argument in get_args(annotation):
         yield from _setting_names(argument)

@@ -1,15 +1,82 @@
-"""One [series.<name>] block."""
+"""One [series.<name>] block, or one of the series that it declares."""
+
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
 
 from models.dayahead.settings import ForecastSettings
-from tasks.settings.sources import FileSource, WeatherSource
+from tasks.settings.feeds import Entsoe, LoadOrigin, OutsideOrigin, WeatherOrigin
+from tasks.settings.sources import FileSource
+
+# Zones and stations are often numbered.
+Name = Annotated[str, BeforeValidator(lambda name: str(name) if isinstance(name, int) else name)]
+_OUTSIDE: TypeAdapter[FileSource] = TypeAdapter(OutsideOrigin)
 
 
 class SeriesSettings(ForecastSettings):
-    # Both come from the block's heading. A site's series share its weather and holidays.
+    # The site is the block's heading. Its series share its weather and holidays.
     name: str
     site: str
 
     unit: str | None = None
-    load: FileSource
-    weather: WeatherSource | None = None
+    load: LoadOrigin | None = None
+    weather: WeatherOrigin | None = None
+    weather_forecast: WeatherOrigin | None = None
     holidays: FileSource | None = None
+    stations: list[Name] | None = Field(None, min_length=1)
+    sum_of: list[Name] = Field(default_factory=list)
+
+    all_series: bool = False
+    total: str | None = Field(None, min_length=1)
+    overrides: dict[str, "SeriesSettings"] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _has_load(self) -> Self:
+        if self.load is None and (self.all_series or not self.sum_of):
+            raise ValueError('load is missing: add load = { path = "load.csv" }')
+        if not self.all_series and (self.total or self.overrides):
+            raise ValueError("total and overrides need all_series = true")
+        if self.all_series and isinstance(self.load, Entsoe):
+            raise ValueError("the entsoe feed gives one series: remove all_series")
+        if self.name in self.sum_of or len(set(self.sum_of)) < len(self.sum_of):
+            raise ValueError("sum_of must name other series, each once")
+        _ = self.outside_sources
+        return self
+
+    @cached_property
+    def outside_sources(self) -> dict[str, FileSource]:
+        """The source of each outside forecast, by its predictor's name."""
+        sources = {}
+        for name, options in self.predictor.items():
+            if options.get("kind", name) != "outside":
+                continue
+            if "source" not in options:
+                raise ValueError(f'predictor.{name} needs source = {{ path = "forecast.csv" }}')
+            try:
+                sources[name] = _OUTSIDE.validate_python(options["source"])
+            except ValidationError as error:
+                first = error.errors()[0]
+                place = ".".join(map(str, ["predictor", name, "source", *first["loc"][1:]]))
+                raise ValueError(f"{place}: {first['msg']}") from None
+        return sources
+
+    def members(self, keys: list[str]) -> list["SeriesSettings"]:
+        """The series of an `all_series` block whose source holds `keys`, and then their total."""
+        members = [self._member(key) for key in keys]
+        if self.total:
+            parts = [member.name for member in members if not member.sum_of]
+            members.append(self._member(self.total).model_copy(update={"load": None, "sum_of": parts}))
+        return members
+
+    def _member(self, key: str) -> "SeriesSettings":
+        return self.overrides.get(key) or self.model_copy(
+            update={"name": key, "total": None, "overrides": {}}
+        )
+
+    def _options(self, name: str) -> dict[str, Any]:
+        options = super()._options(name)
+        if options.get("kind", name) == "outside":
+            options.pop("source", None)
+            options["name"] = name
+        return options

@@ -22,8 +22,36 @@ class Workspace:
         self.prefect = self.root / ".prefect"
 
     @cached_property
-    def settings(self) -> Document:
+    def declared(self) -> Document:
+        """The settings as written, in which an `all_series` block is one entry."""
         return read_document(self.settings_file)
+
+    @cached_property
+    def settings(self) -> Document:
+        """The settings with every series by its own name."""
+        series: dict[str, SeriesSettings] = {}
+        for member in self._members():
+            if member.name in series:
+                raise PremonnError(
+                    f"{self.settings_file}: [series.{series[member.name].site}] and [series.{member.site}] "
+                    f'both declare a series "{member.name}": rename one, in the settings or in its source'
+                )
+            series[member.name] = member
+        return self.declared.model_copy(update={"series": series})
+
+    def _members(self) -> list[SeriesSettings]:
+        blocks = list(self.declared.series.values())
+        if not any(block.all_series for block in blocks):
+            return blocks
+        from tasks.sources.keys import keys_of_blocks  # loads pandas and DuckDB
+
+        keys = keys_of_blocks(self.root, self.database, [block for block in blocks if block.all_series])
+        # A block that was never readable stands for itself, so that ingest reports it and others go on.
+        return [
+            member
+            for block in blocks
+            for member in (block.members(keys[block.site]) if keys.get(block.site) else [block])
+        ]
 
     def series(self, names: Sequence[str] | None = None) -> list[SeriesSettings]:
         """The named series, or all of them."""
@@ -32,7 +60,8 @@ class Workspace:
             raise PremonnError(f"{self.settings_file} has no series: add a [series.<name>] block")
         for name in names or ():
             if name not in known:
-                raise PremonnError(f'series "{name}" is not in {self.settings_file}: use {", ".join(known)}')
+                some = ", ".join(list(known)[:20]) + (", ..." if len(known) > 20 else "")
+                raise PremonnError(f'series "{name}" is not in {self.settings_file}: use {some}')
         return [known[name] for name in dict.fromkeys(names or known)]
 
 

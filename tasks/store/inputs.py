@@ -1,58 +1,78 @@
-"""Stores load, weather and holidays, and reads them back for the models."""
+"""Reads stored load, weather and holidays back for the models."""
 
+from collections import defaultdict
 from datetime import date, timedelta
 
+import numpy as np
 import pandas as pd
 
 from models.clock import Readings, local_moment
 from models.dayahead.history import SeriesData
+from models.dayahead.weather import WeatherKey
+from models.quality import COLDEST, HOTTEST
 from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database
 
-
-def add_load(database: Database, series: SeriesSettings, readings: pd.DataFrame) -> int:
-    """Store (timestamp, minutes, value), score the forecasts they answer, and count what was new."""
-    database.query(
-        "series_register", batch=pd.DataFrame({"series": [series.name], "timezone": series.timezone})
-    )
-    spans = database.query("load_merge", batch=readings.assign(series=series.name))
-    if len(spans):
-        database.query("actuals_refresh", spans=spans)
-    return int(spans["readings"].sum())
-
-
-def add_weather(database: Database, site: str, readings: pd.DataFrame) -> int:
-    """Store observations (variable, station, timestamp, minutes, value), and count what was new."""
-    return int(database.query("weather_merge", batch=readings.assign(site=site))["readings"].sum())
-
-
-def set_holidays(database: Database, site: str, days: list[date]) -> None:
-    if set(days) != own_holidays(database, site):
-        database.query("holidays_clear", site=site)
-        database.append("own_holidays", pd.DataFrame({"site": site, "day": sorted(set(days))}))
-
-
-def own_holidays(database: Database, site: str) -> frozenset[date]:
-    return frozenset(database.query("holidays_of_site", site=site)["day"].dt.date)
+Stations = dict[WeatherKey, Readings]
+DAY = timedelta(days=1)
 
 
 def series_data(database: Database, series: SeriesSettings, first: date, last: date) -> SeriesData:
     """The inputs for the local days `first` to `last`."""
-    span = {
-        "since": local_moment(first - timedelta(days=1), series.timezone),
-        "until": local_moment(last + timedelta(days=1), series.timezone),
-    }
-    weather = database.query("weather_between", site=series.site, **span)
-    observed = weather[weather["issued_at"].isna()].drop(columns="issued_at")
-    outside = database.query("outside_forecasts_between", series=series.name, **span)
-    return SeriesData(
-        load=Readings.from_frame(database.query("load_between", series=series.name, **span)),
-        weather=_by_station(observed),
-        weather_forecasts=_by_station(weather[weather["issued_at"].notna()]),
-        outside_forecasts={str(name): Readings.from_frame(rows) for name, rows in outside.groupby("name")},
-        own_holidays=own_holidays(database, series.site),
+    return many_series_data(database, [series], first, last)[series.name]
+
+
+def many_series_data(
+    database: Database, chosen: list[SeriesSettings], first: date, last: date
+) -> dict[str, SeriesData]:
+    """The same by series' name, in four queries. A site's series share its weather arrays."""
+    if not chosen:
+        return {}
+    spans = pd.DataFrame(
+        [
+            (s.name, s.site, local_moment(first - DAY, s.timezone), local_moment(last + DAY, s.timezone))
+            for s in chosen
+        ],
+        columns=["series", "site", "since", "until"],
     )
+    sites = spans.groupby("site", as_index=False).agg(since=("since", "min"), until=("until", "max"))
+    weather = database.query("weather_between", sites=sites, coldest=COLDEST, hottest=HOTTEST)
+    observed = _by_site(weather[weather["issued_at"].isna()].drop(columns="issued_at"))
+    forecasts = _by_site(weather[weather["issued_at"].notna()])
+    outside: dict[str, dict[str, Readings]] = defaultdict(dict)
+    for (owner, name), rows in database.query("outside_forecasts_between", chosen=spans).groupby(
+        ["series", "name"]
+    ):
+        outside[owner][name] = Readings.from_frame(rows)
+    days = database.query("holidays_of_sites", sites=sites).groupby("site")["day"]
+    holidays = {site: frozenset(own.dt.date) for site, own in days}
+    return {
+        series.name: SeriesData(
+            load=load,
+            weather=_at_stations(observed[series.site], series),
+            weather_forecasts=_at_stations(forecasts[series.site], series),
+            outside_forecasts=outside[series.name],
+            own_holidays=holidays.get(series.site, frozenset()),
+        )
+        for series, load in zip(chosen, load_within(database, spans), strict=True)
+    }
 
 
-def _by_station(weather: pd.DataFrame) -> dict[tuple[str, str], Readings]:
-    return {key: Readings.from_frame(rows) for key, rows in weather.groupby(["variable", "station"])}
+def load_within(database: Database, spans: pd.DataFrame) -> list[Readings]:
+    """The load of each row (series, since, until)."""
+    places = np.arange(len(spans), dtype=np.int32)
+    rows = database.query("load_between", chosen=spans.assign(place=places), earliest=spans["since"].min())
+    load, edges = Readings.from_frame(rows), np.searchsorted(rows["place"], np.arange(len(spans) + 1))
+    return [load.take(np.arange(edges[place], edges[place + 1])) for place in places]
+
+
+def _by_site(weather: pd.DataFrame) -> dict[str, Stations]:
+    sites: dict[str, Stations] = defaultdict(dict)
+    for (site, variable, station), rows in weather.groupby(["site", "variable", "station"]):
+        sites[site][variable, station] = Readings.from_frame(rows)
+    return sites
+
+
+def _at_stations(weather: Stations, series: SeriesSettings) -> Stations:
+    wanted = series.stations
+    return {key: each for key, each in weather.items() if wanted is None or key[1] in ("", *wanted)}

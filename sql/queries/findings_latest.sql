@@ -1,0 +1,1 @@
+FROM findings ORDER BY found_at DESC, series, since LIMIT $rows;

@@ -1,1 +1,0 @@
-SELECT day FROM own_holidays WHERE site = $site;

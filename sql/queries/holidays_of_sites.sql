@@ -1,0 +1,1 @@
+SELECT site, day FROM own_holidays SEMI JOIN sites USING (site);

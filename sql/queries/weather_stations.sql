@@ -1,0 +1,1 @@
+SELECT DISTINCT site, station FROM weather;

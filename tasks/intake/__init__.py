@@ -1,0 +1,1 @@
+"""Checks what the sources delivered, and stores it in batches."""

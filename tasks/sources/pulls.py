@@ -1,0 +1,91 @@
+"""What a block of the settings asks to be pulled."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from hashlib import sha256
+from pathlib import Path
+from typing import Literal, NamedTuple
+from urllib.parse import urlsplit
+
+from tasks.settings.feeds import Download, Entsoe, Feed, OpenMeteo
+from tasks.settings.series import SeriesSettings
+from tasks.settings.sources import FileSource
+
+Role = Literal["load", "weather", "weather_forecast", "holidays", "outside"]
+
+
+class Mark(NamedTuple):
+    """How a file or feed stood when it was last stored. A feed had been read up to `until`."""
+
+    fingerprint: str
+    until: datetime | None = None
+
+
+# By site, channel and item.
+Marks = dict[tuple[str, str, str], Mark]
+
+
+@dataclass(frozen=True)
+class Pull:
+    """One source. Its rows belong to `series`, or with None to the series that each row's key names."""
+
+    block: SeriesSettings
+    role: Role
+    source: FileSource | Entsoe | OpenMeteo
+    series: str | None
+    predictor: str = ""
+
+    @property
+    def channel(self) -> str:
+        return f"outside {self.predictor} {self.series or ''}" if self.role == "outside" else self.role
+
+    @property
+    def label(self) -> str:
+        """The source's name in messages. The rest of an address may hold a key."""
+        if isinstance(self.source, Download):
+            return f"the download from {urlsplit(self.source.url).netloc.rpartition('@')[2]}"
+        return f"the {self.source.feed} feed" if isinstance(self.source, Feed) else self.source.path
+
+    @cached_property
+    def reading(self) -> str:
+        """Equal for pulls that get the same rows from the same file or feed."""
+        options = self.source.model_dump_json(exclude={"timeout_seconds", "retries"}, exclude_defaults=True)
+        return sha256(
+            f"{self.role} {self.block.timezone} {self.series is None} {options}".encode()
+        ).hexdigest()[:16]
+
+    def fingerprint(self, path: Path) -> str:
+        status = path.stat()
+        return f"{self.reading} {status.st_size} {status.st_mtime_ns}"
+
+
+def load_pull(block: SeriesSettings) -> Pull:
+    assert block.load is not None
+    return Pull(block, "load", block.load, None if block.all_series else block.name)
+
+
+def pulls_of(block: SeriesSettings) -> list[Pull]:
+    pulls = [load_pull(block)] if block.load else []
+    roles: tuple[Role, ...] = ("weather", "weather_forecast", "holidays")
+    pulls += [Pull(block, role, getattr(block, role), block.name) for role in roles if getattr(block, role)]
+    shared, owner = block.outside_sources, None if block.all_series else block.name
+    pulls += [Pull(block, "outside", source, owner, name) for name, source in shared.items()]
+    for key, member in block.overrides.items():
+        own = {name: source for name, source in member.outside_sources.items() if source != shared.get(name)}
+        pulls += [Pull(block, "outside", source, key, name) for name, source in own.items()]
+    return pulls
+
+
+def blocks_behind(
+    declared: dict[str, SeriesSettings], known: dict[str, SeriesSettings], chosen: list[SeriesSettings]
+) -> list[SeriesSettings]:
+    """The blocks of the chosen series, and of the series that they sum."""
+    found, waiting = {}, list(chosen)
+    while waiting:
+        series = waiting.pop()
+        if series.name not in found:
+            found[series.name] = series
+            waiting += [known[name] for name in series.sum_of if name in known]
+    blocks = {s.site: declared[s.site] if s.all_series else s for s in reversed(found.values())}
+    return list(blocks.values())
