@@ -91,7 +91,7 @@ def _step_changes(load: Readings) -> Iterator[Finding]:
 
 
 def _unit_changes(load: Readings) -> Iterator[tuple[int, float]]:
-    """Where, and by what factor, the level leaps while the curve keeps a shape, as a dead meter's does not."""
+    """Where the level leaps, and by what factor. Unlike a dead meter's, the curve keeps a shape."""
     size, width = np.abs(load.value), max(2 * DAY // int(np.median(load.seconds)), 6)
     at, sums = np.arange(6, len(size) - 5), np.append(0, np.cumsum(size))
     begin, end = np.maximum(at - width, 0), np.minimum(at + width, len(size))
@@ -130,6 +130,8 @@ def _flat_runs(load: Readings, level: float) -> Iterator[Finding]:
             yield _over(load, "dead", begin, end, "readings at or near zero")
     repeats = np.append(False, np.diff(load.value) == 0) & ~nothing
     for begin, end in _unusual_runs(load, repeats, 5 * HOUR):
+        if load.value[begin] >= level and load.start[end - 1] - load.start[begin] < DAY / 2:
+            continue  # a plant at its limit
         yield _over(load, "stuck", begin - 1, end, f"every reading is {load.value[begin]:g}")
 
 

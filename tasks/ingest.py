@@ -17,7 +17,7 @@ from tasks.summary import Summary
 def ingest_sources(
     workspace: Workspace, chosen: list[SeriesSettings], as_of: datetime | None = None, day: date | None = None
 ) -> Summary:
-    """A source that fails stores nothing and stops no other. Only a run that forecasts gives `as_of` or `day`."""
+    """A source that fails stores nothing and stops no other. `as_of` and `day` are a forecast run's."""
     known = workspace.settings.series
     blocks = blocks_behind(workspace.declared.series, known, chosen)
     members: dict[str, list[SeriesSettings]] = defaultdict(list)

@@ -1,3 +1,3 @@
-SELECT place, "timestamp", minutes, value FROM load JOIN chosen USING (series)
-WHERE "timestamp" >= chosen.since AND "timestamp" < chosen.until AND "timestamp" >= $earliest
-ORDER BY place, "timestamp";
+SELECT "timestamp", minutes, value FROM load
+WHERE series = $series AND "timestamp" >= $since AND "timestamp" < $until
+ORDER BY "timestamp";

@@ -53,6 +53,7 @@ class Findings:
                 last = own.sort_values("since").iloc[-1]
                 where = f"{len(own):,} times, last" if len(own) > 1 else "once,"
                 lines.append(
-                    f"{series}: {kind} in {source} {where} at {last['since']:%Y-%m-%d %H:%M} UTC: {last['detail']}"
+                    f"{series}: {kind} in {source} {where} at {last['since']:%Y-%m-%d %H:%M} UTC: "
+                    + last["detail"]
                 )
         return lines

@@ -24,7 +24,7 @@ def register(database: Database, members: list[SeriesSettings]) -> list[str]:
             )
         if origin.unit and power_unit(series.unit) not in ("", origin.unit):
             warnings.append(
-                f'{series.site}: unit is "{series.unit}", but the load is stored and forecast in {origin.unit}: '
+                f'{series.site}: unit is "{series.unit}", but the load is stored in {origin.unit}: '
                 "set it back, or start a series under a new name"
             )
     intake.set_origins(database, changed)

@@ -58,10 +58,14 @@ def many_series_data(
     }
 
 
+def own_holidays(database: Database, site: str) -> frozenset[date]:
+    return frozenset(database.query("holidays_of_sites", sites=pd.DataFrame({"site": [site]}))["day"].dt.date)
+
+
 def load_within(database: Database, spans: pd.DataFrame) -> list[Readings]:
     """The load of each row (series, since, until)."""
     places = np.arange(len(spans), dtype=np.int32)
-    rows = database.query("load_between", chosen=spans.assign(place=places), earliest=spans["since"].min())
+    rows = database.query("load_within", chosen=spans.assign(place=places), earliest=spans["since"].min())
     load, edges = Readings.from_frame(rows), np.searchsorted(rows["place"], np.arange(len(spans) + 1))
     return [load.take(np.arange(edges[place], edges[place + 1])) for place in places]
 
