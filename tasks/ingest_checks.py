@@ -6,7 +6,7 @@ from tasks.settings.series import SeriesSettings
 from tasks.settings.workspace import Workspace
 from tasks.sources.feeds.secrets import Secrets
 from tasks.sources.pulls import Pull, blocks_behind, pulls_of
-from tasks.sources.tidy_reader import source_files
+from tasks.sources.reader import source_files
 from tasks.store.database import reading
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from models.errors import PremonnError
 from tasks.settings.feeds import Download, Entsoe, Feed, HistoryFeed, OpenMeteo, Query
 from tasks.settings.sources import FileSource, WeatherSource
-from tasks.sources import tidy_reader as reader
+from tasks.sources import reader
 from tasks.sources.feeds.secrets import Secrets
 from tasks.sources.pulls import Mark, Marks, Pull
 

@@ -50,7 +50,7 @@ class Pull:
     @cached_property
     def reading(self) -> str:
         """Equal for pulls that get the same rows from the same file or feed."""
-        options = self.source.model_dump_json(exclude={"timeout_seconds", "retries"}, exclude_defaults=True)
+        options = self.source.model_dump_json(exclude={"timeout_seconds", "retries"}, exclude_unset=True)
         return sha256(
             f"{self.role} {self.block.timezone} {self.series is None} {options}".encode()
         ).hexdigest()[:16]

@@ -135,6 +135,20 @@ def test_mistakes_in_the_settings(tmp_path, settings, message):
         Workspace(tmp_path).series()
 
 
+def test_a_file_in_another_unit_is_converted_and_conflicts_are_kept(tmp_path):
+    declare(tmp_path, 'load = { path = "load.csv", unit = "MW" }')
+    write(tmp_path / "load.csv", DAY, load=[1, 2, 3])
+    ingest(tmp_path)
+    declare(tmp_path, 'load = { path = "later.csv", unit = "kW" }')
+    write(tmp_path / "later.csv", "2024-03-04 03:00", load=[4000, 5000, 6000])
+    with (tmp_path / "later.csv").open("a") as file:
+        file.write("2024-03-04 05:00:00+00:00,7000\n")
+    converted, duplicate = ingest(tmp_path).warnings
+    assert "converted to MW" in converted and "duplicate" in duplicate
+    assert values(tmp_path) == [1, 2, 3, 4, 5, 7]
+    assert rows(tmp_path, "SELECT value FROM load_revisions") == [(6,)]
+
+
 def test_changed_settings_are_not_mixed_in_silently(tmp_path):
     declare(tmp_path, LOAD + 'unit = "MW"')
     write(tmp_path / "load.csv", DAY, load=[1, 2, 3])
@@ -156,7 +170,7 @@ def test_findings_reach_the_table_the_summary_and_the_outbox_once(tmp_path):
     assert not ingest(tmp_path).warnings and values(tmp_path)[50] == 900
     assert rows(tmp_path, "SELECT kind FROM findings") == [("spike",)]
     with reading(tmp_path / "premonn.duckdb") as database:
-        (entry,) = outbox.waiting(database).values()
+        ((entry, _),) = outbox.waiting(database)
     assert {point.key for point in entry.points} == {"findings/gap", "findings/spike"}
     assert b"900 among" in entry.artifacts["findings.csv"]
 
