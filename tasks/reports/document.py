@@ -87,8 +87,6 @@ def _sections(workspace: Workspace) -> tuple[list[dict[str, Any]], list[str]]:
     for title, module in SECTIONS.items():
         try:
             sections.append(import_module(module).report_section(workspace))
-        except ModuleNotFoundError:
-            continue
         except Exception as error:
             problems.append(f"the report's {title} section failed ({type(error).__name__}: {error})")
     return [each for each in sections if each], problems

@@ -65,7 +65,8 @@ def _key(name: str) -> str:
 def existing_runs(client: "MlflowClient", experiment: str, names: list[str]) -> dict[str, "Run"]:
     keys = {_key(name): name for name in names}
     condition = f"tags.run_key = '{next(iter(keys))}'" if len(keys) == 1 else ""
-    runs, token = {}, None
+    runs: dict[str, Run] = {}
+    token = None
     while True:
         page = client.search_runs([experiment], condition, page_token=token)
         runs |= {keys[key]: run for run in page if (key := run.data.tags.get("run_key")) in keys}

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import pandas as pd
+from prefect.logging import get_logger
 
 from tasks.issue import Outcome
 from tasks.reports.overview import Standing, ranked, recent_days, tracks
@@ -32,8 +33,15 @@ def run_name(series: str, label: str) -> str:
 
 @step
 def post_load_curves(workspace: Workspace, outcome: Outcome) -> None:
-    if not outcome.days:
-        return
+    """A failure here stops no forecast: the transaction is undone, and the next run posts these days too."""
+    try:
+        if outcome.days:
+            _post(workspace, outcome)
+    except Exception as error:
+        get_logger("premonn").warning("Nothing was prepared for MLflow (%s: %s)", type(error).__name__, error)
+
+
+def _post(workspace: Workspace, outcome: Outcome) -> None:
     label, chosen = outcome.label, workspace.series(list(outcome.days))
     with writing(workspace.database) as database:
         points = database.query("curves_take", chosen=tracks(chosen, label)[["series", "label"]])
@@ -42,7 +50,7 @@ def post_load_curves(workspace: Workspace, outcome: Outcome) -> None:
         curves = _curves(pd.concat([points, _trends(database, chosen, label, points)]))
         spans = database.query("load_spans").set_index("series")
         rivals = _against_production(database, chosen, label)
-        entries = []
+        entries: list[Entry] = []
         for standing in ranked(database, [each for each in chosen if each.name in curves], label):
             name = standing.series.name
             if standing.day is None:

@@ -10,6 +10,8 @@ from tasks.reports import charts, document
 from tasks.reports.refresh import refresh_report
 from tasks.reports.style import colour, colours
 from tasks.settings.workspace import Workspace
+from tasks.store.database import reading
+from tasks.tracking import outbox
 from tasks.tracking.load_curves import post_load_curves
 from tests.reviewed import QUICK, issue_days
 from tests.support import ISLAND_SETTINGS, island, write_workspace
@@ -85,6 +87,8 @@ def test_any_horizon_is_reviewed_across_a_clock_change_and_negative_load(tmp_pat
     folder = write_workspace(tmp_path, frame, QUICK + extra)
     workspace, outcome = issue_days(folder, date(2022, 10, 28), date(2022, 10, 30))
     post_load_curves.fn(workspace, outcome)
+    with reading(workspace.database) as database:
+        assert outbox.waiting(database)[0][0].artifacts
     page = document.write_report(workspace)[0].read_text()
     assert "MAE (MW)</text>" in page and not re.search(r"\bnan\b|[ML]nan", page)
 

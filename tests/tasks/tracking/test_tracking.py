@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime
 import numpy as np
 import pytest
 
+from models.dayahead.predictors import PREDICTORS
 from tasks.store.database import Database, reading
 from tasks.store.forecasts import Selection
 from tasks.tracking import client as tracking
@@ -93,3 +94,16 @@ def test_a_registered_model_reproduces_stored_forecasts_in_a_new_process(tmp_pat
     done = subprocess.run(command, input=asked, capture_output=True, text=True, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     np.testing.assert_allclose(json.loads(done.stdout), stored(workspace)[OUTPUTS].tail(72), rtol=1e-6)
+
+
+def test_a_predictors_report_and_the_prefect_run_are_posted(tmp_path, monkeypatch):
+    kind = PREDICTORS["long_past"]
+    fit = kind.fit
+    monkeypatch.setattr(kind, "fit", lambda *given: fit(*given) | {"report": {"delay (h)": 6}})
+    monkeypatch.setenv("PREFECT__RUNTIME__FLOW_RUN__ID", "abc")
+    workspace, outcome = issue_days(write_workspace(tmp_path, extra=QUICK), FIRST, FIRST)
+    post_load_curves.fn(workspace, outcome)
+    with reading(workspace.database) as database:
+        ((entry, _),) = outbox.waiting(database)
+    assert ["fit/long_past/delay_h_", 6] in [point[:2] for point in entry.points]
+    assert entry.tags["prefect_run"].endswith("abc")
