@@ -7,6 +7,8 @@ from prefect.runtime import flow_run
 
 from tasks.ingest import ingest_sources
 from tasks.issue import issue_forecasts
+from tasks.operations.finish import finish_run, reporting_failure
+from tasks.operations.lock import run_lock
 from tasks.publish import summarise_scores
 from tasks.settings.workspace import Workspace
 from tasks.store.forecasts import PRODUCTION
@@ -33,9 +35,11 @@ def backfill(
         label: Any name but production replays the days beside it, with today's settings and data.
     """
     home = Workspace(workspace)
-    chosen = home.series(series)
-    summary = ingest_sources(home, chosen).tolerated()
-    outcome = issue_forecasts(home, chosen, (start, end), label, flow_run.scheduled_start_time)
-    summary += outcome.summary + summarise_scores(home, outcome)
-    post_load_curves(home, outcome)
-    return (summary + deliver_to_mlflow(home)).checked()
+    with reporting_failure(home), run_lock(home, label):
+        chosen = home.series(series)
+        summary = ingest_sources(home, chosen).tolerated()
+        outcome = issue_forecasts(home, chosen, (start, end), label, flow_run.scheduled_start_time)
+        summary += outcome.summary + summarise_scores(home, outcome)
+        post_load_curves(home, outcome)
+        summary += deliver_to_mlflow(home)
+    return finish_run(home, summary)

@@ -7,7 +7,12 @@ from prefect.runtime import flow_run
 
 from tasks.ingest import ingest_sources
 from tasks.issue import issue_forecasts
+from tasks.operations.finish import finish_run, reporting_failure
+from tasks.operations.lock import run_lock
+from tasks.operations.retention import prune_history
+from tasks.operations.watch import watch_forecasts
 from tasks.publish import write_dispatch_files
+from tasks.reports.refresh import refresh_report
 from tasks.settings.workspace import Workspace
 from tasks.store.forecasts import PRODUCTION
 from tasks.summary import Summary
@@ -27,10 +32,15 @@ def forecast(
         series: The series to forecast; all by default.
     """
     home = Workspace(workspace)
-    chosen = home.series(series)
-    summary = ingest_sources(home, chosen).tolerated()
-    days = (day, day) if day else None
-    outcome = issue_forecasts(home, chosen, days, PRODUCTION, flow_run.scheduled_start_time)
-    summary += outcome.summary + write_dispatch_files(home, outcome)
-    post_load_curves(home, outcome)
-    return (summary + deliver_to_mlflow(home)).checked()
+    scheduled = flow_run.scheduled_start_time
+    with reporting_failure(home), run_lock(home):
+        chosen = home.series(series)
+        summary = ingest_sources(home, chosen, scheduled, day).tolerated()
+        outcome = issue_forecasts(home, chosen, (day, day) if day else None, PRODUCTION, scheduled)
+        summary += outcome.summary + write_dispatch_files(home, outcome)
+        alerts, warnings = watch_forecasts(home, chosen, outcome, day, scheduled)
+        post_load_curves(home, outcome)
+        summary += warnings + deliver_to_mlflow(home)
+        prune_history(home, outcome)
+        summary += refresh_report(home)
+    return finish_run(home, summary, alerts)

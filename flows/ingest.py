@@ -1,8 +1,10 @@
 """Pull the sources into the database."""
 
 from prefect import flow
+from prefect.runtime import flow_run
 
 from tasks.ingest import ingest_sources
+from tasks.operations.finish import finish_run, reporting_failure
 from tasks.settings.workspace import Workspace
 from tasks.summary import Summary
 
@@ -16,4 +18,6 @@ def ingest(workspace: str | None = None, series: list[str] | None = None) -> Sum
         series: The series to pull; all by default.
     """
     home = Workspace(workspace)
-    return ingest_sources(home, home.series(series)).checked()
+    with reporting_failure(home):
+        summary = ingest_sources(home, home.series(series), flow_run.scheduled_start_time)
+    return finish_run(home, summary)

@@ -1,7 +1,13 @@
 """Points Prefect and MLflow at the workspace unless servers are configured. Call before importing either."""
 
+import atexit
 import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
 
+from models.errors import PremonnError
 from tasks.settings.workspace import Workspace
 
 DEFAULTS = {
@@ -16,6 +22,14 @@ DEFAULTS = {
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "10",
     "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "300",
 }
+SERVER_SETTINGS = {
+    "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",  # it does so itself, under a lock
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_UI_ENABLED": "false",
+    "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
+}
+# The addresses of the servers that this process started, and their logs.
+_own_servers: dict[str, Path] = {}
 
 
 def quiet_defaults() -> None:
@@ -23,11 +37,81 @@ def quiet_defaults() -> None:
         os.environ.setdefault(name, value)
 
 
-def configure(workspace: Workspace) -> None:
-    """For a command that runs a flow in its own process and reports the outcome itself."""
+def configure(workspace: Workspace, local: bool = False) -> None:
+    """For a command that runs a flow in its own process and reports the outcome itself.
+
+    It returns while the server is still starting, so that the caller's imports overlap with that.
+    """
     quiet_defaults()
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    if not os.environ.get("PREFECT_API_URL"):
-        workspace.prefect.mkdir(exist_ok=True)
-        os.environ["PREFECT_HOME"] = str(workspace.prefect)
-        os.environ["PREFECT_SERVER_EPHEMERAL_ENABLED"] = "true"
+    if local or not os.environ.get("PREFECT_API_URL"):
+        start_server(workspace)
+
+
+def start_server(workspace: Workspace, port: int = 0, with_scheduler: bool = False) -> None:
+    """Start the workspace's own Prefect server on the loopback address, for as long as this process lives."""
+    workspace.prefect.mkdir(exist_ok=True)
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        raise PremonnError(
+            f"cannot listen on port {port} ({error.strerror}): choose another --port"
+        ) from None
+    address = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
+    direct = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1"]))
+    os.environ.update(PREFECT_HOME=str(workspace.prefect), PREFECT_API_URL=address, no_proxy=direct)
+    settings = dict(SERVER_SETTINGS)
+    if with_scheduler:
+        settings |= {
+            "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "true",
+            "PREFECT_SERVER_UI_ENABLED": "true",
+            "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(workspace.prefect / "ui"),
+        }
+    # The workspace's server keeps to its own file, whatever database another server was given.
+    inherited = {name: value for name, value in os.environ.items() if "DATABASE_CONNECTION_URL" not in name}
+    script = Path(__file__).parent / "operations" / "prefect_server.py"
+    _own_servers[address] = workspace.prefect / "server.log"
+    with listener, _own_servers[address].open("w") as log:
+        server = subprocess.Popen(
+            [sys.executable, "-P", script, str(listener.fileno()), str(with_scheduler)],
+            stdin=subprocess.PIPE,
+            stdout=log,
+            stderr=log,
+            env=inherited | settings,
+            pass_fds=[listener.fileno()],
+            start_new_session=True,  # Ctrl-C must reach it last, after the flow has told it so
+        )
+    atexit.register(_stop, server)
+
+
+def _stop(server: "subprocess.Popen[bytes]") -> None:
+    try:
+        server.communicate(timeout=5)
+    except subprocess.TimeoutExpired:
+        server.kill()
+
+
+def await_prefect() -> None:
+    """Return once the server answers, or say what to do about it."""
+    import httpx
+
+    address = os.environ.get("PREFECT_API_URL")
+    if not address:
+        return
+    try:
+        answer = httpx.get(f"{address.rstrip('/')}/health", timeout=300 if address in _own_servers else 10)
+        if not answer.is_server_error:
+            return
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        if "CERTIFICATE" in str(error):
+            return  # it answered, and Prefect has settings of its own for whom to trust
+    if address in _own_servers:
+        log = _own_servers[address]
+        raise PremonnError(
+            f"the workspace's Prefect server did not start: see {log}. Check that the disk has room; "
+            f"{log.parent} holds only the history of runs, and can be deleted"
+        )
+    raise PremonnError(
+        "the Prefect server that PREFECT_API_URL names does not answer. Start it, or issue the forecast "
+        "without it: `premonn forecast --local`. Any command runs without it once PREFECT_API_URL is unset"
+    )

@@ -3,7 +3,15 @@ from typing import Annotated
 
 import typer
 
-from premonn.commands.common import Label, SeriesNames, check_span, day_option, prepare_load_flow, run_flow
+from premonn.commands.common import (
+    Label,
+    Local,
+    SeriesNames,
+    check_span,
+    day_option,
+    prepare_load_flow,
+    run_flow,
+)
 
 
 def backfill(
@@ -12,10 +20,11 @@ def backfill(
     end: Annotated[date, day_option("--end", "The last day.")],
     series: SeriesNames = None,
     label: Label = "production",
+    local: Local = False,
 ) -> None:
     """Forecast past days in order, as the nightly runs would have."""
     check_span(start, end)
-    workspace = prepare_load_flow(context, series)
+    workspace = prepare_load_flow(context, series, local)
     from flows.backfill import backfill as flow
 
     run_flow(flow, workspace, start=start, end=end, series=series, label=label)

@@ -29,6 +29,7 @@ SeriesNames = Annotated[list[str] | None, typer.Option("--series", help="Only th
 Start = Annotated[date | None, day_option("--start", "The first day.")]
 End = Annotated[date | None, day_option("--end", "The last day.")]
 Label = Annotated[str, typer.Option(help="The name of a replay beside production.")]
+Local = Annotated[bool, typer.Option("--local", help="Run without the server that PREFECT_API_URL names.")]
 
 
 def open_workspace(context: typer.Context) -> "Workspace":
@@ -52,25 +53,24 @@ def select(
     return Selection([each.name for each in workspace.series(series)], first, last, label)
 
 
-def prepare_load_flow(context: typer.Context, series: list[str] | None) -> "Workspace":
+def prepare_load_flow(context: typer.Context, series: list[str] | None, local: bool = False) -> "Workspace":
     """Catch what mistakes can be caught before Prefect starts or anything is written."""
     from tasks.embedded import configure
 
     workspace = open_workspace(context)
-    for each in workspace.series(series):
-        for source in (each.load, each.weather, each.holidays):
-            # Once there is a database, a file that has gone missing must not stop the night's forecast.
-            if source and not workspace.database.exists() and not (workspace.root / source.path).exists():
-                path = workspace.root / source.path
-                raise PremonnError(
-                    f"{path} does not exist: put it there, or correct its path in premonn.toml"
-                )
-    configure(workspace)
+    chosen = workspace.series(series)
+    from tasks.ingest_checks import check_sources
+
+    check_sources(workspace, chosen)
+    configure(workspace, local)
     return workspace
 
 
 def run_flow(flow: Callable[..., Summary], workspace: "Workspace", **parameters: Any) -> None:
     """Run a flow here, print its summary, and exit non-zero if any part of it failed."""
+    from tasks.embedded import await_prefect
+
+    await_prefect()
     try:
         summary = flow(workspace=str(workspace.root), **parameters)
     except RunFailed as failed:

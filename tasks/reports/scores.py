@@ -1,6 +1,7 @@
 """Scores of stored forecasts, as data and as text."""
 
 from dataclasses import asdict, replace
+from itertools import groupby
 from typing import Any
 
 from models.dayahead.scores import score
@@ -52,6 +53,29 @@ def card_lines(card: dict[str, Any]) -> list[str]:
         lines.append(
             f"  On {hindsight} days observed weather stood in for a forecast, which flatters the score."
         )
+    return lines
+
+
+def compare_labels(database: Database, selection: Selection, others: list[str]) -> list[dict[str, Any]]:
+    """Each label's errors over the intervals that all of them forecast."""
+    rows = database.query(
+        "labels_compare",
+        series=selection.series,
+        labels=list(dict.fromkeys([selection.label, *others])),
+        first=selection.first,
+        last=selection.last,
+    )
+    return list(rows.astype(object).where(rows.notna(), None).to_dict("records"))
+
+
+def comparison_lines(rows: list[dict[str, Any]]) -> list[str]:
+    width = max(len(row["label"]) for row in rows)
+    lines = []
+    for heading, group in groupby(rows, lambda row: "{series} ({lane}), {start} to {end}".format(**row)):
+        lines += [heading, f"  {'':{width}}  {'MAPE %':>7}  {'MAE':>10}  {'intervals':>9}"]
+        for row in group:
+            mape = "-" if row["mape"] is None else f"{row['mape']:.2f}"
+            lines.append(f"  {row['label']:{width}}  {mape:>7}  {amount(row['mae']):>10}  {row['count']:>9,}")
     return lines
 
 

@@ -12,7 +12,7 @@ class OperationsSettings(Settings):
     stale_hours: float = Field(36, gt=0)
     drift_ratio: float = Field(2, gt=1)
     run_wait_seconds: float = Field(600, ge=0)
-    keep_detail_days: int = Field(800, ge=90)
+    keep_detail_days: int = Field(1830, ge=90)
     keep_forecast_days: int = Field(3660, ge=400)
     ingest_minute: int = Field(30, ge=0, le=59)
     outlook_time: time = time(3)

@@ -123,7 +123,7 @@ def _open(path: Path, read_only: bool) -> Iterator[duckdb.DuckDBPyConnection]:
         if not any(sign in str(error) for sign in NO_ROOM):
             raise
         raise PremonnError(
-            f"the disk that holds {path} is full. What was stored is intact: free some space and run this again"
+            f"the disk that holds {path} is full. Nothing stored was lost: free space and run this again"
         ) from None
 
 
@@ -143,7 +143,7 @@ def _connect(path: Path, read_only: bool) -> duckdb.DuckDBPyConnection:
             if time.monotonic() > deadline:
                 holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error))
                 raise PremonnError(
-                    f"{path} is still held by {holder[1] if holder else 'another connection'} after {wait:g} s: "
+                    f"{path} is held by {holder[1] if holder else 'a connection'} after {wait:g} s: "
                     "close it and run this again. `premonn query` reads without holding the database"
                 ) from None
             time.sleep(0.1)

@@ -1,0 +1,54 @@
+import os
+import signal
+from typing import Annotated
+
+import typer
+
+from models.errors import PremonnError
+from premonn.commands.common import open_workspace
+
+# A backfill or an outlook must leave room for the night's run.
+RUNS_AT_ONCE = 4
+
+
+def serve(
+    context: typer.Context,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="For the Prefect server, if one is started.")
+    ] = 4200,
+) -> None:
+    """Run the schedules of premonn.toml until stopped, with a Prefect server if none is configured."""
+    from premonn import deployments
+    from tasks.embedded import await_prefect, start_server
+
+    workspace = open_workspace(context)
+    if not (workspace.settings.series or workspace.settings.harvest):
+        raise PremonnError(f"{workspace.settings_file} has nothing to run: add a [series.<name>] block")
+    # A shell starts background jobs with SIGINT ignored.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
+    if not os.environ.get("PREFECT_API_URL"):
+        start_server(workspace, port, with_scheduler=True)
+
+    import prefect
+    from prefect.types.entrypoint import EntrypointType
+
+    from tasks.operations.schedules import schedules
+    from tasks.settings.workspace import file_name
+
+    await_prefect()
+    served = []
+    for name, times in schedules(workspace).items():
+        deployment = getattr(deployments, name).to_deployment(
+            file_name(workspace.root.name),
+            schedules=times,
+            parameters={"workspace": str(workspace.root)},
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        deployment.entrypoint = f"{deployments.__name__}.{name}"
+        served.append(deployment)
+        when = "; ".join(f"{each.cron} {each.timezone}" for each in times) or "by hand"
+        typer.echo(f"{deployment.flow_name}/{deployment.name}: {when}")
+    typer.echo(f"Serving with Prefect at {os.environ['PREFECT_API_URL'].removesuffix('/api')}. Ctrl-C stops.")
+    # Left unpaused, a night that falls while this is stopped runs as soon as it is back.
+    prefect.serve(*served, limit=RUNS_AT_ONCE, pause_on_shutdown=False, print_starting_message=False)

@@ -1,0 +1,55 @@
+import json
+from dataclasses import asdict
+from datetime import UTC, datetime, timedelta
+from typing import Annotated
+
+import typer
+
+from premonn.commands.common import SeriesNames, open_workspace
+
+# How long after its issue time a forecast may still be on its way.
+GRACE = timedelta(minutes=30)
+
+
+def status(
+    context: typer.Context,
+    series: SeriesNames = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
+) -> None:
+    """Show each series' freshness, last forecast and recent error. Exits with 1 if a person is needed."""
+    from tasks.operations.health import Check, examine
+    from tasks.reports.scores import amount
+    from tasks.store.database import reading
+
+    workspace, now = open_workspace(context), datetime.now(UTC)
+    checks = [Check(each, each.due_day(now), now) for each in workspace.series(series)]
+    with reading(workspace.database) as database:
+        found = examine(database, checks, workspace.settings.operations)
+        for index, check in enumerate(checks):
+            due = check.series.due_day(now - GRACE)
+            if due != check.due and found[index].last_forecast != check.due:
+                (found[index],) = examine(
+                    database, [Check(check.series, due, now)], workspace.settings.operations
+                )
+    alerts = [alert for health in found for alert in health.alerts]
+    if as_json:
+        typer.echo(json.dumps([asdict(health) for health in found], indent=2, default=str))
+    else:
+        rows = [("series", "readings until", "last forecast", "status", "week's MAPE %", "MAE")]
+        rows += [
+            (
+                each.series,
+                f"{each.read_until:%F %R}" if each.read_until else "-",
+                str(each.last_forecast or "-"),
+                each.status or "-",
+                "-" if each.mape is None else f"{each.mape:.2f}",
+                "-" if each.mae is None else amount(each.mae),
+            )
+            for each in found
+        ]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        for row in rows:
+            typer.echo("  ".join(map(str.ljust, row, widths)).rstrip())
+        typer.echo("\n".join(f"Needs a person: {alert}" for alert in alerts) or "All is well.")
+    if alerts:
+        raise typer.Exit(1)

@@ -1,0 +1,11 @@
+-- "limits" (series, details_from, forecasts_from): the first days to keep of production.
+DELETE FROM predictions t USING limits l
+WHERE t.series = l.series AND t.label = 'production' AND t.day < l.details_from;
+DELETE FROM issued_intervals t USING limits l
+WHERE t.series = l.series AND t.label = 'production' AND t.day < l.forecasts_from;
+DELETE FROM issues t USING limits l
+WHERE t.series = l.series AND t.label = 'production' AND t.day < l.forecasts_from;
+DELETE FROM checkpoints t USING limits l
+WHERE t.series = l.series AND t.label = 'production' AND t.day < l.forecasts_from;
+DELETE FROM load_revisions t USING limits l WHERE t.series = l.series AND t."timestamp" < l.details_from;
+DELETE FROM state_words WHERE state_id NOT IN (SELECT state_id FROM checkpoints WHERE state_id IS NOT NULL);

@@ -1,0 +1,26 @@
+"""Bounds what the nights add to the database."""
+
+from datetime import timedelta
+
+import pandas as pd
+
+from tasks.issue import Outcome
+from tasks.settings.workspace import Workspace
+from tasks.step import step
+from tasks.store.database import writing
+
+
+@step
+def prune_history(workspace: Workspace, outcome: Outcome) -> None:
+    """Once a month for each series, on the run that issues the first of the month."""
+    keep = workspace.settings.operations
+    details = min(keep.keep_detail_days, keep.keep_forecast_days)
+    limits = [
+        (name, last - timedelta(days=details), last - timedelta(days=keep.keep_forecast_days))
+        for name, (first, last) in outcome.days.items()
+        if first <= last.replace(day=1)
+    ]
+    if limits:
+        with writing(workspace.database) as database:
+            table = pd.DataFrame(limits, columns=["series", "details_from", "forecasts_from"])
+            database.query("history_prune", limits=table)
