@@ -77,6 +77,8 @@ def _read(pull: Pull, path: Path, item: str, mark: Mark, written: datetime) -> D
         parsed = reader.read_weather(path, source, timezone)
     else:
         parsed = reader.read_load(path, source, timezone, all_keys=pull.series is None)
+    if parsed.frame.empty:
+        raise PremonnError(f"{path} holds no readings: export it again, or remove it")
     if pull.series is None and (parsed.frame["key"] == "").any():
         raise PremonnError(f"{path} does not name its series: add a column that does, or remove all_series")
     return Delivery(item, mark, written, parsed.frame, parsed.unit, parsed.notes)

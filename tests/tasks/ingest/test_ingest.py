@@ -171,7 +171,7 @@ def test_findings_reach_the_table_the_summary_and_the_outbox_once(tmp_path):
     assert rows(tmp_path, "SELECT kind FROM findings") == [("spike",)]
     with reading(tmp_path / "premonn.duckdb") as database:
         ((entry, _),) = outbox.waiting(database)
-    assert {point.key for point in entry.points} == {"findings/gap", "findings/spike"}
+    assert {key for key, *_ in entry.points} == {"findings/gap", "findings/spike"}
     assert b"900 among" in entry.artifacts["findings.csv"]
 
 
