@@ -73,9 +73,7 @@ def _listed(workspace: Workspace, outcome: Outcome) -> list[str]:
     """The series that get lines of their own: all of a few, and of many only the totals."""
     if len(outcome.days) <= MOST_LISTED:
         return list(outcome.days)
-    return [series.name for series in workspace.series(list(outcome.days)) if getattr(series, "sum_of", ())][
-        :MOST_NAMED
-    ]
+    return [series.name for series in workspace.series(list(outcome.days)) if series.sum_of][:MOST_NAMED]
 
 
 def _selections(workspace: Workspace, outcome: Outcome) -> Iterator[Selection]:
@@ -85,12 +83,7 @@ def _selections(workspace: Workspace, outcome: Outcome) -> Iterator[Selection]:
     with reading(workspace.database) as database:
         owed = {name: day.date() for name, day in database.query("files_owed_select").itertuples(index=False)}
     known, alike = workspace.settings.series, defaultdict(list)
-    tied = {
-        name
-        for total in known.values()
-        if getattr(total, "sum_of", ())
-        for name in (total.name, *total.sum_of)
-    }
+    tied = {name for total in known.values() if total.sum_of for name in (total.name, *total.sum_of)}
     for name, (first, last) in outcome.days.items():
         alike[min(first, owed.get(name, first)), last, tuple(known[name].roster), name in tied].append(name)
     for (first, last, *_), names in alike.items():

@@ -36,7 +36,7 @@ def cut(jobs: list[Job], workers: int, most: int) -> Iterator[list[Job]]:
 def read(database: Database, jobs: list[Job]) -> Chunk:
     chosen, job = {job.series.name: job.series for job in jobs}, jobs[0]
     span = first_needed_day(job.series, job.first), job.last + _furthest(job) * DAY
-    data = {name: inputs.series_data(database, series, *span) for name, series in chosen.items()}
+    data = inputs.many_series_data(database, list(chosen.values()), *span)
     states = forecasts.encoded_states(database, list(chosen), job.label, job.first - DAY)
     return [Work(job, data[job.series.name], states.get(job.track)) for job in jobs]
 

@@ -15,7 +15,7 @@ class Family:
 
 
 def families(known: Mapping[str, SeriesSettings]) -> list[Family]:
-    totals = {name: list(series.sum_of) for name, series in known.items() if getattr(series, "sum_of", ())}
+    totals = {name: list(series.sum_of) for name, series in known.items() if series.sum_of}
     tied = DisjointSet(name for total, parts in totals.items() for name in (total, *parts))
     for total, parts in totals.items():
         for part in parts:
