@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
 from models.errors import SitsOut
@@ -81,9 +82,9 @@ class LogicNetwork(Predictor):
     def _inputs(self, past: Past, slots: int) -> Floats:
         """[day, time of day, input]"""
         calendar = past.calendar
-        daily = [1.0, past.days_from_target / self.season_days, calendar.holiday()]
+        daily: list[ArrayLike] = [1.0, past.days_from_target / self.season_days, calendar.holiday()]
         daily += [calendar.weekday == 5, calendar.weekday == 6]
         if past.expected_temperature is not None:
             daily.append(standardised(past.expected_temperature)[0])
-        columns = [np.reshape(column, (-1, 1)) for column in daily]
+        columns = [np.asarray(column).reshape(-1, 1) for column in daily]
         return np.stack(np.broadcast_arrays(*columns, np.linspace(-3, 3, slots)), axis=2)
