@@ -155,3 +155,12 @@ def test_an_origin_far_from_the_data_is_refused(origin, message):
 def test_mistaken_settings_are_named(given, message):
     with pytest.raises(ValidationError, match=message):
         PeakSettings(**given)
+
+
+def test_monthly_readings_of_mean_power_give_back_their_energies():
+    edges = pd.date_range("2023-01-01", periods=13, freq="MS", tz="Europe/Athens").tz_convert("UTC")
+    hours, energies = np.diff(edges) / pd.Timedelta(hours=1), np.arange(101.0, 113.0)
+    hours = hours.astype(float)
+    readings = pd.DataFrame({"timestamp": edges[:-1], "minutes": 60 * hours, "value": energies / hours})
+    assert period_values(readings, "Europe/Athens", "monthly").to_numpy() == pytest.approx(energies)
+    assert period_values(readings, "Europe/Athens", "peaks").empty
