@@ -1,4 +1,5 @@
-from datetime import datetime, timedelta
+import shlex
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Annotated
 from zoneinfo import ZoneInfo
@@ -8,23 +9,26 @@ import typer
 from models.errors import PremonnError
 from premonn.commands.common import run_flow
 
-HISTORY_DAYS, BACKFILL_DAYS, DAYS_SINCE_RESORT = 3 * 365, 120, 45
+DAY = timedelta(days=1)
+HISTORY_DAYS, BACKFILL_DAYS, DAYS_SINCE_RESORT = 4 * 365, 270, 45
 SETTINGS = """\
-# A simulated island utility: none of this data is real.
+# A simulated island utility and simulated beet farms: none of this data is real.
 [series.island]
 timezone = "Europe/Athens"
 country = "GR"
 unit = "MW"
 load = { path = "load.csv" }
 weather = { path = "weather.csv" }
+weather_forecast = { path = "weather_forecast.csv" }
+
 """
 
 
 def demo(
     folder: Annotated[Path, typer.Argument(help="A new or empty folder.")] = Path("premonn-demo"),
 ) -> None:
-    """Run everything on a simulated island utility, without a network."""
-    from models.simulation.island import TIMEZONE, simulate_island
+    """Run everything on a simulated island utility and simulated beet farms, without a network."""
+    from models.simulation.island import TIMEZONE
     from tasks.embedded import configure
     from tasks.settings.workspace import Workspace
 
@@ -32,17 +36,41 @@ def demo(
     if workspace.root.exists() and any(workspace.root.iterdir()):
         raise PremonnError(f"{workspace.root} is not empty: name a new folder, as in `premonn demo another`")
     workspace.root.mkdir(parents=True, exist_ok=True)
-    today, day = datetime.now(ZoneInfo(TIMEZONE)).date(), timedelta(days=1)
-    island = simulate_island(today - HISTORY_DAYS * day, HISTORY_DAYS, 0, today - DAYS_SINCE_RESORT * day)
-    island["load"].to_csv(workspace.root / "load.csv")
-    island["temperature"].to_csv(workspace.root / "weather.csv")
-    workspace.settings_file.write_text(SETTINGS, encoding="utf-8")
-    typer.echo(f"Simulated three years of an island utility in {workspace.root}. None of it is real data.")
+    today = datetime.now(ZoneInfo(TIMEZONE)).date()
+    _write_simulated_files(workspace.root, today)
+    typer.echo(f"Simulated an island utility and beet farms in {workspace.root}. None of the data is real.")
 
     configure(workspace)
     from flows.backfill import backfill
     from flows.forecast import forecast
+    from flows.harvest import harvest
+    from flows.outlook import outlook
 
-    run_flow(backfill, workspace, start=today - BACKFILL_DAYS * day, end=today - day)
-    run_flow(forecast, workspace, day=today)
-    typer.echo(f'Next: premonn --workspace "{workspace.root}" score')
+    for title, flow, parameters in (
+        (
+            "The last nine months, night by night",
+            backfill,
+            {"start": today - BACKFILL_DAYS * DAY, "end": today - DAY},
+        ),
+        ("Today's forecast", forecast, {"day": today}),
+        ("The outlook", outlook, {}),
+        ("The harvest plan", harvest, {}),
+    ):
+        typer.secho(f"\n{title}", bold=True)
+        run_flow(flow, workspace, **parameters)
+    typer.secho("\nWhere to look", bold=True)
+    typer.echo(f"The report: open {workspace.output / 'report.html'} in a browser")
+    typer.echo(f"MLflow:     premonn --workspace {shlex.quote(str(workspace.root))} ui")
+
+
+def _write_simulated_files(folder: Path, today: date) -> None:
+    from models.simulation.island import simulate_island
+    from tasks.harvest.demo import write_demo_files
+
+    resort_opens = today - DAYS_SINCE_RESORT * DAY
+    island = simulate_island(today - HISTORY_DAYS * DAY, HISTORY_DAYS + 1, resort_opens=resort_opens)
+    past = island[: f"{today - DAY}"]
+    past["load"].to_csv(folder / "load.csv")
+    past["temperature"].to_csv(folder / "weather.csv")
+    island["temperature_forecast"].rename("temperature").to_csv(folder / "weather_forecast.csv")
+    (folder / "premonn.toml").write_text(SETTINGS + write_demo_files(folder, today), encoding="utf-8")
