@@ -28,16 +28,20 @@ def write(path: Path, first: int, last: int) -> None:
     duckdb.execute(ROWS, {"first": first, "last": last, "meters": METERS, "path": str(path)})
 
 
+def peak_gigabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
+
+
 def measure(folder: str) -> None:
     from tasks.ingest import ingest_sources
     from tasks.settings.workspace import Workspace
 
     wall, cpu = time.perf_counter(), time.process_time()
     workspace = Workspace(folder)
-    summary = ingest_sources.fn(workspace, workspace.series()).checked()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
+    chosen, read = workspace.series(), peak_gigabytes()
+    summary = ingest_sources.fn(workspace, chosen).checked()
     seconds = f"{time.perf_counter() - wall:6.1f} s {time.process_time() - cpu:6.1f} CPU s"
-    print(f"{seconds} {peak:5.2f} GB  {summary.lines[0]}")
+    print(f"{seconds} {peak_gigabytes():5.2f} GB ({read:.2f} once read)  {summary.lines[0]}")
 
 
 def main(sizes: list[int]) -> None:

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from datetime import date, datetime
 
+import pyarrow
+
 from tasks.intake.session import Session
 from tasks.intake.settings_checks import unused_overrides
 from tasks.settings.series import SeriesSettings
@@ -27,6 +29,7 @@ def ingest_sources(
     for alike in _grouped([pull for block in blocks for pull in pulls_of(block)], session.marks):
         session.pull(alike, members)
     read_ahead.clear()
+    pyarrow.default_memory_pool().release_unused()  # the text that was parsed, before DuckDB needs the room
     summary = session.finish([series for block in blocks for series in members[block.site]])
     summary.warnings += [warning for block in blocks for warning in unused_overrides(block, known)]
     if new := sorted(session.batch.added["load"].keys() - known.keys()):
