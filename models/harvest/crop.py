@@ -63,24 +63,24 @@ def crops_from(samples: pd.DataFrame, first_month: int = 3, to_mmol_per_kg: floa
     """From a table with one row for each farm and date; columns that were not measured may be absent."""
     numbers = ["pol", "root_weight", "sodium", "potassium", "amino_n", "plants_per_ha"]
     table = samples.reindex(columns=["farm", "region", "date", "sowing_date", *numbers]).sort_values("date")
-    dates = pd.to_datetime(table["date"])
-    table = table.assign(
-        day=[day.toordinal() for day in dates], season=[season_of(day, first_month) for day in dates]
-    )
+    dates = pd.to_datetime(table["date"]).dt.date
+    days, measured = np.array([day.toordinal() for day in dates]), table[numbers].to_numpy(float)
+    regions, sowings = table["region"].to_numpy(), table["sowing_date"].to_numpy()
+    groups = table.groupby([np.array([season_of(day, first_month) for day in dates]), "farm"]).indices
     crops = []
-    for (season, farm), rows in table.groupby(["season", "farm"]):
-        pol, weight, sodium, potassium, amino_n, plants = rows[numbers].to_numpy(float).T
+    for (season, farm), rows in sorted(groups.items()):
+        pol, weight, sodium, potassium, amino_n, plants = measured[rows].T
         loss = molasses_loss(*(to_mmol_per_kg * each for each in (potassium, sodium, amino_n)))
-        sown, regions = rows["sowing_date"].dropna(), rows["region"].dropna()
+        region, sown = (each[pd.notna(each)] for each in (regions[rows], sowings[rows]))
         crops.append(
             Crop(
                 farm=farm,
-                region=regions.iloc[-1] if len(regions) else "",
+                region=region[-1] if len(region) else "",
                 season=int(season),
                 opens=date(int(season), first_month, 1).toordinal(),
-                days=rows["day"].to_numpy(),
+                days=days[rows],
                 values={"pol": pol, "wpol": pol * weight, "qr": pol / sodium, "loss": loss},
-                sown=pd.Timestamp(sown.iloc[-1]).toordinal() if len(sown) else None,
+                sown=pd.Timestamp(sown[-1]).toordinal() if len(sown) else None,
                 plants_per_ha=float(np.nanmedian(plants)) if np.isfinite(plants).any() else None,
             )
         )

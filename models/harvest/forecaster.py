@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from models.combiner import Combiner
-from models.harvest.crop import HORIZONS, Crop
+from models.harvest.crop import HORIZONS, TARGETS, Crop
 from models.harvest.local import LOCAL_PREDICTORS, AverageCurve, Predictor, train_local
 from models.harvest.season_model import SeasonModel
 from models.harvest.settings import BeetSettings
@@ -67,9 +67,9 @@ class Forecaster:
         return other
 
     def curve(self, crop: Crop, as_of: int, days: Ints) -> Curve:
-        """For a crop with no sample after `as_of`."""
+        """For a crop with no sample after `as_of`. The loss to molasses is left to the season model."""
         combiner = self._combiner()
-        issues = list(self.replay(crop, combiner))
+        issues = list(self.replay(crop, combiner)) if self.target in TARGETS else []
         modelled, spread = self.model.predict(crop, as_of, days)
         combined = likeliest = modelled
         if issues:

@@ -1,7 +1,7 @@
 """Simulated sugar-beet seasons in a Mediterranean climate: POL peaks, then falls after the autumn rain."""
 
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,8 @@ def _weather(random: np.random.Generator) -> Floats:
 
 def simulate_beet(years: Iterable[int], farms: int = 26, seed: int = 0) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Noisy samples about every ten days from June to November, and the true daily values behind them."""
-    samples, truths = [], []
+    truths: list[pd.DataFrame] = []
+    sampled, noise = [], []
     for index, year in enumerate(years):
         season = np.random.default_rng([seed, 0, index])
         rain, vigour, spells = season.normal(268, 8), season.normal(0, 0.06), _weather(season)
@@ -46,7 +47,7 @@ def simulate_beet(years: Iterable[int], farms: int = 26, seed: int = 0) -> tuple
                     "farm": f"farm-{farm + 1:02}",
                     "region": REGIONS[region],
                     "date": dates,
-                    "sowing_date": date(year, 1, 1) + timedelta(days=sown),
+                    "sowing_date": dates[sown],
                     "pol": pol,
                     "root_weight": 760 * grown * np.exp(vigour + 0.12 * size - 0.025 * dry),
                     "sodium": (34 - 22 * ripeness + 5 * regrowth)
@@ -56,9 +57,10 @@ def simulate_beet(years: Iterable[int], farms: int = 26, seed: int = 0) -> tuple
                 }
             )
             visits = random.integers(152, 162) + np.arange(0, 170, 10) + random.integers(-1, 2, 17)
-            taken = truth.iloc[visits].copy()
-            for name, error in SAMPLING_ERROR.items():
-                taken[name] = (taken[name] * np.exp(random.normal(0, error, len(taken)))).round(2)
-            samples.append(taken)
-            truths.append(truth.iloc[visits[0] : 365])
-    return pd.concat(samples, ignore_index=True), pd.concat(truths, ignore_index=True)
+            sampled.append(len(truths) * len(DAYS) + visits)
+            noise.append([random.normal(0, error, len(visits)) for error in SAMPLING_ERROR.values()])
+            truths.append(truth)
+    daily = pd.concat(truths, ignore_index=True)
+    samples, names = daily.iloc[np.concatenate(sampled)].reset_index(drop=True), list(SAMPLING_ERROR)
+    samples[names] = (samples[names] * np.exp(np.hstack(noise).T)).round(2)
+    return samples, daily[daily["date"].dt.month >= 6]

@@ -41,7 +41,7 @@ def write_demo_files(folder: Path, today: date) -> str:
         "field": [f"field-{number + 1:03}" for number in range(FIELDS)],
         "farm": np.resize(farms, FIELDS),
         "area": random.uniform(5, 24, FIELDS).round(1),
-        "plants_per_ha": 1000 * random.integers(80, 96, FIELDS),
+        "plants_per_ha": 500 + 1000 * random.integers(80, 96, FIELDS),
     }
     pd.DataFrame(fields).to_csv(folder / "beet_fields.csv", index=False)
     start = max(date(year, 9, 1), known + timedelta(days=3))
