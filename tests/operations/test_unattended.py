@@ -41,7 +41,11 @@ def until(condition):
 def trigger(api, deployment, **parameters):
     found = until(lambda: httpx.get(f"{api}/deployments/name/{deployment}").json().get("id"))
     body = {"parameters": parameters, "state": {"type": "SCHEDULED"}}
-    run = httpx.post(f"{api}/deployments/{found}/create_flow_run", json=body).json()["id"]
+    create = f"{api}/deployments/{found}/create_flow_run"
+    # A server on SQLite answers 503 while it is busy; Prefect's own client tries again too.
+    while (answer := httpx.post(create, json=body, timeout=60)).status_code == 503:
+        time.sleep(0.5)
+    run = answer.raise_for_status().json()["id"]
     until(lambda: httpx.get(f"{api}/flow_runs/{run}").json()["end_time"])
     state = httpx.get(f"{api}/flow_runs/{run}").json()["state"]
     assert state["type"] == "COMPLETED", state["message"]
