@@ -1,7 +1,6 @@
 """Pull the sources into the database."""
 
 from prefect import flow
-from prefect.runtime import flow_run
 
 from tasks.ingest import ingest_sources
 from tasks.operations.finish import finish_run, reporting_failure
@@ -19,5 +18,5 @@ def ingest(workspace: str | None = None, series: list[str] | None = None) -> Sum
     """
     home = Workspace(workspace)
     with reporting_failure(home):
-        summary = ingest_sources(home, home.series(series), flow_run.scheduled_start_time)
+        summary = ingest_sources(home, home.series(series))
     return finish_run(home, summary)

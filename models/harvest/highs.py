@@ -54,4 +54,4 @@ def ask_highs(
 def largest_shares(programme: Programme, shares: Floats) -> Ints:
     """One column for each field."""
     edges = programme.first_column
-    return edges[:-1] + [part.argmax() for part in np.split(shares, edges[1:-1])]
+    return edges[:-1] + np.array([part.argmax() for part in np.split(shares, edges[1:-1])], dtype=int)

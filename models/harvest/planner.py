@@ -85,7 +85,7 @@ class Planner:
         free, taken = self.free, (self.kept * self.yields.tonnes).sum(axis=0)
         busy = np.zeros((len(self.regions), len(taken)))
         np.add.at(busy, self.region, self.kept * self.area[:, None])
-        promised = np.array([self._promised(self.fields[number]) for number in free])
+        promised = np.array([self._promised(self.fields[number]) for number in free.tolist()])
         problem = Problem(
             tonnes=self.yields.tonnes[free],
             sugar=self.yields.sugar[free] * (1 + self.campaign.move_threshold * promised),
@@ -100,7 +100,10 @@ class Planner:
         )
         stuck = [
             explain_field(
-                self.fields[n], self.duration[n], self.yields.qr[n, self.window[n] & self.open], self.campaign
+                self.fields[int(n)],
+                self.duration[n],
+                self.yields.qr[n, self.window[n] & self.open],
+                self.campaign,
             )
             for row, n in enumerate(free)
             if not len(problem.starts(row))

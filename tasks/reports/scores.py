@@ -8,7 +8,11 @@ from models.dayahead.scores import score
 from tasks.store.database import Database
 from tasks.store.forecasts import Selection
 
-MEANINGS = {"last_week": "same time last week", "hindsight": "best fixed blend, in hindsight"}
+MEANINGS = {
+    "unreconciled": "before reconciliation",
+    "last_week": "same time last week",
+    "hindsight": "best fixed blend, in hindsight",
+}
 
 
 def score_cards(database: Database, selection: Selection) -> list[dict[str, Any]]:

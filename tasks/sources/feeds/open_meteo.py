@@ -45,7 +45,8 @@ def _ask(feed: OpenMeteo, endpoint: str, span: dict[str, str]) -> pd.DataFrame:
     if feed.key_env:
         params["apikey"] = secrets.get(feed.key_env)
     frames = []
-    for station, (latitude, longitude) in (feed.stations or {"": (feed.latitude, feed.longitude)}).items():
+    places = list((feed.stations or {}).items())
+    for station, (latitude, longitude) in places or [("", (feed.latitude or 0.0, feed.longitude or 0.0))]:
         place = {"latitude": str(latitude), "longitude": str(longitude)}
         body = web.get(url, feed, secrets, params | place, reason=_reason)
         frames += [_variable(body, name).assign(station=station) for name in feed.variables]
