@@ -1,6 +1,5 @@
 """Where data comes from, and how to read it."""
 
-import codecs
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -30,6 +29,7 @@ class ReadingOptions(Settings):
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     unit: Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh", "TWh"] | None = None
     cumulative: bool | None = None
+    full_days: bool = False
     decimal: Literal[".", ","] | None = None
     missing: list[str] = Field(default_factory=list)
     encoding: str | None = None
@@ -46,9 +46,10 @@ class ReadingOptions(Settings):
     @classmethod
     def _known_encoding(cls, name: str | None) -> str | None:
         try:
-            return name and "".encode(name).decode(name) + codecs.lookup(name).name
+            "a".encode(name or "utf-8")
         except LookupError:
             raise ValueError(f'"{name}" is not an encoding: try "utf-8" or "cp1252"') from None
+        return name
 
 
 class FileSource(ReadingOptions):
@@ -58,5 +59,4 @@ class FileSource(ReadingOptions):
 
 
 class WeatherSource(FileSource):
-    # A unit in the header counts unless this is set.
-    temperature_unit: Literal["C", "F", "K"] = "C"
+    temperature_unit: Literal["C", "F", "K"] | None = None

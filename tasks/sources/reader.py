@@ -1,4 +1,4 @@
-"""The one reader of load, weather, holiday and record files."""
+"""The one reader of load, weather, holiday and record files. docs/inputs.md says what it takes."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -6,72 +6,90 @@ from glob import glob
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from models.errors import PremonnError
-from tasks.settings.sources import FileSource, WeatherSource
+from tasks.settings.sources import FileSource, ReadingOptions, WeatherSource
+from tasks.sources.files.formats import read_tables
+from tasks.sources.files.frames import Piece, join
+from tasks.sources.files.load import load_pieces
+from tasks.sources.files.records import holidays_in, records_in
+from tasks.sources.files.series import Sheet
+from tasks.sources.files.table import Findings
+from tasks.sources.files.unpack import is_data
+from tasks.sources.files.weather import weather_pieces
+from tasks.sources.files.words import PREFIXES
 
 
 @dataclass
 class Parsed:
+    """`notes` name doubts. `facts` say how the file was read, and `settings` would make it so always."""
+
     frame: pd.DataFrame
     unit: str | None = None
     notes: list[str] = field(default_factory=list)
+    facts: dict[str, str] = field(default_factory=dict)
+    settings: dict[str, str | bool] = field(default_factory=dict)
 
 
 def source_files(root: Path, source: FileSource) -> list[Path]:
-    path = root / source.path
-    found = list(path.iterdir()) if path.is_dir() else [Path(each) for each in glob(str(path))]
-    if not found:
-        raise PremonnError(f"{path} does not exist: put it there, or correct its path in premonn.toml")
-    return sorted(found, key=lambda each: (each.stat().st_mtime, each.name))
+    """The file, the files that match a glob, or those in a folder, oldest first."""
+    path = root / Path(source.path).expanduser()
+    if path.is_file():
+        return [path]
+    if path.is_dir():
+        names = glob("**", root_dir=path, recursive=True)  # noqa: PTH207 (it leaves out hidden folders)
+        found = [path / name for name in names]
+    else:
+        names = glob(str(Path(source.path).expanduser()), root_dir=root, recursive=True)  # noqa: PTH207
+        found = [root / name for name in names]
+    if files := [each for each in found if each.is_file() and is_data(each.name)]:
+        return sorted(files, key=lambda each: (each.stat().st_mtime, each))
+    problem = "holds no data files" if path.is_dir() else "does not exist"
+    raise PremonnError(f"{path} {problem}: put the data there, or correct its path in premonn.toml")
 
 
-def _tidy(path: Path, timezone: str) -> pd.DataFrame:
-    try:
-        text = pd.read_csv(path, dtype=str, encoding="utf-8-sig")
-        first = text.pop(text.columns[0])
-        aware = first.str.contains(r":\d\d(?:Z|[+-]\d\d:?\d\d)$").all()
-        times = pd.to_datetime(first, format="ISO8601", utc=bool(aware))
-        times = times if aware else times.dt.tz_localize(timezone, ambiguous="infer").dt.tz_convert("UTC")
-        steps = times.drop_duplicates().sort_values().diff().mode()
-        kept = {"timestamp": times, "minutes": steps[0].total_seconds() / 60 if len(steps) else 60.0}
-        if "issued_at" in text:
-            kept["issued_at"] = pd.to_datetime(text.pop("issued_at"), utc=True)
-        if "zone" in text:
-            return pd.DataFrame({"key": text.pop("zone"), **kept, "value": text.iloc[:, 0].astype(float)})
-        return text.astype(float).assign(**kept).melt(list(kept), var_name="key").dropna()
-    except (ValueError, OSError) as error:
-        raise PremonnError(f"{path} is not a tidy CSV file: {error}") from None
+def read_load(
+    path: Path, source: ReadingOptions, timezone: str, all_keys: bool = False, as_written: bool = False
+) -> Parsed:
+    """Columns: key, timestamp (UTC start), minutes, value (mean power), and issued_at if the file has it.
+
+    `as_written` keeps energy per interval as it is.
+    """
+    found, pieces = Findings(), list[Piece]()
+    for table in read_tables(path, source, found):
+        pieces += load_pieces(Sheet(table, source, timezone, is_load=True), all_keys, as_written)
+        table.columns.clear()
+        pa.default_memory_pool().release_unused()
+    unit = next((piece.unit for piece in pieces if piece.unit), None)
+    for piece in pieces:
+        if unit and piece.unit and piece.unit != unit:
+            own, common = (PREFIXES[each.partition("W")[0]] for each in (piece.unit, unit))
+            piece.columns["value"] = piece.columns["value"] * (own / common)
+    return Parsed(join(str(path), pieces), unit, **vars(found))
 
 
-def read_load(path: Path, source: FileSource, timezone: str, all_keys: bool = False) -> Parsed:
-    frame = _tidy(path, timezone)
-    if all_keys:
-        return Parsed(frame, source.unit)
-    if wanted := source.key or source.column:
-        frame = frame[frame["key"] == wanted]
-    if frame["key"].nunique() != 1:
-        raise PremonnError(f"{path} must hold one series: set column")
-    return Parsed(frame.assign(key=""), source.unit)
+def read_weather(path: Path, source: WeatherSource, timezone: str, as_written: bool = False) -> Parsed:
+    """Columns: variable, station, timestamp, minutes, value, and issued_at if the file has it.
+
+    Temperatures are in degrees Celsius, unless `as_written`.
+    """
+    found, pieces = Findings(), list[Piece]()
+    for table in read_tables(path, source, found):
+        pieces += weather_pieces(
+            Sheet(table, source, timezone, is_load=False), source.temperature_unit, as_written
+        )
+    return Parsed(join(str(path), pieces), None, **vars(found))
 
 
-def read_weather(path: Path, source: WeatherSource, timezone: str) -> Parsed:
-    frame = _tidy(path, timezone).rename(columns={"key": "variable"}).assign(station="")
-    zero, degree = {"C": (0.0, 1.0), "F": (32.0, 1.8), "K": (273.15, 1.0)}[source.temperature_unit]
-    warm = frame["variable"].str.startswith("temperature")
-    frame.loc[warm, "value"] = (frame.loc[warm, "value"] - zero) / degree
-    return Parsed(frame)
+def read_holidays(path: Path, source: ReadingOptions) -> list[date]:
+    tables = read_tables(path, source, Findings())
+    return sorted({day for table in tables for day in holidays_in(table, source)})
 
 
-def read_holidays(path: Path, source: FileSource) -> list[date]:
-    return list(pd.to_datetime(pd.read_csv(path).iloc[:, 0]).dt.date)
-
-
-def read_records(path: Path, source: FileSource, columns: dict[str, str], required: set[str]) -> pd.DataFrame:
-    """Dates are datetime64. A column that the file lacks is left out."""
-    text = pd.read_csv(path, dtype=str)
-    if lacking := required - set(text):
-        raise PremonnError(f"{path} lacks the columns {sorted(lacking)}: add them")
-    read = {"text": lambda cells: cells, "number": pd.to_numeric, "date": pd.to_datetime}
-    found = {name: read[kind](text[name]) for name, kind in columns.items() if name in text}
-    return pd.DataFrame(found).assign(line=text.index + 2)
+def read_records(
+    path: Path, source: ReadingOptions, columns: dict[str, str], required: set[str]
+) -> pd.DataFrame:
+    """Each of `columns` as "text", "number" or "date" (datetime64), and `line`. Absent ones are left out."""
+    tables = read_tables(path, source, Findings())
+    return pd.concat([records_in(table, source, columns, required) for table in tables], ignore_index=True)

@@ -1,0 +1,40 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Column = Annotated[str | None, typer.Option(help="The column or the zone to read.")]
+Reading = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="NAME=VALUE", help="A reading option, such as date_order=dmy; may be repeated."
+    ),
+]
+
+
+def inspect(
+    file: Annotated[Path, typer.Argument(help="A file of load or weather.")],
+    timezone: Annotated[str | None, typer.Option(help="The clock of times that name none.")] = None,
+    column: Column = None,
+    reading: Reading = None,
+    csv: Annotated[
+        bool, typer.Option("--csv", help="Print timestamp,value: UTC starts, the file's unit.")
+    ] = False,
+    convert: Annotated[
+        bool, typer.Option("--convert", help="Give mean power and °C, as ingest does.")
+    ] = False,
+) -> None:
+    """Say how a file is read. Needs no workspace."""
+    from tasks.sources.files.describe import description, options_from, read_any, values_csv
+
+    clock = timezone or "UTC"
+    options = options_from(reading or [], clock, column=column)
+    parsed = read_any(file, options, clock, one=csv, as_written=not convert)
+    if not timezone and parsed.facts.get("Clock") == "UTC" and "Clock in the file" not in parsed.facts:
+        parsed.notes.append("Times without an offset were read as UTC; if they are local, give --timezone.")
+    if csv:
+        typer.echo(values_csv(parsed), nl=False)
+        for note in parsed.notes:
+            typer.echo(f"Doubt: {note}", err=True)
+    else:
+        typer.echo("\n".join(description(parsed, clock)))

@@ -1,0 +1,96 @@
+"""What `premonn inspect` and `premonn init` find in a file."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from models.clock import epoch_seconds
+from models.errors import PremonnError
+from tasks.settings.sources import WeatherSource
+from tasks.sources.files.load import NotLoad
+from tasks.sources.files.table import SeveralSeries, listed
+from tasks.sources.files.weather import variable_of
+from tasks.sources.reader import Parsed, read_load, read_weather
+
+
+def options_from(pairs: list[str], timezone: str, **named: str | None) -> WeatherSource:
+    """Reading options from `name=value` arguments."""
+    given: dict[str, Any] = {name: value for name, value in named.items() if value is not None}
+    for pair in pairs:
+        name, equals, value = (part.strip(" \"'") for part in pair.partition("="))
+        if not equals or name == "path" or name not in WeatherSource.model_fields:
+            names = listed([each for each in WeatherSource.model_fields if each != "path"])
+            raise PremonnError(f'--set "{pair}" must be NAME=VALUE, where NAME is one of {names}')
+        given[name] = value.split(",") if name in ("time_columns", "missing") else value.replace("\\t", "\t")
+    try:
+        WeatherSource(path="", timezone=timezone)
+        return WeatherSource(path="", **given)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise PremonnError(f"{first['loc'][0]}: {first['msg'].removeprefix('Value error, ')}") from None
+
+
+def read_any(path: Path, options: WeatherSource, timezone: str, one: bool, as_written: bool) -> Parsed:
+    """Load or weather, with a `key` column. Unless `one` is wanted, several series are all read."""
+    if not (options.temperature_unit or variable_of(options.column or "")):
+        try:
+            return read_load(path, options, timezone, as_written=as_written)
+        except SeveralSeries:
+            if one:
+                raise
+            parsed = read_load(path, options, timezone, all_keys=True, as_written=as_written)
+            parsed.notes.append("There are several series: set column to pick one.")
+            return parsed
+        except NotLoad:
+            pass
+    parsed = read_weather(path, options, timezone, as_written)
+    frame = parsed.frame.assign(key=(parsed.frame["variable"] + " " + parsed.frame["station"]).str.strip())
+    if one and (warm := frame["variable"].str.startswith("temperature")).any():
+        frame = frame[warm]
+    if one and len(keys := list(frame["key"].unique())) > 1:
+        raise PremonnError(f"{path} holds several series, {listed(keys)}: set column or key to pick one")
+    parsed.frame = frame
+    return parsed
+
+
+def values_csv(parsed: Parsed) -> str:
+    """In order of time; of two values for one time, the later in the file."""
+    frame = parsed.frame.drop_duplicates("timestamp", keep="last").sort_values("timestamp")
+    times = np.char.add(
+        np.datetime_as_string(epoch_seconds(frame["timestamp"]).astype("datetime64[s]")), "+00:00"
+    )
+    table = pd.DataFrame({"timestamp": times, "value": frame["value"].to_numpy()})
+    return table.to_csv(index=False, lineterminator="\n", float_format="%.15g")
+
+
+def description(parsed: Parsed, timezone: str) -> list[str]:
+    frame = parsed.frame.sort_values(["key", "timestamp"])
+    ends = frame["timestamp"] + pd.to_timedelta((frame["minutes"] * 60).round(), unit="s")
+    holes = (frame.groupby("key")["timestamp"].shift(-1) - ends)[lambda each: each > pd.Timedelta(seconds=20)]
+    steps = frame["minutes"].map(_interval).value_counts()
+
+    def local(moment: pd.Timestamp) -> str:
+        return moment.tz_convert(timezone).isoformat(" ", "minutes")
+
+    facts = parsed.facts | {
+        "Interval": ", ".join(f"{step} ({count:,} readings)" for step, count in steps.head(4).items()),
+        "Span": f"{local(frame['timestamp'].min())} to {local(ends.max())}",
+        "Range": f"{frame['value'].min():,.6g} to {frame['value'].max():,.6g} {parsed.unit or ''}".strip(),
+        "Gaps": "none",
+    }
+    if len(holes):
+        hours = holes / pd.Timedelta(hours=1)
+        longest = f"the longest {hours.max():,.6g} h from {local(ends[hours.idxmax()])}"
+        facts["Gaps"] = f"{len(holes):,}, {hours.sum():,.6g} h in all; {longest}"
+    lines = [f"{name + ':':14}{fact}" for name, fact in facts.items()]
+    lines += [f"{'Doubt:':14}{note}" for note in parsed.notes] or [f"{'Doubts:':14}none"]
+    return ["".join(each if each.isprintable() else " " for each in line) for line in lines]
+
+
+def _interval(minutes: float) -> str:
+    if 27 * 1440 < minutes < 32 * 1440:
+        return "1 month"
+    return "1 day" if 1380 <= minutes <= 1500 else f"{minutes:.5g} min"

@@ -1,0 +1,106 @@
+"""A file's cells as text under their headers."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NoReturn
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from models.errors import PremonnError
+from models.types import Flags, Ints
+from tasks.sources.files.cells import kind_of, usual_kind
+from tasks.sources.files.words import slug, words
+
+SAMPLE = 200
+
+
+@dataclass
+class Findings:
+    """What a reader learnt: `facts` for people, `notes` on doubts, and `settings` that would settle them."""
+
+    facts: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    settings: dict[str, str | bool] = field(default_factory=dict)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+
+class SeveralSeries(PremonnError):
+    """The file holds several series: alike, if they are `zones`, or else different measures."""
+
+    def __init__(self, message: str, zones: bool = False) -> None:
+        super().__init__(message)
+        self.zones = zones
+
+
+def listed(names: list[str], most: int = 30) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(f'"{name[:80]}"' for name in names[:most]) + more
+
+
+def match(wanted: str, names: list[str]) -> str | None:
+    """The one name that is meant: exactly, or but for case, spaces and units, or by its words."""
+    tests = (
+        lambda name: name == wanted,
+        lambda name: "".join(words(name)) == "".join(words(wanted)),
+        lambda name: slug(name).replace("_", "") == "".join(words(wanted)),
+        lambda name: f" {' '.join(words(wanted))} " in f" {' '.join(words(name))} ",
+    )
+    for test in tests:
+        if len(found := [name for name in names if test(name)]) == 1:
+            return found[0]
+    return None
+
+
+def encode(cells: pa.ChunkedArray) -> tuple[Ints, list[str]]:
+    """Each cell's place among the distinct texts, and those texts."""
+    distinct = pc.unique(cells)
+    return pc.index_in(cells, distinct).to_numpy(), distinct.to_pylist()
+
+
+@dataclass
+class Table:
+    name: str
+    columns: dict[str, pa.ChunkedArray]
+    lines: Ints
+    found: Findings
+    preamble: list[list[str]] = field(default_factory=list)
+    separator: str | None = None
+
+    def fail(self, row: int | np.integer, problem: str) -> NoReturn:
+        raise PremonnError(f"{self.name}, line {self.lines[row]}: {problem}")
+
+    def refuse(self, header: str, bad: Flags, problem: str) -> None:
+        """Stop at the first bad cell of a column, if there is one."""
+        if bad.any():
+            row = int(bad.argmax())
+            self.fail(row, f'{self.columns[header][row].as_py()[:60]!r} under "{header}" {problem}')
+
+    def header(self, wanted: str, setting: str) -> str:
+        if (found := match(wanted, list(self.columns))) is None:
+            raise PremonnError(
+                f'{self.name} has no single column "{wanted}": set {setting} to one of {listed(list(self.columns))}'
+            )
+        return found
+
+    def sample(self, header: str) -> list[str]:
+        """Filled cells from all over a column."""
+        cells = self.columns[header]
+        for _ in range(2):
+            rows = np.linspace(0, len(cells) - 1, min(SAMPLE, len(cells))).astype(int)
+            texts = [text for row in rows if kind_of(text := cells[int(row)].as_py()) != "empty"]
+            if texts:
+                break
+            cells = pc.unique(cells)
+        return texts
+
+    @cached_property
+    def kinds(self) -> dict[str, str]:
+        return {header: usual_kind(self.sample(header)) for header in self.columns}
+
+    def of_kind(self, *kinds: str) -> list[str]:
+        return [header for header, kind in self.kinds.items() if kind in kinds]
