@@ -41,13 +41,13 @@ class Clock:
         """`rows` are the readings' rows in the table. `instants` are read off a register."""
         stated = self.options.interval_minutes and max(round(self.options.interval_minutes * 60), 1)
         step = int(stated or stamps.step or 0)
-        if not (stamps.wall % DAY).any() and not 0 < step < DAY and not (stamps.until and stamps.until.timed):
-            if not stamps.timed or np.ptp(stamps.wall) > 0:
-                return self._whole_days(stamps, values, step)
+        divided = (stamps.wall % DAY).any() or 0 < step < DAY or (stamps.until and stamps.until.timed)
+        if not divided and (step or not stamps.timed or np.ptp(stamps.wall) > 0):
+            return self._whole_days(stamps, values, step)
         ending = not instants and stamps.until is None and self._ending(stamps)
         if stamps.until is None and not step and np.ptp(stamps.wall) == 0:
             raise PremonnError(
-                f"{self.table.name} has a series with only one time, so its step is unknown: set interval_minutes"
+                f"{self.table.name} has a series with only one time, and so no step: set interval_minutes"
             )
         wall = stamps.wall
         # Hour-ending labels name the hour before them; true instants change with the clocks.
@@ -73,14 +73,14 @@ class Clock:
         found = self.table.found
         ending = stamps.ending if stamps.step or not self.options.stamps else self.options.stamps == "end"
         first, last = stamps.wall.min(), stamps.wall.max()
-        if ending is None and self.is_load and 0 < first % DAY <= HOUR:
-            if first % DAY == usual_step(stamps.wall[stamps.wall <= first + 6 * HOUR]):
-                ending = bool(last % DAY == 0 and np.isnan(stamps.offset).all())
-                taken, other = ("ends", "start") if ending else ("starts", "end")
-                found.note(
-                    f"The times begin one step after midnight and were taken as interval {taken}; "
-                    f'if they are not, set stamps = "{other}".'
-                )
+        late = ending is None and self.is_load and 0 < first % DAY <= HOUR
+        if late and first % DAY == usual_step(stamps.wall[stamps.wall <= first + 6 * HOUR]):
+            ending = bool(last % DAY == 0 and np.isnan(stamps.offset).all())
+            taken, other = ("ends", "start") if ending else ("starts", "end")
+            found.note(
+                f"The times begin one step after midnight and were taken as interval {taken}; "
+                f'if they are not, set stamps = "{other}".'
+            )
         found.facts["Stamps"] = (
             "numbered periods" if stamps.step else f"interval {'ends' if ending else 'starts'}"
         )
@@ -119,7 +119,8 @@ class Clock:
         return int(np.isnan(first).sum() + (repeated != (first > second)).sum())
 
     def _stated_lengths(self, stamps: Stamps, until: Stamps, placed: Intervals, rows: Ints) -> Ints:
-        """Around a clock change an end may be written on either clock: the nearest after the start is meant."""
+        """Around a clock change an end may be written on either clock: "
+        "the nearest after the start is meant."""
         end, stated = until.wall[placed.source], until.offset[placed.source]
         on_the_wall = end - stamps.wall[placed.source]
         if np.isnan(stated).any():
@@ -158,7 +159,8 @@ class Clock:
         return Intervals(source, wall[source] - offset.astype(np.int64), source, values[source])
 
     def _second_comings(self, wall: Ints, marked: Flags, values: Floats, twice: Ints) -> tuple[Ints, Ints]:
-        """Of the rows in a repeated hour: those of its second coming, and those whose hour comes only once."""
+        """Of the rows in a repeated hour: those of its second coming, "
+        "and those whose hour comes only once."""
         forward = np.diff(wall)
         rising, falling = (forward > 0).sum(), (forward < 0).sum()
         rows = pd.DataFrame(
@@ -173,7 +175,7 @@ class Clock:
         later = np.where((count > 2) & (same.transform("nunique") == 2), other, same.cumcount() % 2 == 1)
         if min(rising, falling) > len(wall) / 5 and later.any() and not marked.any():
             self.table.found.note(
-                "The rows are not in order, so the two repeated autumn hours may be swapped; sort them or add offsets."
+                "The rows are out of order, so the repeated autumn hours may be swapped: add offsets."
             )
         lone = count.groupby(rows["wall"] // DAY).transform("max") == 1
         return rows.index[later].to_numpy(), rows.index[lone].to_numpy()
@@ -193,7 +195,8 @@ class Clock:
             )
         if (~both & ~np.isnan(after)).any():
             self.table.found.note(
-                f"The hour that {self.name} repeats in autumn is there only once, and the second is left empty; "
+                f"The hour that {self.name} repeats in autumn is there only once, "
+                "and the second is left empty; "
                 "if the file's clock never changes, set timezone."
             )
         return lone[both]
@@ -209,8 +212,10 @@ class Clock:
             moment = np.datetime64(int(wall[filler[0]]), "s")
             self.table.fail(
                 rows[filler[0]],
-                f"{moment} does not exist in {self.name}, where the clocks skip it: if the file's clock never "
-                f'changes, set its timezone = "{winter}"; if it is padded to 24 hours a day, set full_days = true',
+                f"{moment} does not exist in {self.name}, where the clocks skip it: "
+                "if the file's clock never "
+                f'changes, set its timezone = "{winter}"; if it is padded to 24 hours a day, '
+                "set full_days = true",
             )
         self.table.found.note(
             f"Rows in the hour that {self.name} skips in spring were left out; "

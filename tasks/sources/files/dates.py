@@ -126,8 +126,8 @@ class DateReader:
         day_codes, days = day_codes[codes.to_numpy()], [parse_day(text) for text in texts]
         hours = np.array([(day and day.hour) or 0 for day in days])
         self.table.refuse(header, (hours > 24)[day_codes], "is not a date and time: correct it")
-        within_days = within_days or hours.any() or len(np.unique(stamps.wall[:5000])) > 1
-        numbers = self._days(header, texts, days, day_codes, bool(within_days))
+        within_days = within_days or bool(hours.any()) or len(np.unique(stamps.wall[:5000])) > 1
+        numbers = self._days(header, texts, days, day_codes, within_days)
         stamps.wall += (numbers * DAY + hours * 3600)[day_codes]
         stamps.timed |= bool(hours.any())
         stamps.ending = True if hours.max() == 24 else stamps.ending
@@ -187,7 +187,8 @@ class DateReader:
             choices = " or ".join(f'"{order}"' for order in valid)
             self.table.fail(
                 0,
-                f'"{texts[0]}" under "{header}" may have its day or its month first: set date_order = {choices}',
+                f'"{texts[0]}" under "{header}" may have its day or its month first: '
+                f"set date_order = {choices}",
             )
         self.table.found.note(f'Dates were read as "{order}" because {reason}; set date_order to settle it.')
         return order

@@ -28,7 +28,7 @@ def read_green_button(name: str, data: bytes, found: Findings) -> Table:
     except (ParseError, LookupError, ValueError) as error:
         raise PremonnError(f"{name} is not valid XML ({error}): download it again") from None
     entries = feed.findall(".//{*}entry")
-    rows, headers, keys = [], set(), dict[str, str]()
+    rows, headers, keys = list[tuple[str, ...]](), set(), dict[str, str]()
     for entry in entries:
         if not (readings := entry.findall(".//{*}IntervalReading")):
             continue
@@ -47,7 +47,8 @@ def read_green_button(name: str, data: bytes, found: Findings) -> Table:
                 scaled = value and f"{value}e{int(_text(kind, 'powerOfTenMultiplier') or 0)}"
             except ValueError:
                 raise PremonnError(
-                    f"{name}: IntervalReading {len(rows) + 1} has no valid start or duration: download it again"
+                    f"{name}: IntervalReading {len(rows) + 1} has no valid start or duration: "
+                    "download it again"
                 ) from None
             rows.append((str(start), str(end), key, scaled))
     if len(headers) != 1:

@@ -31,10 +31,9 @@ def load_pieces(sheet: Sheet, all_keys: bool, as_written: bool) -> Iterator[Piec
             if register:
                 placed = _advances(sheet, placed)
             energy = register or (unit or "").endswith("h")
+            power, name = placed.value, unit
             if energy and not as_written:
-                power, name = placed.value * (3600 / placed.seconds), unit and unit.removesuffix("h")
-            else:
-                power, name = placed.value, unit
+                power, name = power * (3600 / placed.seconds), unit and unit.removesuffix("h")
             meaning = (
                 "a cumulative register" if register else "energy per interval" if energy else "mean power"
             )
@@ -68,7 +67,7 @@ def _choose(sheet: Sheet, all_keys: bool) -> tuple[list[str], list[str]]:
             raise PremonnError(
                 f'{table.name} has no single column "{column}": set column to one of {choices}'
             )
-        headers = [header]
+        headers = [sheet.value_column(header)]
     elif column and column != sheet.headers[0]:
         raise PremonnError(f'{table.name} has no series "{column}": set key to one of {listed(keys)}')
     else:

@@ -9,11 +9,12 @@ from tasks.settings.sources import ReadingOptions
 from tasks.sources.files.table import Table
 from tasks.sources.files.words import MISSING
 
-_GRAMMAR = r"^[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{1} ]\d{{2,3}})*[{1} ]\d{{3}})(?:[{0}]\d*)?|[{0}]\d+)(?:[eE][-+]?\d+)?$"
+_WHOLE = r"(?:\d+|[1-9]\d{{0,2}}(?:[{1} ]\d{{2,3}})*[{1} ]\d{{3}})"
+_GRAMMAR = r"^[-+]?(?:" + _WHOLE + r"(?:[{0}]\d*)?|[{0}]\d+)(?:[eE][-+]?\d+)?$"
 GRAMMARS = {".": _GRAMMAR.format(".", ","), ",": _GRAMMAR.format(",", ".")}
 _TIDYING = {
     r"\s*(?:[kMG]?Wh?|°[CF]?|%)$": "",
-    r"['’\x{a0}\x{202f}\x{2009}]": " ",
+    r"['\x{2019}\x{a0}\x{202f}\x{2009}]": " ",
     "^−": "-",
     r"^\((.+)\)$": r"-\1",
     r"^([\d., ]+)-$": r"-\1",
@@ -57,7 +58,7 @@ def _marked(table: Table, header: str, cells: pa.ChunkedArray, options: ReadingO
     filled = pc.fill_null(cells, "0")
     fits = {mark: matches(filled, grammar) for mark, grammar in GRAMMARS.items()}
     decimal = options.decimal or _shown(fits) or _undecided(table, header, filled)
-    cure = f'is not a number with the decimal mark "{decimal}": correct it, list it under missing, or set decimal'
+    cure = f"is not a number like 12{decimal}5: correct it, list it under missing, or set decimal"
     table.refuse(header, ~fits[decimal], cure)
     if decimal == ",":
         table.found.facts["Decimal mark"] = "comma"

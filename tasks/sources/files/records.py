@@ -56,7 +56,8 @@ def records_in(
     headers = {name: header for name in columns if (header := _header(table, name))}
     if lacking := sorted(required - set(headers)):
         raise PremonnError(
-            f"{table.name} lacks the columns {listed(lacking)}: add them, or rename some of {listed(list(table.columns))}"
+            f"{table.name} lacks the columns {listed(lacking)}: add them, "
+            f"or rename some of {listed(list(table.columns))}"
         )
     records = pd.DataFrame({"line": table.lines.astype(int)})
     for name, header in headers.items():

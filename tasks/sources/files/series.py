@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from models.errors import PremonnError
 from models.types import Floats, Ints
@@ -28,7 +29,8 @@ class Sheet:
         self.clock = Clock(table, options, self.times.clock, is_load)
         self.issued = self._issue_times()
         self.key_columns: list[str] = []
-        self.codes, self.keys = np.zeros(len(table.lines), np.int32), [""]
+        self.codes: Ints = np.zeros(len(table.lines), np.int32)
+        self.keys = [""]
         self._find_keys()
         free = [each for each in table.columns if each not in self.times.used + self.key_columns]
         numeric = [each for each in free if table.kinds[each] == "number" or self._awaits_values(each)]
@@ -37,6 +39,10 @@ class Sheet:
         table.found.facts["Columns"] = listed(list(table.columns))
         if self.key_columns:
             table.found.facts["Keys"] = f"{listed(self.keys)} under {listed(self.key_columns)}"
+
+        for header in set(table.of_kind("date")) & set(self.times.used):
+            table.columns[header] = pa.chunked_array([], pa.string())  # most of a large file's memory
+        pa.default_memory_pool().release_unused()
 
     def _awaits_values(self, header: str) -> bool:
         """A load column that is blank or garbled must not pass the choice to its neighbour."""
@@ -104,6 +110,11 @@ class Sheet:
             texts = [f"{self.keys[pair // len(texts)]}/{texts[pair % len(texts)]}" for pair in pairs]
         self.codes, self.keys = codes, texts
         self.key_columns.append(header)
+
+    def value_column(self, header: str) -> str:
+        if self.table.kinds[header] == "date":
+            raise PremonnError(f'{self.table.name}: "{header}" holds dates: set column to the values')
+        return header
 
     def readings(self, header: str, keys: list[str]) -> dict[str, tuple[Ints, Stamps, Floats]]:
         """The rows, times and values of each of these keys, in file order."""

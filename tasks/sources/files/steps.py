@@ -19,7 +19,7 @@ def _gaps(ordered: Ints) -> Ints:
     """Loggers stamp a few seconds early or late."""
     gaps = np.diff(ordered)
     minutes = (gaps + 30) // 60 * 60
-    return np.where((gaps > 50) & (abs(gaps - minutes) <= 10), minutes, gaps)
+    return np.where(abs(gaps - minutes) <= np.minimum(minutes / 30, 10), minutes, gaps)
 
 
 def lengths(moments: Ints, ending: bool) -> Ints:

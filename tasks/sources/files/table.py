@@ -83,7 +83,8 @@ class Table:
     def header(self, wanted: str, setting: str) -> str:
         if (found := match(wanted, list(self.columns))) is None:
             raise PremonnError(
-                f'{self.name} has no single column "{wanted}": set {setting} to one of {listed(list(self.columns))}'
+                f'{self.name} has no single column "{wanted}": '
+                f"set {setting} to one of {listed(list(self.columns))}"
             )
         return found
 

@@ -15,13 +15,15 @@ from tasks.sources.files.table import listed, match
 
 SCALES = {"C": (0.0, 1.0), "F": (32.0, 1.8), "K": (273.15, 1.0)}
 _NAMES = {
-    "temperature": r"(air|luft|max|min|mean|avg)?temp(eratur[ea]?|[cf])?|t2m|tavg|tmean|tmax|tmin|tmp[cf]?|drybulb|dry bulb|tt tu",
+    "temperature": r"(air|luft|max|min|mean|avg)?temp(eratur[ea]?|[cf])?"
+    r"|t2m|tavg|tmean|tmax|tmin|tmp[cf]?|drybulb|dry bulb|tt tu",
     "humidity": r"humidity|rh|rhum|relh|humidite|humedad|luftfeuchte",
     "wind": r"wind ?speed|wspd|windgeschwindigkeit|^wind( (m s|km h|mph|kn|\d+))?$",
     "radiation": r"radiation|irradiance|ghi|globalstrahlung",
 }
 _OTHERS = r"apparent|feels|dew|dewpoint|soil|wet|water|sea|days|quality|flag|gusts?|direction|direct|diffuse"
-_NO_STATION = r"\d+m|air|max(imum)?|min(imum)?|mean|avg|average|daily|deg(rees?)?|[cfk]|celsius|fahrenheit|kelvin|relative|forecast"
+_NO_STATION = r"\d+m|air|max(imum)?|min(imum)?|mean|avg|average|daily"
+_NO_STATION += r"|deg(rees?)?|[cfk]|celsius|fahrenheit|kelvin|relative|forecast"
 
 
 def variable_of(header: str) -> str | None:
@@ -52,7 +54,7 @@ def _names(sheet: Sheet) -> dict[str, tuple[str, str]]:
     """Each value column's variable and station."""
     table, headers = sheet.table, sheet.headers
     if sheet.options.column and not sheet.times.slots:
-        header = table.header(sheet.options.column, "column")
+        header = sheet.value_column(table.header(sheet.options.column, "column"))
         return {header: (variable_of(header) or "temperature", "")}
     known = {header: variable for header in headers if (variable := variable_of(header))}
     if not known:
