@@ -30,7 +30,7 @@ def inspect(
     clock = timezone or "UTC"
     options = options_from(reading or [], clock, column=column)
     parsed = read_any(file, options, clock, one=csv, as_written=not convert)
-    if not timezone and parsed.facts.get("Clock") == "UTC" and "Clock in the file" not in parsed.facts:
+    if not timezone and parsed.facts.get("Clock") == "UTC" and "Named clock" not in parsed.facts:
         parsed.notes.append("Times without an offset were read as UTC; if they are local, give --timezone.")
     if csv:
         typer.echo(values_csv(parsed), nl=False)

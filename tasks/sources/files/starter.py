@@ -38,7 +38,7 @@ def starter_settings(
         notes = parsed.notes
         more += f"unit = {_toml(parsed.unit)}\n" if parsed.unit else ""
         more += "all_series = true  # each zone in the file; or remove this, and set column in load\n" * every
-        if timezone is None and (clock := parsed.facts.get("Clock in the file")) in available_timezones():
+        if timezone is None and (clock := parsed.facts.get("Named clock")) in available_timezones():
             timezone = clock
             notes.append(f"The file's clock is {timezone}; set timezone to the series' own.")
     if timezone is None:

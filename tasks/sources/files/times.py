@@ -65,7 +65,7 @@ class _Finder:
             clock = clock or zones.clock_in_header(header, self.timezone)
         clock = clock or zones.clock_in_preamble(table.preamble) or self.timezone
         if clock != self.timezone and not options_clock:
-            table.found.facts["Clock in the file"] = clock
+            table.found.facts["Named clock"] = clock
         if midnights and period and not clocks:
             stamps = self._add_period(stamps, period, clock)
         if stamps.ending is None and stamps.until is None:

@@ -99,7 +99,7 @@ def _scale(sheet: Sheet, header: str, values: Floats, as_written: bool) -> str:
     if scale is None and 200 < np.median(values) < 330 and np.ptp(values) < 100:
         scale = "K"
         table.found.note(f'"{header}" was read as kelvin; if it is not, set temperature_unit.')
-    if scale is None and np.quantile(values, 0.9) > 55:
+    if scale is None and (values > 55).sum() > max(2, len(values) / 10):
         doubt = f'"{header}" reaches {values.max():g}, too hot for Celsius: set temperature_unit = "F"'
         if not as_written:
             raise PremonnError(f"{table.name}: {doubt}")

@@ -51,7 +51,7 @@ def test_smard_and_entsoe_give_the_same_megawatts():
 def test_ercot_nyiso_and_green_button():
     ercot = load(export("ercot"), "America/Chicago", column="ERCOT")
     assert list(ercot.index) == list(pd.date_range("2020-01-01 06:00Z", periods=8784, freq="h"))
-    assert list(ercot) == pytest.approx(list(pd.read_excel(export("ercot"))["ERCOT"]))
+    assert list(ercot) == pytest.approx(list(pd.read_excel(export("ercot"), engine="calamine")["ERCOT"]))
     nyiso = read_load(export("nyiso"), FileSource(path=""), "UTC", all_keys=True).frame
     assert list(nyiso.groupby("key")["minutes"].sum()) == pytest.approx([1440] * 11)
     assert nyiso["value"].sum() == pytest.approx(sum(cells(export("nyiso"), 4)))
