@@ -18,6 +18,9 @@ class NotLoad(PremonnError):
     """The file holds weather."""
 
 
+SHORTEST_MONTH_SECONDS = 27 * 86400
+
+
 def load_pieces(sheet: Sheet, all_keys: bool, as_written: bool) -> Iterator[Piece]:
     headers, keys = _choose(sheet, all_keys)
     sheet.table.found.facts["Values"] = listed(headers)
@@ -30,7 +33,9 @@ def load_pieces(sheet: Sheet, all_keys: bool, as_written: bool) -> Iterator[Piec
             placed = sheet.place(rows, stamps, values, instants=register)
             if register:
                 placed = _advances(sheet, placed)
-            energy = register or (unit or "").endswith("h")
+            # A month's figure is its energy, unless a unit says otherwise.
+            monthly = unit is None and bool((placed.seconds >= SHORTEST_MONTH_SECONDS).all())
+            energy = register or monthly or (unit or "").endswith("h")
             power, name = placed.value, unit
             if energy and not as_written:
                 power, name = power * (3600 / placed.seconds), unit and unit.removesuffix("h")
