@@ -25,11 +25,12 @@ def inspect(
     ] = False,
 ) -> None:
     """Say how a file is read. Needs no workspace."""
-    from tasks.sources.files.describe import description, options_from, read_any, values_csv
+    from tasks.sources.files.describe import clock_doubts, description, options_from, read_any, values_csv
 
     clock = timezone or "UTC"
     options = options_from(reading or [], clock, column=column)
     parsed = read_any(file, options, clock, one=csv, as_written=not convert)
+    parsed.notes += clock_doubts(parsed, options, clock)
     if not timezone and parsed.facts.get("Clock") == "UTC" and "Named clock" not in parsed.facts:
         parsed.notes.append("Times without an offset were read as UTC; if they are local, give --timezone.")
     if csv:

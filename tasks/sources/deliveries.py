@@ -76,7 +76,9 @@ def _read(pull: Pull, path: Path, item: str, mark: Mark, written: datetime) -> D
     if isinstance(source, WeatherSource):
         parsed = reader.read_weather(path, source, timezone)
     else:
-        parsed = reader.read_load(path, source, timezone, all_keys=pull.series is None)
+        parsed = reader.read_load(
+            path, source, timezone, all_keys=pull.series is None, forecast=pull.role == "outside"
+        )
     if parsed.frame.empty:
         raise PremonnError(f"{path} holds no readings: export it again, or remove it")
     if pull.series is None and (parsed.frame["key"] == "").any():

@@ -50,15 +50,20 @@ def source_files(root: Path, source: FileSource) -> list[Path]:
 
 
 def read_load(
-    path: Path, source: ReadingOptions, timezone: str, all_keys: bool = False, as_written: bool = False
+    path: Path,
+    source: ReadingOptions,
+    timezone: str,
+    all_keys: bool = False,
+    as_written: bool = False,
+    forecast: bool = False,
 ) -> Parsed:
     """Columns: key, timestamp (UTC start), minutes, value (mean power), and issued_at if the file has it.
 
-    `as_written` keeps energy per interval as it is.
+    `as_written` keeps energy per interval as it is. `forecast` prefers a forecast to measured load.
     """
     found, pieces = Findings(), list[Piece]()
     for table in read_tables(path, source, found):
-        pieces += load_pieces(Sheet(table, source, timezone, is_load=True), all_keys, as_written)
+        pieces += load_pieces(Sheet(table, source, timezone, is_load=True), all_keys, as_written, forecast)
         table.columns.clear()
         pa.default_memory_pool().release_unused()
     unit = next((piece.unit for piece in pieces if piece.unit), None)

@@ -48,7 +48,7 @@ def month_of(name: str) -> int:
 
 @lru_cache(maxsize=65536)
 def parse_day(text: str) -> Day | None:
-    text = _WEEKDAY.sub("", text)
+    text = _WEEKDAY.sub("", text).removesuffix("*")
     if len(text) > 40 or not re.fullmatch(r"[\w\s./,-]+", text):
         return None
     if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):

@@ -13,6 +13,7 @@ from tasks.settings.sources import WeatherSource
 from tasks.sources.files.load import NotLoad
 from tasks.sources.files.table import SeveralSeries, listed
 from tasks.sources.files.weather import variable_of
+from tasks.sources.files.zones import fixed_clock
 from tasks.sources.reader import Parsed, read_load, read_weather
 
 
@@ -54,6 +55,24 @@ def read_any(path: Path, options: WeatherSource, timezone: str, one: bool, as_wr
         raise PremonnError(f"{path} holds several series, {listed(keys)}: set column or key to pick one")
     parsed.frame = frame
     return parsed
+
+
+def clock_doubts(parsed: Parsed, options: WeatherSource, timezone: str) -> list[str]:
+    """Only a clock change shows whether times without an offset follow the seasons."""
+    if options.timezone or "Named clock" in parsed.facts or parsed.facts.get("Clock") != timezone:
+        return []
+    times = parsed.frame["timestamp"]
+    first, last = times.min(), times.max()
+    spanned = pd.date_range(first, last, freq="D").append(pd.DatetimeIndex([last]))
+    year = pd.date_range(first, periods=12, freq="30D")
+    seen, possible = ({each.utcoffset() for each in days.tz_convert(timezone)} for days in (spanned, year))
+    if len(seen) > 1 or len(possible) == 1:
+        return []
+    winter = fixed_clock(min(possible).total_seconds())
+    return [
+        f"The file names no clock and spans no clock change, so it was assumed to follow {timezone}; "
+        f'if it keeps standard time all year, as some markets do, set its own timezone = "{winter}".'
+    ]
 
 
 def values_csv(parsed: Parsed) -> str:

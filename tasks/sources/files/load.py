@@ -1,5 +1,6 @@
 """Picks a table's load, and turns energy and registers into mean power."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -19,10 +20,12 @@ class NotLoad(PremonnError):
 
 
 SHORTEST_MONTH_SECONDS = 27 * 86400
+_UNIT_CELL = re.compile(r"[kMG]Wh?|Wh|.*[(\[][kMG]?Wh?[)\]]", re.I)
+_MULTIPLIER = re.compile(r"(万|\b1[ ,.]?000|thousand|million|billion|mio|mrd)s?\.? ?[kMG]Wh?", re.I)
 
 
-def load_pieces(sheet: Sheet, all_keys: bool, as_written: bool) -> Iterator[Piece]:
-    headers, keys = _choose(sheet, all_keys)
+def load_pieces(sheet: Sheet, all_keys: bool, as_written: bool, forecast: bool) -> Iterator[Piece]:
+    headers, keys = _choose(sheet, all_keys, forecast)
     sheet.table.found.facts["Values"] = listed(headers)
     for header in headers:
         unit = _unit(sheet, header)
@@ -49,7 +52,7 @@ def load_pieces(sheet: Sheet, all_keys: bool, as_written: bool) -> Iterator[Piec
             yield Piece.of(sheet, placed, power, name, key=label)
 
 
-def _choose(sheet: Sheet, all_keys: bool) -> tuple[list[str], list[str]]:
+def _choose(sheet: Sheet, all_keys: bool, forecast: bool) -> tuple[list[str], list[str]]:
     table, column, key = sheet.table, sheet.options.column, sheet.options.key
     keys = sheet.keys
     # Either setting may name a zone, be it a column or a value of the key column.
@@ -76,14 +79,14 @@ def _choose(sheet: Sheet, all_keys: bool) -> tuple[list[str], list[str]]:
     elif column and column != sheet.headers[0]:
         raise PremonnError(f'{table.name} has no series "{column}": set key to one of {listed(keys)}')
     else:
-        headers = _likely(sheet, every=all_keys and len(keys) == 1)
+        headers = _likely(sheet, all_keys and len(keys) == 1, forecast)
     if len(keys) > 1 and not all_keys:
         message = f"{table.name} holds several series: set key (or column) to one of {listed(keys)}"
         raise SeveralSeries(message, zones=True)
     return headers, keys
 
 
-def _likely(sheet: Sheet, every: bool) -> list[str]:
+def _likely(sheet: Sheet, every: bool, forecast: bool) -> list[str]:
     table, headers = sheet.table, sheet.headers
     if not headers:
         raise PremonnError(
@@ -91,13 +94,27 @@ def _likely(sheet: Sheet, every: bool) -> list[str]:
             "check the export, or set column or separator"
         )
     possible = [each for each in headers if not w.says(each, w.NOT_LOAD) and not variable_of(each)] or headers
-    possible = [each for each in possible if not w.says(each, w.FORECAST)] or possible
+    possible = [each for each in possible if w.says(each, w.FORECAST) == forecast] or possible
+    if not forecast and w.says(possible[0], w.FORECAST):
+        table.found.note(
+            f'"{possible[0]}" is named like a forecast, but was read as measured load; '
+            "export the actual load, or set column to confirm it."
+        )
     if every:
         return possible
     likely = [each for each in possible if w.says(each, w.LOAD)]
-    likely = likely or [each for each in possible if w.unit_in(each) or w.says(each, w.QUANTITY)] or possible
+    likely = (
+        likely
+        or [each for each in possible if _header_unit(sheet, each) or w.says(each, w.QUANTITY)]
+        or possible
+    )
     if all(map(variable_of, likely)) or _is_weather(headers):
         raise NotLoad(f"{table.name} holds weather, not load: give it as weather, or set column")
+    if all(w.says(each, w.NOT_LOAD) and not w.says(each, w.LOAD) and not w.unit_in(each) for each in likely):
+        raise PremonnError(
+            f"{table.name} has no load under {listed(headers)}: if one is the load, set column"
+        )
+    likely = [each for each in likely if not w.says(each, w.EXPORT)] or likely
     if len(likely) > 1:
         message = (
             f"{table.name} has several columns that could be the load: set column to one of {listed(headers)}"
@@ -111,18 +128,24 @@ def _likely(sheet: Sheet, every: bool) -> list[str]:
 
 
 def _is_weather(headers: list[str]) -> bool:
-    return bool(variable_of(headers[0])) and not any(
-        w.says(each, w.LOAD) or w.unit_in(each) for each in headers
-    )
+    if any(w.says(each, w.LOAD) or w.unit_in(each) for each in headers) or not any(map(variable_of, headers)):
+        return False
+    return bool(variable_of(headers[0])) or w.says(headers[0], w.WEATHER)
+
+
+def _header_unit(sheet: Sheet, header: str) -> str | None:
+    """Beside other columns, a bare W may be the west."""
+    return None if header == "W" and len(sheet.headers) > 1 else w.unit_in(header)
 
 
 def _unit(sheet: Sheet, header: str) -> str | None:
     """From the setting, the header, a column of units, the cells themselves, or the title."""
     table = sheet.table
-    if unit := sheet.options.unit or w.unit_in(header):
+    if not sheet.options.unit and (factor := _MULTIPLIER.search(header)):
+        table.found.note(f'The factor "{factor[1]}" in "{header}" was not applied; set unit to the true one.')
+    if unit := sheet.options.unit or _header_unit(sheet, header):
         return unit
-    columns = [each for each in table.columns if w.slug(each) in ("unit", "units", "uom", "einheit", "unite")]
-    places = [table.columns[each].unique().to_pylist() for each in columns]
+    places = [table.columns[each].unique().to_pylist() for each in table.columns if _holds_units(sheet, each)]
     places.append(table.sample(header) if header in table.columns else sheet.times.slots)
     places.append([cell for row in table.preamble for cell in row])
     for texts in places:
@@ -136,6 +159,14 @@ def _unit(sheet: Sheet, header: str) -> str | None:
     return None
 
 
+def _holds_units(sheet: Sheet, header: str) -> bool:
+    if sheet.table.kinds[header] != "text":
+        return False
+    if w.says(header, w.UNIT) and (header not in sheet.key_columns or w.slug(header) in w.UNIT):
+        return True
+    return header not in sheet.key_columns and all(map(_UNIT_CELL.fullmatch, sheet.table.sample(header)))
+
+
 def _is_register(sheet: Sheet, header: str, unit: str | None, wall: Ints, values: Floats) -> bool:
     if sheet.options.cumulative is not None:
         return sheet.options.cumulative
@@ -143,7 +174,9 @@ def _is_register(sheet: Sheet, header: str, unit: str | None, wall: Ints, values
         return False
     present = ~np.isnan(values)
     changes = np.diff(values[present][np.argsort(wall[present], kind="stable")])
-    if not (changes > 0).any() or (changes < 0).sum() > max(0.01 * len(changes), len(changes) > 8):
+    # One that is called cumulative may start again each day.
+    resets = 0.05 if w.says(header, w.CUMULATIVE) else 0.01
+    if not (changes > 0).any() or (changes < 0).sum() > max(resets * len(changes), len(changes) > 8):
         return False
     if w.says(header, w.REGISTER) and (len(changes) > 8 or not w.says(header, w.QUANTITY)):
         sheet.table.found.settings["cumulative"] = True
@@ -151,7 +184,11 @@ def _is_register(sheet: Sheet, header: str, unit: str | None, wall: Ints, values
             f'"{header}" was read as a cumulative register; if not, set cumulative = false.'
         )
         return True
-    if len(changes) >= 23 and (changes > 0).mean() > 0.9 and (changes < 0).mean() < 0.01:
+    if (
+        len(changes) >= 23
+        and (changes > 0).sum() > max(5, 20 * (changes < 0).sum())
+        and (changes < 0).mean() < 0.01
+    ):
         doubt = f'"{header}" only rises, like a meter\'s register: set cumulative = true or false'
         if unit:
             raise PremonnError(f"{sheet.table.name}: {doubt}")

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from models.types import Flags, Floats
 from tasks.settings.sources import ReadingOptions
 from tasks.sources.files.table import Table
-from tasks.sources.files.words import MISSING
+from tasks.sources.files.words import MISSING, unit_in
 
 _WHOLE = r"(?:\d+|[1-9]\d{{0,2}}(?:[{1} ]\d{{2,3}})*[{1} ]\d{{3}})"
 _GRAMMAR = r"^[-+]?(?:" + _WHOLE + r"(?:[{0}]\d*)?|[{0}]\d+)(?:[eE][-+]?\d+)?$"
@@ -57,7 +57,7 @@ def _marked(table: Table, header: str, cells: pa.ChunkedArray, options: ReadingO
             cells = pc.replace_substring_regex(cells, pattern, replacement)
     filled = pc.fill_null(cells, "0")
     fits = {mark: matches(filled, grammar) for mark, grammar in GRAMMARS.items()}
-    decimal = options.decimal or _shown(fits) or _undecided(table, header, filled)
+    decimal = options.decimal or _shown(fits) or _undecided(table, header, filled, options)
     cure = f"is not a number like 12{decimal}5: correct it, list it under missing, or set decimal"
     table.refuse(header, ~fits[decimal], cure)
     if decimal == ",":
@@ -82,7 +82,7 @@ def _shown_by_others(table: Table) -> str | None:
     return _shown({mark: matches(cells, grammar) for mark, grammar in GRAMMARS.items()})
 
 
-def _undecided(table: Table, header: str, cells: pa.ChunkedArray) -> str:
+def _undecided(table: Table, header: str, cells: pa.ChunkedArray, options: ReadingOptions) -> str:
     """Every cell is whole, or like 1,234."""
     marked = matches(cells, r"^-?\d{1,3}[.,]\d{3}$")
     if not marked.any():
@@ -91,11 +91,23 @@ def _undecided(table: Table, header: str, cells: pa.ChunkedArray) -> str:
         return shown
     text = cells[int(marked.argmax())].as_py()
     mark, other = (",", ".") if "," in text else (".", ",")
-    if marked.sum() > 3 and matches(cells, r"^-?[1-9]\d\d$").any() and matches(cells, r"^-?\d[.,]").any():
-        return other  # 987 beside 1,023
-    customary = {",": ".", None: ".", ";": "," if mark == "," else None}.get(table.separator)
+    # 987 beside 1,023 or 16,850: decimals that keep their zeros would give 987,000.
+    if (
+        marked.sum() > 3
+        and matches(cells, r"^-?[1-9]\d\d$").any()
+        and matches(cells, r"^-?\d[.,]|[.,]\d\d0$").any()
+    ):
+        return other
+    # Semicolons alone prove nothing: a file with thousands marks may have been saved again with them.
+    day_first = (options.date_order or table.found.settings.get("date_order")) == "dmy"
+    continental = mark == "," and (day_first or (unit_in(header) or "").startswith("kW"))
+    customary = {",": ".", None: ".", ";": "," if continental else None}.get(table.separator)
     if customary is None:
         table.refuse(header, marked, f'may have decimals or thousands: set decimal = "{mark}" or "{other}"')
     meaning = "decimals" if customary == mark else "thousands"
-    table.found.note(f'"{mark}" in numbers was taken to mark {meaning}; if it does not, set decimal.')
+    cure = other if customary == mark else mark
+    table.found.note(
+        f'"{mark}" in numbers like 1{mark}234 was taken to mark {meaning}; '
+        f'if it does not, set decimal = "{cure}".'
+    )
     return str(customary)

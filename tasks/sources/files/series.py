@@ -24,7 +24,7 @@ REPEATED = 0.3
 
 class Sheet:
     def __init__(self, table: Table, options: ReadingOptions, timezone: str, is_load: bool) -> None:
-        self.table, self.options = table, options
+        self.table, self.options, self.timezone = table, options, timezone
         self.times = read_times(table, options, timezone)
         self.clock = Clock(table, options, self.times.clock, is_load)
         self.issued = self._issue_times()
@@ -50,8 +50,15 @@ class Sheet:
         return w.says(header, w.LOAD) and (kind == "empty" or (kind == "text" and len(w.words(header)) == 1))
 
     def _is_label(self, header: str) -> bool:
-        if w.unit_in(header) or w.says(header, w.LOAD):
+        if w.unit_in(header):
             return False
+        if w.says(header, w.LOAD):
+            return w.words(header)[-1] in w.IDENTIFIER
+        sample = set(self.table.sample(header))
+        if 0 < len(sample) <= len(self.codes) / 4 and all(
+            text.isdigit() and len(text) > 9 for text in sample
+        ):
+            return True  # a meter's serial number
         if w.slug(header) in ("column_1", "unnamed_0", "index", "row") and header == next(
             iter(self.table.columns)
         ):

@@ -8,6 +8,7 @@ from zoneinfo import available_timezones
 
 from models.errors import PremonnError
 from tasks.settings.sources import FileSource, WeatherSource
+from tasks.sources.files.describe import clock_doubts
 from tasks.sources.files.table import SeveralSeries
 from tasks.sources.reader import Parsed, read_load, source_files
 
@@ -35,7 +36,7 @@ def starter_settings(
         newest = source_files(Path(), FileSource(path=str(load)))[-1]
         parsed, every = _read(newest, options, timezone or "UTC")
         settings |= parsed.settings
-        notes = parsed.notes
+        notes = parsed.notes + clock_doubts(parsed, options, timezone or "UTC")
         more += f"unit = {_toml(parsed.unit)}\n" if parsed.unit else ""
         more += "all_series = true  # each zone in the file; or remove this, and set column in load\n" * every
         if timezone is None and (clock := parsed.facts.get("Named clock")) in available_timezones():

@@ -81,7 +81,9 @@ def _separator(head: str) -> str:
     for separator in SEPARATORS:
         rows = (next(csv.reader([line], delimiter=separator), []) for line in lines)
         scores[separator] = sum(
-            len(row) > 1 and any(kind_of(cell.strip()) in ("date", "number") for cell in row) for row in rows
+            len(row) > 1
+            and any('"' not in cell and kind_of(cell.strip()) in ("date", "number") for cell in row)
+            for row in rows
         )
     spaced = sum(
         kind_of(line.strip()) != "date" or bool(re.search(r":\d\d\S*\s+[-\d]", line)) for line in lines

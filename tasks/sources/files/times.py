@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from models.errors import PremonnError
 from models.types import Flags, Floats, Ints
@@ -13,12 +14,19 @@ from tasks.sources.files import words as w
 from tasks.sources.files import zones
 from tasks.sources.files.cells import month_of, parse_time
 from tasks.sources.files.dates import DAY, DateReader, Stamps, day_number
-from tasks.sources.files.numbers import read_numbers
+from tasks.sources.files.numbers import matches, read_numbers
 from tasks.sources.files.table import Table, encode, listed
 
 _SLOT = re.compile(r"(\D*?)(\d{1,3})(?:\.0)?\s?(?:[abxh*]|dst)?\**", re.I)
-_SLOT_TIME = re.compile(r"\D*?(\d\d?:\d\d(?::00)?(?: ?[AP]M)?)(\s*[-–]\s*\d\d?:\d\d)?\D*", re.I)
-_SLOT_WORDS = w.HOUR | w.PERIOD | {"p", "t", "q", "v", "x", "kwh", "value", "load", "ending", "int"}
+_SLOT_TIME = re.compile(
+    r"\D*?(\d\d?:\d\d(?::00)?(?: ?[AP]M)?|\d\d? ?[AP]M|\d\d?(?= ?[-–] ?\d))(\s*[-–]\s*\d\d?(?::\d\d)?)?\D*",
+    re.I,
+)
+# What a spreadsheet makes of 24:00.
+_EXCEL_MIDNIGHT = re.compile(r"(1900-01-01|1899-12-31|0?1[./]0?1[./]1900)([ T]0?0:00(:00)?| 12:00(:00)? AM)?")
+_HOUR_RANGE = "^([0-2]?[0-9])[ \xa0]*[-–][ \xa0]*([0-2]?[0-9])$"
+_MARKED_HOUR = r"^(0?[1-4]) ?(?:[ABXabx*]|DST)$"
+_SLOT_WORDS = w.HOUR | w.PERIOD | {"p", "t", "q", "v", "x", "kwh", "value", "load", "ending", "int", "column"}
 
 
 @dataclass
@@ -43,6 +51,9 @@ class _Finder:
         named = [table.header(name, "time_columns") for name in options.time_columns or []]
         self.headers = named or list(table.columns)
         self.used: list[str] = []
+        self.marked = {
+            each: _tidy_hours(table, each) for each in self.headers if w.says(each, w.HOUR | w.PERIOD)
+        }
 
     def times(self) -> Times:
         table = self.table
@@ -58,14 +69,20 @@ class _Finder:
         divided = bool(slots or clocks or period)
         stamps = self._from_moments(moments, divided) if moments else self._from_parts()
         midnights = stamps.until is None and not (stamps.wall % DAY).any()
+        slots = slots if midnights else []
+        if slots and slots[0].startswith("column"):
+            table.found.note(
+                f"There is no header; the {len(slots)} columns were taken as the periods of a day."
+            )
         if midnights and clocks and not slots:
             stamps = self._add_clock(stamps, clocks)
-        clock = options_clock = self.options.timezone
+        named = self.options.timezone
         for header in self.used:
-            clock = clock or zones.clock_in_header(header, self.timezone)
-        clock = clock or zones.clock_in_preamble(table.preamble) or self.timezone
-        if clock != self.timezone and not options_clock:
-            table.found.facts["Named clock"] = clock
+            named = named or zones.clock_in_header(header, self.timezone)
+        named = named or zones.clock_in_preamble(table.preamble)
+        if named and not self.options.timezone:
+            table.found.facts["Named clock"] = named
+        clock = named or self.timezone
         if midnights and period and not clocks:
             stamps = self._add_period(stamps, period, clock)
         if stamps.ending is None and stamps.until is None:
@@ -79,8 +96,7 @@ class _Finder:
         )
         vintages = self.dates.read(issued[0]) if issued and issued[0] not in self.used else None
         calendar = [each for each in table.columns if set(w.words(each)) <= _CALENDAR]
-        used = [*self.used, *moments, *slots, *calendar]
-        return Times(stamps, clock, used, slots if midnights else [], vintages)
+        return Times(stamps, clock, [*self.used, *moments, *slots, *calendar], slots, vintages)
 
     def _counts_time(self, header: str) -> bool:
         if self.table.kinds[header] != "number" or w.says(header, w.LOAD) or w.unit_in(header):
@@ -124,12 +140,12 @@ class _Finder:
                 r":\d\d(Z|[-+][\d:]+)$", sample[0]
             )
             timed = self.table.kinds[header] == "number" or any(":" in text for text in sample)
-            return not timed, w.says(header, w.END), not absolute
+            return not timed, not absolute, w.says(header, w.END)
 
         first, *others = sorted(moments, key=rank)
         self.used.append(first)
         stamps = self.dates.read(first, divided)
-        ends = [each for each in others if w.says(each, w.END) and rank(each)[::2] == rank(first)[::2]]
+        ends = [each for each in others if w.says(each, w.END) and rank(each)[:2] == rank(first)[:2]]
         if ends and not w.says(first, w.END):
             self.used.append(ends[0])
             stamps.until = self.dates.read(ends[0], divided)
@@ -218,7 +234,12 @@ class _Finder:
                 f'"{header}" was taken to count hours from 1; if from 0, set stamps = "start".'
             )
         from_one = from_one or (numbers.min() > 0 and numbers.max() * step >= DAY)
-        stamps, beyond = numbered_periods(days.wall, numbers - from_one, step, clock)
+        index = numbers - from_one
+        if (extra := self.marked.get(header)) is not None and len(extra):
+            # The extra autumn hour is numbered as the repeated hour (2X), or as the one before it (2A).
+            first, second = zones.offsets(days.wall[extra] + index[extra] * step, clock)
+            index[extra] += first == second
+        stamps, beyond = numbered_periods(days.wall, index, step, clock)
         self.table.refuse(
             header, beyond, f"is past the end of its day in {clock}: correct it, or set timezone"
         )
@@ -243,6 +264,18 @@ class _Finder:
 
 
 _CALENDAR = w.YEAR | w.MONTH | w.DAY | w.HOUR | w.MINUTE | {"period", "settlement"}
+
+
+def _tidy_hours(table: Table, header: str) -> Ints:
+    """Rewrites hours such as 00 - 01 or 2X in a form that is read, and returns the rows that had a mark."""
+    cells, sample = table.columns[header], table.sample(header)
+    if sample and all(re.fullmatch(_HOUR_RANGE, text) for text in sample):
+        table.columns[header] = pc.replace_substring_regex(cells, _HOUR_RANGE, r"\1:00 - \2:00")
+        table.kinds[header] = "time"
+    elif table.kinds[header] == "number" and w.says(header, w.HOUR):
+        table.columns[header] = pc.replace_substring_regex(cells, _MARKED_HOUR, r"\1")
+        return np.flatnonzero(matches(cells, _MARKED_HOUR))
+    return np.zeros(0, int)
 
 
 def _period_step(table: Table, header: str, numbers: Ints, hourly: bool, options: ReadingOptions) -> int:
@@ -272,13 +305,26 @@ def numbered_periods(days: Ints, index: Ints, step: int, clock: str) -> tuple[St
     return stamps, index * step >= np.where(elapsed, length, DAY)
 
 
+def _slot_seconds(header: str) -> int | None:
+    """The time of day in a header such as 00:30, 0030, 1 AM or 0-1."""
+    if _EXCEL_MIDNIGHT.fullmatch(header):
+        return DAY
+    found = _SLOT_TIME.fullmatch(re.sub(r"^([0-2]\d)([0-5][05])$", r"\1:\2", header))
+    time = found and parse_time(found[1])
+    return time.seconds if time else None
+
+
 def _slot_headers(table: Table) -> list[str]:
     """Headers such as h1 to h24 or 00:30 to 24:00."""
-    timed = [each for each in table.columns if _SLOT_TIME.fullmatch(each)]
+    timed = [each for each in table.columns if _slot_seconds(each) is not None]
     if len(timed) >= 23:
+        between = list(table.columns)
+        between = between[between.index(timed[0]) : between.index(timed[-1])]
+        if odd := [each for each in between if each not in timed and re.search(r"\d:\d", each)]:
+            raise PremonnError(f"{table.name}: the header {listed(odd)} is not a time: correct it")
         return timed
     groups: dict[str, list[str]] = {}
-    for header in table.columns:
+    for header in table.of_kind("number", "empty", "text"):
         if (found := _SLOT.fullmatch(header)) and set(w.words(found[1])) <= _SLOT_WORDS:
             groups.setdefault(w.slug(found[1]), []).append(header)
     longest = max(groups.values(), key=len, default=[])
@@ -290,21 +336,15 @@ def across_the_day(table: Table, times: Times, options: ReadingOptions) -> tuple
     values = np.column_stack([read_numbers(table, each, options) for each in times.slots])
     rows, slots = np.nonzero(~np.isnan(values))
     days = times.stamps.wall[rows]
-    labels = [_SLOT_TIME.fullmatch(each) for each in times.slots]
-    parsed = [time.seconds for label in labels if label and (time := parse_time(label[1]))]
-    if len(parsed) == len(labels):
-        seconds = np.array(parsed)
+    if _slot_seconds(times.slots[0]) is not None:
+        seconds = np.array([_slot_seconds(each) for each in times.slots])
         seconds[-1] = seconds[-1] or DAY
         step = max(int(np.median(np.diff(seconds))), 60)
         ending = options.stamps == "end" or seconds.max() == DAY
         index = (seconds - step * ending) // step
     else:
         index = np.array([int(found[2]) for each in times.slots if (found := _SLOT.fullmatch(each))])
-        if len(index) != len(labels):
-            raise PremonnError(
-                f"{table.name}: a header among {listed(times.slots)} is not a time: correct it"
-            )
-        index, step = index - (index.min() > 0), 3600 // round(len(index) / 24)
+        index, step = index - index.min(), 3600 // round(len(index) / 24)
     stamps, beyond = numbered_periods(days, index[slots], step, times.clock)
     if (beyond & (values[rows, slots] != 0)).any():
         problem = f"has more values than the day has periods in {times.clock}: correct it, or set timezone"

@@ -7,17 +7,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.errors import PremonnError
-from models.types import Floats
 from tasks.sources.files import words as w
+from tasks.sources.files.clock import Intervals
 from tasks.sources.files.frames import Piece
 from tasks.sources.files.series import ACROSS, Sheet
 from tasks.sources.files.table import listed, match
 
 SCALES = {"C": (0.0, 1.0), "F": (32.0, 1.8), "K": (273.15, 1.0)}
 _NAMES = {
-    "temperature": r"(air|luft|max|min|mean|avg)?temp(eratur[ea]?|[cf])?"
+    "temperature": r"(air|luft|max|min|mean|avg)?temp(eratur[ea]?|[cf]|max|min)?"
     r"|t2m|tavg|tmean|tmax|tmin|tmp[cf]?|drybulb|dry bulb|tt tu",
-    "humidity": r"humidity|rh|rhum|relh|humidite|humedad|luftfeuchte",
+    "humidity": r"humidity|rh|rhum|relh|humidite|humedad|luftfeuchte|rf tu",
     "wind": r"wind ?speed|wspd|windgeschwindigkeit|^wind( (m s|km h|mph|kn|\d+))?$",
     "radiation": r"radiation|irradiance|ghi|globalstrahlung",
 }
@@ -33,7 +33,7 @@ def variable_of(header: str) -> str | None:
     name = next((name for name, pattern in _NAMES.items() if re.search(rf"\b({pattern})\b", text)), None)
     if name is None and re.search(r"°\s?[CF]\b|^[Tt]$", header):
         name = "temperature"
-    if name == "temperature" and (extreme := re.search(r"\bt?(max|min)(imum|temp)?\b", text)):
+    if name == "temperature" and (extreme := re.search(r"\b(?:t|temp)?(max|min)(imum|temp)?\b", text)):
         return f"temperature_{extreme[1]}"
     return name
 
@@ -87,14 +87,14 @@ def weather_pieces(sheet: Sheet, scale: str | None, as_written: bool) -> Iterato
             placed = sheet.place(rows, stamps, values)
             value = placed.value
             if variable in ("temperature", "temperature_max", "temperature_min") and len(value):
-                zero, degree = SCALES[scale or _scale(sheet, header, value, as_written)]
+                zero, degree = SCALES[scale or _scale(sheet, header, placed, as_written)]
                 value = value if as_written else (value - zero) / degree
             place = "/".join(each for each in (key if len(keys) > 1 else "", station) if each)
             yield Piece.of(sheet, placed, value, None, variable=variable, station=place)
 
 
-def _scale(sheet: Sheet, header: str, values: Floats, as_written: bool) -> str:
-    table = sheet.table
+def _scale(sheet: Sheet, header: str, placed: Intervals, as_written: bool) -> str:
+    table, values = sheet.table, placed.value
     scale = _scale_in(header) or (_scale_in(table.sample(header)[0]) if header != ACROSS else None)
     if scale is None and 200 < np.median(values) < 330 and np.ptp(values) < 100:
         scale = "K"
@@ -104,5 +104,19 @@ def _scale(sheet: Sheet, header: str, values: Floats, as_written: bool) -> str:
         if not as_written:
             raise PremonnError(f"{table.name}: {doubt}")
         table.found.note(doubt)
+    elif scale is None and _may_be_fahrenheit(placed, sheet.timezone):
+        table.found.note(
+            "Temperatures have no unit and were read as Celsius, but may be Fahrenheit: "
+            'set temperature_unit = "C" or "F".'
+        )
     table.found.facts["Unit"] = f"degrees {scale}" if scale else "not stated; taken as degrees C"
     return scale or "C"
+
+
+def _may_be_fahrenheit(placed: Intervals, timezone: str) -> bool:
+    """Very hot, or on an American clock, or summery in what may be a northern winter."""
+    if (placed.value > 48).sum() > 2 or re.match(r"America/|US/|Etc/GMT\+|[ECMP]ST", timezone):
+        return True
+    month = placed.start.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12 + 1
+    winter = placed.value[(month >= 11) | (month <= 3)]
+    return bool(re.match(r"Europe/|(Etc/)?UTC", timezone) and len(winter) and np.median(winter) > 22)

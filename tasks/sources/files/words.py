@@ -12,9 +12,12 @@ def _any(text: str) -> frozenset[str]:
 LOAD = _any(
     "load demand totaldemand consumption usage nd tsd last netzlast lastgang verbrauch stromverbrauch "
     "consommation consumo demanda carga carico fabbisogno verbruik forbruk forbrug forbrukning kulutus "
-    "zapotrzebowanie zatizeni"
+    "zapotrzebowanie zatizeni sahkonkulutus"
 )
-QUANTITY = _any("value values actual power energy wert leistung valeur valor puissance reading quantity")
+QUANTITY = _any(
+    "value values actual power energy wert leistung valeur valor puissance reading quantity volume"
+)
+EXPORT = _any("export exported received einspeisung injection teruglevering")
 FORECAST = _any("forecast forecasted prevision prognose prevista programada predicted prognoza ahead")
 NOT_LOAD = _any(
     "price rrp cost eur usd gbp preis prix precio residual residuallast kvar kvarh mvar voltage factor"
@@ -23,37 +26,46 @@ KEY = _any("zone region area station meter series site feeder substation nmi mpa
 LABEL = _any(
     "id ptid code number no nr flag quality status version latitude longitude lat lon weekday dow week"
 )
+IDENTIFIER = _any("id type code flag status quality")
+UNIT = _any("unit units uom einheit unite unidad eenheid enhet")
 ISSUED = _any("issued issue vintage published publish")
-BOOKKEEPING = _any("created updated modified exported creation update")
-START = _any("start starting begin beginning from von beginn debut desde hb")
-END = _any("end ending ended to bis ende fin hasta until he hourending")
+BOOKKEEPING = _any("created updated modified exported creation update revision revised")
+START = _any(
+    "start starting begin beginning from von beginn debut desde inicio inizio van fra fran alkuaika hb"
+)
+END = _any("end ending ended to bis ende fin hasta fine tot til till lopetusaika until he")
 TIME = _any(
     "time timestamp datetime date epoch unix unixtime ts ds dt utc datum zeit zeitstempel uhrzeit heure "
     "heures hora fecha data day start end period month tid"
 )
-HOUR = _any("hour hours hr he hb hourending stunde heure hora ora uur godzina hh h")
+HOUR = _any("hour hours hr he hb stunde heure hora ora uur godzina godz hh h")
 PERIOD = _any("period sp interval periodo periode slot block quarter halfhour tp")
 MINUTE = _any("minute minutes min mi")
 YEAR = _any("year yr yyyy jahr annee ano anno")
 MONTH = _any("month mo mm mon monat mois mes mese")
 DAY = _any("day dy dd tag jour dia giorno")
-REGISTER = _any(
-    "cumulative cumulated register zahlerstand zaehlerstand index counter odometer reading meterstand"
-)
+CUMULATIVE = _any("cumulative cumulated accumulated zahlerstand zaehlerstand odometer meterstand")
+REGISTER = CUMULATIVE | _any("register index counter reading")
+WEATHER = _any("prcp precip precipitation rain rainfall snow dew dewpoint pressure cloud awnd elevation qn")
 MISSING = _any(
     "- -- --- – — . .. ... ? * na n/a n.a. n.a nan -nan null none nil nd n.d. n/d n/e missing m #n/a #na #nv "
     "#value! #div/0! #ref! #num! \\n <na> nat k.a. -999 -999.0 -999.9 -9999 -9999.0 -99999 -999,0 -9999,0"
-) | {"", "no data"}
+) | {"", "no data", "unavailable", "unknown"}
 
 PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
 _SPELT = {"kilo": "k", "mega": "m", "giga": "g"}
+_CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{3})")
+_GLUED = re.compile(
+    r"\b(interval|period|hour|date|time|)(start|begin|beginning|end|ending)(date|time|datetime|)\b"
+)
 
 
 @lru_cache(maxsize=4096)
 def words(header: str) -> tuple[str, ...]:
-    """Lower case, without accents, split at anything but letters and digits and in camelCase."""
+    """Lower case, without accents, split at anything but letters and digits, in camelCase and in ENDTIME."""
     plain = "".join(each for each in unicodedata.normalize("NFKD", header) if not unicodedata.combining(each))
-    return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).lower()))
+    spaced = re.sub(r"[\W_]+", " ", _CAMEL.sub(" ", plain).lower())
+    return tuple(_GLUED.sub(r"\1 \2 \3", spaced).split())
 
 
 def says(header: str, vocabulary: frozenset[str]) -> bool:

@@ -100,6 +100,9 @@ def test_inspect_and_init(tmp_path):
         run("inspect", "--csv", "--convert", "--set", "stamps=end").split()[1]
         == "2023-01-12T22:45:00+00:00,6"
     )
+    assert "assumed to follow Europe/Berlin" in run("inspect")
+    assert "assumed" not in run("inspect", "--set", "timezone=Etc/GMT-1")
     run("init")
+    assert 'timezone = "Etc/GMT-1"' in (tmp_path / "premonn.toml").read_text()
     series = Workspace(tmp_path).settings.series["my meter"]
     assert (series.unit, series.load.date_order, series.load.decimal) == ("kW", "dmy", ",")

@@ -107,6 +107,22 @@ ROWS = {
     "compact": ("time,load", lambda t, v: f"{t:%Y%m%d%H%M},{v}"),
     "excel days": ("time,load", lambda t, v: f"{t.tz_localize(None).timestamp() / 86400 + 25569:.6f},{v}"),
     "beside others": ("time,forecast,load,temp", lambda t, v: f"{t:%F %H:%M},1,{v},5"),
+    "glued ends": ("ENDTIME,load", lambda t, v: f"{(t + HOUR).isoformat()},{v}"),
+    "utc ends": (
+        "Interval,GMTIntervalEnd,load",
+        lambda t, v: f"{t + HOUR:%F %R},{(t + HOUR).tz_convert('UTC'):%F %R},{v}",
+    ),
+    "load type": ("time,LOAD_TYPE,serial,MW", lambda t, v: f"{t:%F %R},0,10001234567,{v}"),
+    "bare hours": ("day;Hours;load", lambda t, v: f"{t:%F};{t:%H}\xa0-\xa0{(t.hour + 1) % 24:02};{v}"),
+    "marked hour": ("date,HE,load", lambda t, v: f"{t:%F},{t.hour + 1:02}{'X' * t.fold},{v}"),
+    "inserted hour": (
+        "Data,Godz.,load",
+        lambda t, v: f"{t:%F},{'2A' if (t + HOUR).fold else t.hour + 1},{v}",
+    ),
+    "starred hour": ("Date (HE),load", lambda t, v: f"{t:%m/%d/%Y} {t.hour + 1:02}{'*' * t.fold},{v}"),
+    "quoted bar": ("MTU,Area,load", lambda t, v: f'"{t:%F %R (%Z)} - {t + HOUR:%F %R (%Z)}","BZN|BE","{v}"'),
+    "revised": ("DATE,REVISION_DATE,TIME,load", lambda t, v: f"{t:%F},2024-01-05 07:31:12,{t:%R},{v}"),
+    "beside export": ("time,Import (kWh),Export (kWh)", lambda t, v: f"{t:%F %R},{v},0"),
     "unit row": ("time,load\n,MW", lambda t, v: f"{t:%F %H:%M},{v}"),
 }
 FORMS = {name: lambda load, form=form: lines(load, *form) for name, form in ROWS.items()} | {
@@ -217,6 +233,13 @@ def test_days_and_months_last_as_long_as_the_calendar_says(file):
             "line 3.*Etc/GMT-1",
             {"full_days": True},
         ),
+        (
+            "time;load\n2023-01-01 00:00;16,853\n2023-01-01 01:00;16,450\n",
+            "line 2.*decimal",
+            {"decimal": "."},
+        ),
+        ("time,Price\n2023-01-01 00:00,1\n2023-01-01 01:00,2\n", "no load.*column", {"column": "price"}),
+        ("time,N,W\n2023-01-01 00:00,1,2\n2023-01-01 01:00,2,1\n", "several columns", {"column": "N"}),
         ("time,load\n2023-01-01 05:00,1\n", "interval_minutes", {"interval_minutes": 60}),
         ("time,load\n2023-01-01 00:00,1\n2023-01-01 01:00,x\n", "line 3.*missing", {"missing": ["x"]}),
     ],
@@ -225,6 +248,56 @@ def test_a_doubt_names_the_setting_that_settles_it(file, content, message, cure)
     with pytest.raises(PremonnError, match=message):
         read(file(content))
     assert len(read(file(content), **cure).frame)
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        [f"{hour:02}00" for hour in range(1, 25)],
+        [f"{hour % 12 or 12} {'AP'[hour // 12]}M" for hour in range(24)],
+        [f"{hour}-{hour + 1}" for hour in range(24)],
+        [*(f"{hour}:00:00" for hour in range(1, 24)), "1900-01-01 00:00:00"],
+        [],
+    ],
+)
+def test_the_hours_of_a_day_have_many_headers(file, headers):
+    load = pd.Series(np.arange(48) % 7 + 500, pd.date_range("2023-01-01", periods=48, freq="h", tz=ZONE))
+    header = "date," + ",".join(headers) + "\n" if headers else ""
+    assert_same(read(file(header + across(load).partition("\n")[2])).frame, load)
+
+
+def test_numbered_meters_are_not_taken_for_hours(file):
+    content = lines(
+        truth(), "time," + ",".join(f"p{n}" for n in range(24)), lambda t, v: f"{t}" + f",{v}" * 24
+    )
+    assert_same(read(file(content), column="p7").frame, truth())
+
+
+def test_a_unit_may_stand_in_any_column(file):
+    for cell, unit in (("kWh", "kW"), ("Active import (MW)", "MW")):
+        assert read(file(lines(truth(), "time,kind,value", lambda t, v, c=cell: f"{t},{c},{v}"))).unit == unit
+
+
+def test_a_register_that_often_rests_is_doubted(file):
+    resting = pd.Series(1000 + np.arange(73) // 3, truth().index)
+    with pytest.raises(PremonnError, match="set cumulative"):
+        read(file(tidy(resting).replace("load", "kWh")))
+
+
+def test_a_forecast_is_doubted_as_load_and_preferred_as_a_forecast(file):
+    assert "named like a forecast" in read(file(tidy(truth()).replace("load", "Load forecast"))).notes[0]
+    both = file(lines(truth(), "time,load,forecast", lambda t, v: f"{t},1,{v}"))
+    assert_same(read_load(both, FileSource(path=""), ZONE, forecast=True).frame, truth())
+
+
+@pytest.mark.parametrize(
+    ("zone", "degrees", "doubted"),
+    [(ZONE, 28, True), (ZONE, 5, False), ("America/Chicago", 5, True), ("Australia/Perth", 28, False)],
+)
+def test_winter_temperatures_without_a_unit_may_be_fahrenheit(file, zone, degrees, doubted):
+    path = file(f"time,temp\n2023-01-05 00:00,{degrees}\n2023-01-05 01:00,{degrees}\n")
+    assert ("Fahrenheit" in str(read_weather(path, WeatherSource(path=""), zone).notes)) == doubted
+    assert not read_weather(path, WeatherSource(path="", temperature_unit="F"), zone).notes
 
 
 def test_files_past_the_limits_are_refused(file, monkeypatch):
