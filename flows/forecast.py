@@ -42,5 +42,5 @@ def forecast(
         post_load_curves(home, outcome)
         summary += warnings + deliver_to_mlflow(home)
         prune_history(home, outcome)
-        summary += refresh_report(home)
+        summary += refresh_report(home, load_only=True)
     return finish_run(home, summary, alerts)

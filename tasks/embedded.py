@@ -5,6 +5,8 @@ import os
 import socket
 import subprocess
 import sys
+from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 from models.errors import PremonnError
@@ -17,6 +19,7 @@ DEFAULTS = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",
     "MLFLOW_LOGGING_LEVEL": "ERROR",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     # MLflow's own defaults take four minutes to give up on a server that is down.
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1",
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "10",
@@ -46,6 +49,17 @@ def configure(workspace: Workspace, local: bool = False) -> None:
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     if local or not os.environ.get("PREFECT_API_URL"):
         start_server(workspace)
+
+
+def prepare_mlflow(workspace: Workspace) -> None:
+    """Create a new workspace's MLflow tables beside the run, since that takes seconds.
+
+    If this fails, the first delivery creates them.
+    """
+    if not os.environ.get("MLFLOW_TRACKING_URI") and not workspace.mlflow.exists():
+        command = [sys.executable, "-P", "-m", "tasks.tracking.client", str(workspace.root)]
+        quiet = subprocess.DEVNULL
+        atexit.register(subprocess.Popen(command, stdout=quiet, stderr=quiet).wait)
 
 
 def start_server(workspace: Workspace, port: int = 0, with_scheduler: bool = False) -> None:
@@ -98,6 +112,10 @@ def await_prefect() -> None:
     address = os.environ.get("PREFECT_API_URL")
     if not address:
         return
+    if address in _own_servers and not os.environ.get("MLFLOW_TRACKING_URI"):
+        # These seconds would be idle, and every run ends by logging. A broken MLflow is reported then.
+        with suppress(Exception):
+            import_module("mlflow.store.tracking.sqlalchemy_store")
     try:
         answer = httpx.get(f"{address.rstrip('/')}/health", timeout=300 if address in _own_servers else 10)
         if not answer.is_server_error:

@@ -27,7 +27,7 @@ from tasks.store.forecasts import PRODUCTION, Computed, Days
 from tasks.summary import Summary
 
 # A backfill commits this many days at a time, and resumes from the last commit.
-DAYS_PER_COMMIT = 61
+DAYS_PER_COMMIT = 122
 
 
 @dataclass

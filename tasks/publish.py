@@ -63,10 +63,7 @@ def summarise_scores(workspace: Workspace, outcome: Outcome) -> Summary:
     for name in listed:
         with reading(workspace.database) as database:
             for card in score_cards(database, Selection([name], *outcome.days[name], outcome.label)):
-                before = card["baselines"].pop("unreconciled", None)
                 summary.lines += card_lines(card)
-                if before:
-                    summary.lines.append(f"  Before reconciliation the MAE was {amount(before['mae'])}.")
     if len(listed) < len(outcome.days):
         summary.lines += _overview(workspace, outcome)
     return summary

@@ -1,14 +1,13 @@
 """The delay and dimension that unfold a series' dynamics: Ferreira and Alves da Silva (2011), section 2.1."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from scipy import stats
 
+from models.autonomous.options import DelayRule
 from models.types import Floats, Ints
 
-DelayRule = Literal["mutual_information", "autocorrelation"]
 MAX_DIMENSION = 30
 SIGNIFICANCE = 0.01
 MAX_DELAY = 100

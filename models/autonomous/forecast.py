@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 
 from models.autonomous.inputs import bridged
-from models.autonomous.training import EXTRA_LAGS, Trained, train
+from models.autonomous.options import EXTRA_LAGS
+from models.autonomous.training import Trained, train
 from models.errors import SitsOut
 from models.regressors import BayesianPerceptron, RelevanceVectorMachine
 from models.types import Floats

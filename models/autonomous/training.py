@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models.autonomous.embedding import DelayRule
 from models.autonomous.inputs import Inputs, bridged, embedding_inputs, standardised, telling_columns
+from models.autonomous.options import EXTRA_LAGS, DelayRule
 from models.autonomous.recursion import Recursion
 from models.errors import SitsOut
 from models.regressors import BayesianPerceptron, RelevanceVectorMachine
@@ -17,7 +17,6 @@ from models.types import Flags, Floats, Ints
 FEWEST_VALUES = 56
 # Longer windows are thinned at random, which bounds the time of a fit.
 MOST_ROWS = 4500
-EXTRA_LAGS = 8
 SMOOTH = 0.92
 
 

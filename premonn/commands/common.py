@@ -54,23 +54,25 @@ def select(
 
 
 def prepare_load_flow(context: typer.Context, series: list[str] | None, local: bool = False) -> "Workspace":
-    """Catch what mistakes can be caught before Prefect starts or anything is written."""
+    """Catch what mistakes can be caught while Prefect starts, before anything is stored."""
     from tasks.embedded import configure
 
     workspace = open_workspace(context)
+    if workspace.settings_file.exists():
+        configure(workspace, local)
     chosen = workspace.series(series)
     from tasks.ingest_checks import check_sources
 
     check_sources(workspace, chosen)
-    configure(workspace, local)
     return workspace
 
 
 def run_flow(flow: Callable[..., Summary], workspace: "Workspace", **parameters: Any) -> None:
     """Run a flow here, print its summary, and exit non-zero if any part of it failed."""
-    from tasks.embedded import await_prefect
+    from tasks.embedded import await_prefect, prepare_mlflow
 
     await_prefect()
+    prepare_mlflow(workspace)
     try:
         summary = flow(workspace=str(workspace.root), **parameters)
     except RunFailed as failed:

@@ -8,7 +8,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import duckdb
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -43,10 +42,7 @@ def write_report(
         reviews = [
             SeriesReview(database, each, label) for each in issued[: None if names else DETAILED_SERIES]
         ]
-        try:
-            findings = database.query("review_findings", series=[each.series.name for each in reviews])
-        except duckdb.CatalogException:
-            findings = pd.DataFrame(columns=["series"])
+        findings = database.query("review_findings", series=[each.series.name for each in reviews])
     sections, problems = _drawn_sections(workspace, load_only)
     page = render(
         "report.html",

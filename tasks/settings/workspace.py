@@ -6,10 +6,13 @@ from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 from re import sub
+from typing import TYPE_CHECKING
 
 from models.errors import PremonnError
-from tasks.settings.document import Document, read_document
-from tasks.settings.series import SeriesSettings
+
+if TYPE_CHECKING:
+    from tasks.settings.document import Document
+    from tasks.settings.series import SeriesSettings
 
 
 class Workspace:
@@ -22,12 +25,14 @@ class Workspace:
         self.prefect = self.root / ".prefect"
 
     @cached_property
-    def declared(self) -> Document:
+    def declared(self) -> "Document":
         """The settings as written, in which an `all_series` block is one entry."""
+        from tasks.settings.document import read_document  # slow, and Prefect can be starting meanwhile
+
         return read_document(self.settings_file)
 
     @cached_property
-    def settings(self) -> Document:
+    def settings(self) -> "Document":
         """The settings with every series by its own name."""
         series: dict[str, SeriesSettings] = {}
         for member in self._members():
@@ -39,7 +44,7 @@ class Workspace:
             series[member.name] = member
         return self.declared.model_copy(update={"series": series})
 
-    def _members(self) -> list[SeriesSettings]:
+    def _members(self) -> list["SeriesSettings"]:
         blocks = list(self.declared.series.values())
         if not any(block.all_series for block in blocks):
             return blocks
@@ -53,7 +58,7 @@ class Workspace:
             for member in (block.members(keys[block.site]) if keys.get(block.site) else [block])
         ]
 
-    def series(self, names: Sequence[str] | None = None) -> list[SeriesSettings]:
+    def series(self, names: Sequence[str] | None = None) -> list["SeriesSettings"]:
         """The named series, or all of them."""
         known = self.settings.series
         if not known:

@@ -1,6 +1,7 @@
 """The MLflow client of a workspace."""
 
 import os
+import sys
 from contextlib import suppress
 from hashlib import sha256
 from typing import TYPE_CHECKING
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
     from mlflow.entities import Run
 
-PATIENCE_SECONDS, LOCK_WAIT_SECONDS = 3, 20
+PATIENCE_SECONDS, LOCK_WAIT_SECONDS = 3, 60
 
 
 def tracking_uri(workspace: Workspace) -> str:
@@ -76,3 +77,9 @@ def existing_runs(client: "MlflowClient", experiment: str, names: list[str]) -> 
 
 def create_run(client: "MlflowClient", experiment: str, name: str) -> "Run":
     return client.create_run(experiment, tags={"run_key": _key(name)}, run_name=name)
+
+
+if __name__ == "__main__":
+    home = Workspace(sys.argv[1])
+    with tracking_lock(home):
+        open_client(home).get_experiment("0")

@@ -52,6 +52,15 @@ def fit_scaler(table: Floats, names: list[str]) -> State:
     return {"centre": centre, "spread": np.where(is_flag, 0.5, np.where(spread > 1e-6, spread, 1.0))}
 
 
+def fit_hourly_scaler(columns: Columns, names: list[str]) -> State:
+    """The scaler of `by_hour`, without spreading daily columns over the hours first."""
+    each = [fit_scaler(columns[name].T[..., None], [name]) for name in names]
+    return {
+        key: np.concatenate([np.broadcast_to(one[key], (HOURS, 1, 1)) for one in each], axis=2)
+        for key in ("centre", "spread")
+    }
+
+
 def scaled(table: Floats, scaler: State) -> Floats:
     standard = table - scaler["centre"]
     standard /= scaler["spread"]

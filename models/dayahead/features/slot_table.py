@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import quantised
-from models.dayahead.features.columns import HOURS, Columns, by_hour, fit_scaler, informative, scaled
+from models.dayahead.features.columns import HOURS, Columns, by_hour, fit_hourly_scaler, informative, scaled
 from models.dayahead.features.features import features_of
 from models.dayahead.features.weather_inputs import bends
 from models.dayahead.history import History
@@ -29,9 +29,8 @@ class SlotTable:
     def fitted(cls, history: History, rows: Ints) -> "SlotTable":
         columns = _columns(history, rows, as_issued=False)
         names = informative(columns)
-        raw = by_hour(columns, names, len(rows))
-        scaler = fit_scaler(raw, names)
-        table = scaled(raw, scaler)
+        scaler = fit_hourly_scaler(columns, names)
+        table = scaled(by_hour(columns, names, len(rows)), scaler)
         targets = features_of(history).targets[rows].reshape(len(rows), HOURS, -1).transpose(1, 0, 2)
         mean = targets.mean(axis=1, keepdims=True)
         slopes = np.linalg.solve(table.mT @ table + RIDGE * np.eye(len(names)), table.mT @ (targets - mean))

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.signal import lfilter
 
 from models.arrays import mean_present
 from models.dayahead.features.columns import HOURS, Columns, spread_out
@@ -16,10 +15,11 @@ COARSE_KNOTS = (7, 15, 21, 27)
 
 
 def smoothed(window: Floats, hours: float) -> Floats:
-    """What a building with this time constant feels."""
+    """What a building with this time constant feels in each hour of the window's last day."""
     keep = np.exp(-1 / hours)
     start = window[:, :HOURS].mean(axis=1, keepdims=True)
-    return lfilter([1 - keep], [1, -keep], window - start, axis=1) + start
+    age = np.arange(window.shape[1] - HOURS, window.shape[1]) - np.arange(window.shape[1])[:, None]
+    return (window - start) @ np.where(age >= 0, (1 - keep) * keep ** np.abs(age), 0.0) + start
 
 
 class WeatherInputs:
@@ -51,7 +51,7 @@ class WeatherInputs:
                 columns |= spread_out(f"change:{knot}_", change, 8)
             columns |= spread_out("rise:", today - window[:, -HOURS - 2 : -2], 3)
             for when, days in (("today", window), ("then", self._then[variable])):
-                felt = smoothed(days, 3)[:, -HOURS:]
+                felt = smoothed(days, 3)
                 columns |= spread_out(f"hot_{when}:", np.log1p(np.exp((felt - 20) / 3)), 4)
                 columns |= spread_out(f"cold_{when}:", np.log1p(np.exp((14 - felt) / 3)), 6)
                 columns[f"range:{when}"] = _daily_range(days)
@@ -68,7 +68,7 @@ class WeatherInputs:
                     continue
                 columns[f"{when}:t"] = day
                 for hours in (3, 10, 36):
-                    columns[f"{when}:smooth{hours}"] = smoothed(window, hours)[:, -HOURS:]
+                    columns[f"{when}:smooth{hours}"] = smoothed(window, hours)
                 columns[f"{when}:max"] = day.max(axis=1)
                 columns[f"{when}:mean"] = day.mean(axis=1)
                 columns[f"{when}:range"] = _daily_range(window)
@@ -76,7 +76,7 @@ class WeatherInputs:
                 columns[f"{when}:rise"] = day - window[:, -HOURS - 2 : -2]
         if "temperature" in self._now:
             columns["then:last"] = smoothed(self._then["temperature"], 3)[:, -1]
-            columns["earlier:week"] = smoothed(self._week_ago["temperature"], 3)[:, -HOURS:]
+            columns["earlier:week"] = smoothed(self._week_ago["temperature"], 3)
             columns["change:smooth3"] = columns["today:smooth3"] - columns["then:smooth3"]
             columns["change:mean"] = columns["today:mean"] - columns["then:mean"]
         return columns | self._departures()

@@ -9,7 +9,13 @@ from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
 
 from models.arrays import quantised
 from models.dayahead.features import features_of
-from models.dayahead.features.columns import HOURS, Columns, by_hour, each_hour, fit_scaler, informative
+from models.dayahead.features.columns import (
+    HOURS,
+    Columns,
+    each_hour,
+    fit_hourly_scaler,
+    informative,
+)
 from models.dayahead.features.weather_inputs import bends
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor, require_days
@@ -35,7 +41,7 @@ class AdaptiveRegression(Predictor):
         require_days(rows)
         columns = _columns(history, rows, as_issued=False)
         names = informative(columns)
-        scaler = fit_scaler(by_hour(columns, names, len(rows)), names)
+        scaler = fit_hourly_scaler(columns, names)
         return {"day": today, "since": today - self.training_days, "names": names, "scaler": scaler}
 
     def predict(self, history: History, rows: Ints, state: State) -> Floats:

@@ -1,22 +1,22 @@
 """The autonomous models of Ferreira and Alves da Silva (2011), run slot by slot to the end of the day."""
 
 from abc import abstractmethod
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from models.arrays import mean_present
-from models.autonomous.embedding import DelayRule
-from models.autonomous.recursion import Recursion
-from models.autonomous.training import EXTRA_LAGS, train
+from models.autonomous.options import EXTRA_LAGS, DelayRule
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor, require_days
 from models.dayahead.weather import Variable
 from models.errors import SitsOut
-from models.regressors import BayesianPerceptron, RelevanceVectorMachine
-from models.regressors.probed import ProbedRegressor
 from models.types import Flags, Floats, Ints, State
+
+# The models are imported on use: every command loads this registry, and scikit-learn takes a second.
+if TYPE_CHECKING:
+    from models.regressors.probed import ProbedRegressor
 
 # The window's oldest month, and its lags, lie within this many days.
 DAYS_READ = 490
@@ -37,9 +37,11 @@ class Autonomous(Predictor):
     delay_rule: DelayRule = "mutual_information"
 
     @abstractmethod
-    def regressor(self) -> ProbedRegressor: ...
+    def regressor(self) -> "ProbedRegressor": ...
 
     def fit(self, history: History, row: int, previous: State | None) -> State:
+        from models.autonomous.training import train
+
         usable = history.training_rows(row, DAYS_READ)
         first_day = np.datetime64(history.grid.first_day)
         chosen = usable[in_papers_window(first_day + usable, first_day + row)]
@@ -60,6 +62,8 @@ class Autonomous(Predictor):
         return {"recursion": trained.recursion.state(), "report": trained.report}
 
     def predict(self, history: History, rows: Ints, state: State) -> Floats:
+        from models.autonomous.recursion import Recursion
+
         recursion, slots = Recursion.from_state(state["recursion"]), history.slots
         steps, reach = history.load.gap + slots, max(recursion.inputs.reach, slots)
         stations = [_as_known(station, rows, reach + steps) for station in _thermometers(history)]
@@ -88,14 +92,18 @@ class Autonomous(Predictor):
 class Perceptron(Autonomous):
     max_hidden: int = Field(6, ge=1, le=12)
 
-    def regressor(self) -> ProbedRegressor:
+    def regressor(self) -> "ProbedRegressor":
+        from models.regressors import BayesianPerceptron
+
         return BayesianPerceptron(max_hidden=self.max_hidden, n_starts=1)
 
 
 class RelevanceVectors(Autonomous):
     max_candidates: int = Field(300, ge=20, le=1000)
 
-    def regressor(self) -> ProbedRegressor:
+    def regressor(self) -> "ProbedRegressor":
+        from models.regressors import RelevanceVectorMachine
+
         return RelevanceVectorMachine(max_candidates=self.max_candidates)
 
 
