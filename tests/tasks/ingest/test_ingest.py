@@ -216,3 +216,16 @@ def test_a_fetch_is_known_to_tonights_issue_and_to_no_earlier_one(tmp_path):
     assert Run(now, now, earlier.date(), {}).known_at(series, fetched=True) == now
     assert Run(now, now, None, {"town": midnight}).known_at(series, fetched=True) == now
     assert Run(now, None, None, {}).known_at(series, fetched=True) == now
+
+
+def test_a_series_sees_only_its_own_stations(tmp_path):
+    write(tmp_path / "load.csv", "2024-01-01", north=[1, 2, 3], south=[4, 5, 6])
+    write(tmp_path / "weather.csv", "2024-01-01", temp_port=[7, 8, 9], temp_hill=[1, 2, 3])
+    own = '[series.town.overrides.north]\nstations = ["hill", "moor"]\n'
+    declare(tmp_path, f'all_series = true\n{LOAD}weather = {{ path = "weather.csv" }}\n{own}')
+    assert 'stations names "moor"' in str(ingest(tmp_path).warnings)
+    workspace, day = Workspace(tmp_path), date(2024, 1, 1)
+    with reading(workspace.database) as database:
+        data = inputs.many_series_data(database, workspace.series(), day, day)
+    seen = {name: {station for _, station in own.weather} for name, own in data.items()}
+    assert seen == {"north": {"hill"}, "south": {"hill", "port"}}
