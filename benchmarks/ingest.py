@@ -25,11 +25,14 @@ COPY (
 
 
 def write(path: Path, first: int, last: int) -> None:
+    duckdb.execute("SET enable_progress_bar = false")
     duckdb.execute(ROWS, {"first": first, "last": last, "meters": METERS, "path": str(path)})
 
 
 def peak_gigabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
+    return (
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    )
 
 
 def measure(folder: str) -> None:

@@ -120,9 +120,27 @@ class Batch:
             series=names, name=pull.predictor, value=frame["value"] * factors
         )
 
+    def surplus(self) -> list[list[str]]:
+        """Groups of whole series to store ahead, since DuckDB holds a transaction's rows in memory.
+
+        The marks go with the rest, so a file whose storing is cut short is read again.
+        """
+        groups, rows = [list[str]()], 0
+        for name, parts in self._loads.items():
+            if rows >= FULL_ROWS:
+                groups, rows = [*groups, []], 0
+            groups[-1].append(name)
+            rows += sum(len(part.start) for part in parts)
+        return groups[:-1]
+
+    def store_series(self, database: Database, names: list[str]) -> None:
+        intake.set_origins(database, {name: self.origins[name] for name in names})
+        self.added["load"] += store_load(
+            database, {name: self._loads.pop(name) for name in names}, self.findings
+        )
+
     def store(self, database: Database) -> None:
-        intake.set_origins(database, {name: self.origins[name] for name in self._loads})
-        self.added["load"] += store_load(database, self._loads, self.findings)
+        self.store_series(database, list(self._loads))
         for role, frames in self._frames.items():
             query, key = TABLES[role]
             new = database.query(query, batch=pd.concat(frames).drop_duplicates(key, keep="last"))

@@ -62,6 +62,7 @@ class Session:
             self._fail(pull.block.name, pull.role, delivery)
             return
         if self.batch.must_store_before(pull, delivery):
+            self._store_surplus()
             with writing(self.workspace.database) as database:
                 self.batch.store(database)
                 self.findings.store(database, self.run.now)
@@ -71,6 +72,12 @@ class Session:
             self._fail(pull.block.name, pull.role, error)
         else:
             self.summary.lines += [f"{pull.block.name}: {note}" for note in delivery.notes]
+
+    def _store_surplus(self) -> None:
+        for names in self.batch.surplus():
+            with writing(self.workspace.database) as database:
+                self.batch.store_series(database, names)
+                self.findings.store(database, self.run.now)
 
     def _fail(self, name: str, source: str, error: PremonnError) -> None:
         self.summary.failures.append(f"{name}: {error}")
@@ -82,6 +89,7 @@ class Session:
         if not (self.batch.marks or self.workspace.database.exists()):
             return self.summary
         summed = totals.in_order([series for series in members if series.load is None])
+        self._store_surplus()
         with writing(self.workspace.database) as database:
             self.batch.store(database)
             for total in summed:

@@ -81,9 +81,10 @@ class Clock:
                 f"The times begin one step after midnight and were taken as interval {taken}; "
                 f'if they are not, set stamps = "{other}".'
             )
-        found.facts["Stamps"] = (
-            "numbered periods" if stamps.step else f"interval {'ends' if ending else 'starts'}"
+        meaning = (
+            "interval starts (assumed)" if ending is None else f"interval {'ends' if ending else 'starts'}"
         )
+        found.facts["Stamps"] = "numbered periods" if stamps.step else meaning
         if not stamps.step:
             found.settings["stamps"] = "end" if ending else "start"
         return bool(ending)
@@ -119,8 +120,7 @@ class Clock:
         return int(np.isnan(first).sum() + (repeated != (first > second)).sum())
 
     def _stated_lengths(self, stamps: Stamps, until: Stamps, placed: Intervals, rows: Ints) -> Ints:
-        """Around a clock change an end may be written on either clock: "
-        "the nearest after the start is meant."""
+        """Around a clock change an end may be on either clock: the nearest after the start is meant."""
         end, stated = until.wall[placed.source], until.offset[placed.source]
         on_the_wall = end - stamps.wall[placed.source]
         if np.isnan(stated).any():
@@ -159,8 +159,7 @@ class Clock:
         return Intervals(source, wall[source] - offset.astype(np.int64), source, values[source])
 
     def _second_comings(self, wall: Ints, marked: Flags, values: Floats, twice: Ints) -> tuple[Ints, Ints]:
-        """Of the rows in a repeated hour: those of its second coming, "
-        "and those whose hour comes only once."""
+        """Of the rows in a repeated hour: those of its second coming, and those that come only once."""
         forward = np.diff(wall)
         rising, falling = (forward > 0).sum(), (forward < 0).sum()
         rows = pd.DataFrame(

@@ -7,6 +7,7 @@ import pytest
 from models.clock import DayGrid
 from models.errors import PremonnError
 from tasks.ingest_checks import check_sources
+from tasks.intake import batch
 from tasks.intake.vintages import Run
 from tasks.settings.workspace import Workspace
 from tasks.sources import deliveries
@@ -229,3 +230,16 @@ def test_a_series_sees_only_its_own_stations(tmp_path):
         data = inputs.many_series_data(database, workspace.series(), day, day)
     seen = {name: {station for _, station in own.weather} for name, own in data.items()}
     assert seen == {"north": {"hill"}, "south": {"hill", "port"}}
+
+
+def test_a_large_file_cut_short_while_storing_is_completed_by_the_next_run(tmp_path, monkeypatch):
+    write(tmp_path / "load.csv", "2024-01-01", a=[1, 2], b=[3, 4], c=[5, 6])
+    declare(tmp_path, f'all_series = true\ntotal = "all"\n{LOAD}')
+    monkeypatch.setattr(batch, "FULL_ROWS", 2)
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(batch.Batch, "store", lambda *_: 1 / 0)
+        ingest(tmp_path)
+    assert (values(tmp_path, "b"), values(tmp_path, "c")) == ([3, 4], [])
+    assert not ingest(tmp_path).failures
+    assert values(tmp_path, "all") == [9, 12]
+    assert rows(tmp_path, "FROM load_revisions") == []

@@ -101,7 +101,7 @@ def test_inspect_and_init(tmp_path):
         == "2023-01-12T22:45:00+00:00,6"
     )
     assert "assumed to follow Europe/Berlin" in run("inspect")
-    assert "assumed" not in run("inspect", "--set", "timezone=Etc/GMT-1")
+    assert "assumed to follow" not in run("inspect", "--set", "timezone=Etc/GMT-1")
     run("init")
     assert 'timezone = "Etc/GMT-1"' in (tmp_path / "premonn.toml").read_text()
     series = Workspace(tmp_path).settings.series["my meter"]
