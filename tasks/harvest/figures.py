@@ -20,7 +20,7 @@ TITLES = {"pol": "POL, %", "wpol": "WPOL, % × g", "qr": "QR"}
 def gantt(fields: pd.DataFrame) -> bytes:
     rows, first = np.arange(len(fields)), pd.to_datetime(fields["first_day"])
     days = (pd.to_datetime(fields["last_day"]) - first).dt.days + 1
-    figure = Figure((9, 1.6 + 0.19 * min(len(fields), NAMED_FIELDS)))
+    figure = Figure((9, 1.6 + 0.19 * (len(fields) if len(fields) <= NAMED_FIELDS else 25)))
     figure.subplots_adjust(left=0.2, right=0.84, top=0.98, bottom=0.5 / figure.get_figheight())
     axes = figure.subplots()
     for region, colour in colours(fields["region"]).items():
@@ -29,7 +29,7 @@ def gantt(fields: pd.DataFrame) -> bytes:
     axes.plot(pd.to_datetime(fields["best_first_day"]), rows, ".", color=INK, ms=3, label="own best start")
     named = rows if len(rows) <= NAMED_FIELDS else rows[:0]
     axes.set_yticks(named, fields["field"].iloc[named].str[:24])
-    axes.set_ylim(len(rows), -1)
+    axes.set(ylim=(len(rows), -1), ylabel=None if len(named) else f"{len(rows)} fields, in order of lifting")
     axes.xaxis.set_major_formatter(DateFormatter("%d %b"))
     axes.legend(frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
     return png(figure)

@@ -33,6 +33,12 @@ def report_section(workspace: Workspace) -> dict[str, Any] | None:
     return {
         "title": "Harvest plan",
         "lines": lines,
-        "tables": {"Fields in order of lifting": plan.round(1)},
+        "tables": {"Fields in order of lifting": plan.round(1).rename(columns=_heading)},
         "figures": {caption: file.read_bytes() for caption, file in pictures.items() if file.exists()},
     }
+
+
+def _heading(column: str) -> str:
+    units = {"area": "ha", "pol": "%", "sugar": "t", "sugar_lost": "t"}
+    words = column.upper() if column in ("pol", "qr") else column.replace("_", " ").capitalize()
+    return f"{words} ({units[column]})" if column in units else words

@@ -17,6 +17,7 @@ from models.outlook.history import (
     last_whole_period,
     period_values,
 )
+from models.quality import COLDEST, HOTTEST
 from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database
 from tasks.store.inputs import own_holidays
@@ -53,7 +54,8 @@ def read_past(database: Database, series: SeriesSettings, kind: Kind) -> Past:
     values = period_values(load, zone, kind)
     if kind == "monthly":
         return Past(kind, values)
-    weather = database.query("outlook_temperature", site=series.site)
+    wanted = {"stations": series.stations, "coldest": COLDEST, "hottest": HOTTEST}
+    weather = database.query("outlook_temperature", site=series.site, **wanted)
     span = load["timestamp"].min().date(), load["timestamp"].max().date()
     holidays = named_holidays(series.country, series.subdivision, own_holidays(database, series.site), *span)
     temperature = daily_means(weather, zone) if len(weather) else None

@@ -6,12 +6,13 @@ import pandas as pd
 
 from tasks.outlook.scores import score_table
 from tasks.outlook.store import Track, read_outlooks
+from tasks.reports.scores import amount
 from tasks.reports.style import colour, png
 from tasks.settings.workspace import Workspace
 from tasks.store.database import reading
+from tasks.store.inputs import unit_and_zone
 
 MOST_SHOWN = 12
-TITLES = {"peaks": "daily peak", "monthly": "monthly energy"}
 
 
 def report_section(workspace: Workspace) -> dict[str, Any] | None:
@@ -21,6 +22,7 @@ def report_section(workspace: Workspace) -> dict[str, Any] | None:
     with reading(workspace.database) as database:
         tracks = [Track(*row) for row in database.query("outlooks_present").itertuples(index=False)]
         stored = {track: read_outlooks(database, track) for track in tracks[:MOST_SHOWN]}
+        labels = {track: _axis_labels(track, *unit_and_zone(database, track.series)) for track in stored}
     if not stored:
         return None
     lines, tables, figures = [], {}, {}
@@ -28,7 +30,7 @@ def report_section(workspace: Workspace) -> dict[str, Any] | None:
         latest = rows[rows["origin"] == rows["origin"].max()]
         first = latest.iloc[0]
         lines.append(f"{track}: data up to {first['origin']:%Y-%m-%d}, {first['status']}. {first['notes']}")
-        figures[f"{track}: the latest outlook"] = _figure(latest, TITLES[track.kind])
+        figures[f"{track}: the latest outlook"] = _figure(latest, *labels[track])
         if len(scores := score_table(rows)):
             tables[f"{track}: errors so far"] = scores.round(2)
     if len(tracks) > MOST_SHOWN:
@@ -36,7 +38,13 @@ def report_section(workspace: Workspace) -> dict[str, Any] | None:
     return {"title": "Outlooks", "lines": lines, "tables": tables, "figures": figures}
 
 
-def _figure(rows: pd.DataFrame, title: str) -> bytes:
+def _axis_labels(track: Track, unit: str | None, zone: str) -> tuple[str, str]:
+    if track.kind == "peaks":
+        return f"Day ({zone})", f"Daily peak ({unit or 'unit of the load file'})"
+    return f"Month ({zone})", f"Energy ({unit + 'h' if unit else 'load × hours'})"
+
+
+def _figure(rows: pd.DataFrame, time_label: str, value_label: str) -> bytes:
     from matplotlib.dates import ConciseDateFormatter
     from matplotlib.figure import Figure
 
@@ -48,6 +56,7 @@ def _figure(rows: pd.DataFrame, title: str) -> bytes:
     if rows["actual"].notna().any():
         axes.plot(rows["date"], rows["actual"], ".", color=colour("actual"), label="actual")
     axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
-    axes.set_ylabel(title)
+    axes.set(xlabel=time_label, ylabel=value_label)
+    axes.yaxis.set_major_formatter(lambda value, _: amount(value))
     figure.legend(loc="outside upper right", ncols=4, frameon=False)
     return png(figure)

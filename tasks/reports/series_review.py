@@ -16,7 +16,7 @@ from tasks.reports.style import FIXED, colours
 from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database
 from tasks.store.forecasts import Selection, Track
-from tasks.store.inputs import own_holidays
+from tasks.store.inputs import own_holidays, unit_and_zone
 
 REVIEW_DAYS, RECENT_DAYS, MAP_DAYS, TRUST_DAYS = 365, 8, 120, 28
 WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
@@ -28,7 +28,10 @@ class SeriesReview:
     """Reads on construction, so that drawing holds no database. The series must have an issue."""
 
     def __init__(self, database: Database, series: SeriesSettings, label: str) -> None:
-        self.series, self.unit = series, series.unit or "unit of the load file"
+        self.series, self.unit = (
+            series,
+            series.unit or unit_and_zone(database, series.name)[0] or "unit of the load file",
+        )
         self.track = track = Track(series.name, label, series.lanes[0].name)
         self.days = recent_days(database, [series], label, REVIEW_DAYS).set_index("target_day")
         self.latest = self.days.iloc[-1]

@@ -58,6 +58,12 @@ def many_series_data(
     }
 
 
+def unit_and_zone(database: Database, name: str) -> tuple[str | None, str]:
+    """For the axes of charts."""
+    found = database.query("series_axes", series=name)
+    return (found["unit"][0] or None, found["timezone"][0]) if len(found) else (None, "local time")
+
+
 def own_holidays(database: Database, site: str) -> frozenset[date]:
     return frozenset(database.query("holidays_of_sites", sites=pd.DataFrame({"site": [site]}))["day"].dt.date)
 
