@@ -6,6 +6,7 @@ from tasks.ingest import ingest_sources
 from tasks.operations.finish import finish_run, reporting_failure
 from tasks.settings.workspace import Workspace
 from tasks.summary import Summary
+from tasks.tracking.delivery import deliver_to_mlflow
 
 
 @flow(name="premonn-ingest")
@@ -19,4 +20,6 @@ def ingest(workspace: str | None = None, series: list[str] | None = None) -> Sum
     home = Workspace(workspace)
     with reporting_failure(home):
         summary = ingest_sources(home, home.series(series))
+        if home.database.exists():
+            summary += deliver_to_mlflow(home)
     return finish_run(home, summary)
