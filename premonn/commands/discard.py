@@ -10,7 +10,7 @@ def discard(
     label: Annotated[str, typer.Argument(help="The label that backfill was given.")],
     series: SeriesNames = None,
 ) -> None:
-    """Delete a replay's forecasts and state."""
+    """Delete a replay's forecasts, outlooks and state."""
     from tasks.operations.labels import discard_label
 
     workspace = open_workspace(context)

@@ -10,7 +10,7 @@ def promote(
     label: Annotated[str, typer.Argument(help="The label that backfill was given.")],
     series: SeriesNames = None,
 ) -> None:
-    """Make a replay production, so that the next night goes on from its state."""
+    """Make a replay production: the dispatcher's files follow, and the next night goes on from its state."""
     from tasks.operations.labels import promote_label
 
     workspace = open_workspace(context)

@@ -14,4 +14,11 @@ FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label IN ('pro
 UPDATE checkpoints t SET label = CASE WHEN t.label = 'production' THEN p.archive ELSE 'production' END
 FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label IN ('production', p.label);
 
-SELECT series, count(*) AS days FROM promoted GROUP BY series ORDER BY series;
+-- What an interrupted night left waiting would otherwise be issued a second time.
+UPDATE held_issues t SET label = p.archive
+FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label = 'production';
+
+UPDATE held_intervals t SET label = p.archive
+FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label = 'production';
+
+SELECT series, count(*) AS days, min(day) AS first, max(day) AS last FROM promoted GROUP BY series ORDER BY series;

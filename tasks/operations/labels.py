@@ -1,46 +1,91 @@
 """Promotes a replay to production, or discards it."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import pandas as pd
 
 from models.errors import PremonnError
+from tasks.compute.families import families
+from tasks.compute.wording import grouped
+from tasks.issue import Outcome
 from tasks.operations.lock import run_lock
-from tasks.settings.workspace import Workspace
-from tasks.store.database import Database, require, writing
-from tasks.store.forecasts import PRODUCTION
+from tasks.publish import write_dispatch_files
+from tasks.settings.workspace import Workspace, file_name
+from tasks.store.database import require, writing
+from tasks.store.forecasts import PRODUCTION, Days
 
 
 def promote_label(workspace: Workspace, names: list[str], label: str) -> list[str]:
     """The label's days and state become production's. What they replace stays, under a label of its own."""
     archive = f"replaced-{datetime.now(UTC):%Y%m%dT%H%M%S%f}"[:-3]
-    require(workspace.database)
-    with run_lock(workspace), run_lock(workspace, label), writing(workspace.database) as database:
-        ends = _last_days(database, names, label)
-        for end in ends[ends["production"] > ends["replay"]].itertuples():
-            raise PremonnError(
-                f'{end.series}: "{label}" ends on {end.replay:%F}, before production does. First run '
-                f'`premonn backfill --label "{label}" --start {end.replay:%F} --end {end.production:%F}`'
-            )
-        moved = database.query("label_promote", moves=ends[["series"]].assign(label=label, archive=archive))
-    return [
-        *(f'{row.series}: {row.days:,} days of "{label}" are now production' for row in moved.itertuples()),
+    _check_replay(workspace, label)
+    with run_lock(workspace), run_lock(workspace, label):
+        with writing(workspace.database) as database:
+            ends = database.query("labels_last_days", series=_with_sums(workspace, names), label=label)
+            _check_complete(ends, label)
+            moves = ends[["series"]].assign(label=label, archive=archive)
+            moved = list(database.query("label_promote", moves=moves).itertuples())
+            files = {
+                row.series: _filed_days(workspace, row.series, row.first.date(), row.last.date())
+                for row in moved
+            }
+            # Should this process die before they are written, the next night writes them.
+            owed = [(name, first) for name, (first, _) in files.items()]
+            database.append("files_owed", pd.DataFrame(owed, columns=["series", "day"]))
+        written = write_dispatch_files.fn(workspace, Outcome(PRODUCTION, files))
+    lines = [
+        *grouped((row.series, f'{row.days:,} days of "{label}" are now production') for row in moved),
         f'The days they replaced have the label "{archive}". Keep the replay\'s settings in premonn.toml.',
     ]
+    if written.failures:
+        raise PremonnError("\n".join(written.failures + lines))
+    return [*lines, f"The dispatcher's files in {workspace.output / 'forecasts'} were rewritten."]
 
 
 def discard_label(workspace: Workspace, names: list[str], label: str) -> list[str]:
-    require(workspace.database)
+    _check_replay(workspace, label)
     with run_lock(workspace, label), writing(workspace.database) as database:
-        chosen = _last_days(database, names, label)[["series"]].assign(label=label)
-        database.query("label_drop", chosen=chosen)
-    return [f'{name}: "{label}" was deleted' for name in chosen["series"]]
+        chosen = database.query("label_series", series=_with_sums(workspace, names), label=label)
+        if chosen.empty:
+            raise _unknown(label)
+        database.query("label_drop", chosen=chosen.assign(label=label))
+    return grouped((name, f'"{label}" was deleted') for name in chosen["series"])
 
 
-def _last_days(database: Database, names: list[str], label: str) -> pd.DataFrame:
+def _with_sums(workspace: Workspace, names: list[str]) -> list[str]:
+    """Zones and their total move together, or they would no longer add up."""
+    chosen = set(names)
+    tied = (family.names for family in families(workspace.settings.series))
+    return sorted(chosen.union(*(members for members in tied if not chosen.isdisjoint(members))))
+
+
+def _filed_days(workspace: Workspace, name: str, first: date, last: date) -> Days:
+    """From the first of these days that the dispatcher has a file of; at least the last one."""
+    filed = {file.stem for file in (workspace.output / "forecasts" / file_name(name)).glob("*.csv")}
+    return next((day for day in pd.date_range(first, last).date if str(day) in filed), last), last
+
+
+def _check_replay(workspace: Workspace, label: str) -> None:
     if label == PRODUCTION:
         raise PremonnError("name the label of a replay, not production")
-    ends = database.query("labels_last_days", series=names, label=label)
+    require(workspace.database)
+
+
+def _check_complete(ends: pd.DataFrame, label: str) -> None:
     if ends.empty:
-        raise PremonnError(f'nothing has the label "{label}": make it with `premonn backfill --label`')
-    return ends
+        raise _unknown(label)
+    backfill = f'premonn backfill --label "{label}"'
+    for end in ends[ends["held_from"].notna()].itertuples():
+        raise PremonnError(
+            f'{end.series}: the backfill of "{label}" was interrupted. First run '
+            f"`{backfill} --start {end.held_from:%F} --end {ends['replay'].max():%F}`"
+        )
+    for end in ends[ends["production"] > ends["replay"]].itertuples():
+        raise PremonnError(
+            f'{end.series}: "{label}" ends on {end.replay:%F}, before production does. First run '
+            f"`{backfill} --start {end.replay:%F} --end {end.production:%F}`"
+        )
+
+
+def _unknown(label: str) -> PremonnError:
+    return PremonnError(f'no forecast has the label "{label}": make it with `premonn backfill --label`')
