@@ -1,3 +1,4 @@
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -14,12 +15,15 @@ def backup(
     ] = None,
 ) -> None:
     """Make a consistent copy of the database, even while runs are going on."""
+    from tasks.operations.old_files import prune_backups
     from tasks.store.database import back_up, backup_path
 
-    database = open_workspace(context).database
-    dated = backup_path(database, "premonn")
+    workspace = open_workspace(context)
+    dated = backup_path(workspace.database, "premonn")
     target = target / dated.name if target and target.is_dir() else target or dated
     if target.exists():
         raise PremonnError(f"{target} exists already: name a new file")
-    back_up(database, target)
+    back_up(workspace.database, target)
     typer.echo(target)
+    with suppress(PremonnError):  # a backup needs no usable settings
+        prune_backups(workspace)

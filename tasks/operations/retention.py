@@ -1,10 +1,11 @@
-"""Bounds what the nights add to the database."""
+"""Bounds what the nights add to the database and the folders."""
 
 from datetime import timedelta
 
 import pandas as pd
 
 from tasks.issue import Outcome
+from tasks.operations.old_files import prune_backups, prune_output
 from tasks.settings.workspace import Workspace
 from tasks.step import step
 from tasks.store.database import writing
@@ -24,3 +25,5 @@ def prune_history(workspace: Workspace, outcome: Outcome) -> None:
         with writing(workspace.database) as database:
             table = pd.DataFrame(limits, columns=["series", "details_from", "forecasts_from"])
             database.query("history_prune", limits=table)
+        prune_output(workspace)
+        prune_backups(workspace)

@@ -1,0 +1,44 @@
+"""Bounds output/ and backups/. Only files with the names that premonn gives are ever deleted."""
+
+import shutil
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from tasks.settings.workspace import Workspace
+
+DAY = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"
+STAMP = "[0-9]" * 8 + "T" + "[0-9]" * 6 + "Z"
+# What a process that was killed while writing or copying leaves behind.
+DRAFT_FILE, DRAFT_COPY = ".*." + "[0-9a-f]" * 32, ".copy-*"
+DRAFT_DAYS = 1
+
+
+def prune_output(workspace: Workspace) -> None:
+    output, days = workspace.output, workspace.settings.operations.keep_detail_days
+    outlooks = (f"outlooks/*/*/{kind}-[0-9]*.csv" for kind in ("peaks", "monthly"))
+    for pattern in (f"forecasts/*/{DAY}.csv", f"harvest/{DAY}", *outlooks):
+        _delete_older(output.glob(pattern), days)
+    _delete_older([*output.rglob(DRAFT_FILE), *output.glob(DRAFT_COPY)], DRAFT_DAYS)
+
+
+def prune_backups(workspace: Workspace) -> None:
+    """The newest of each kind stays, however old."""
+    folder, days = workspace.root / "backups", workspace.settings.operations.keep_detail_days
+    for reason in ("premonn", "before-migration"):
+        _delete_older(sorted(folder.glob(f"{reason}-{STAMP}.duckdb"))[:-1], days)
+    _delete_older(folder.glob(DRAFT_COPY), DRAFT_DAYS)
+
+
+def _delete_older(paths: Iterable[Path], days: int) -> None:
+    """By when they were written, so that a fresh forecast of a day long past stays."""
+    limit = (datetime.now(UTC) - timedelta(days=days)).timestamp()
+    for path in paths:
+        with suppress(OSError):
+            if path.stat().st_mtime >= limit:
+                continue
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
