@@ -1,4 +1,5 @@
-# Set PREMONN_WORKSPACE (an absolute path) and PREMONN_TIMEZONE, then run `prefect deploy --all`.
+# `premonn deploy` deploys this file with the schedules of premonn.toml. To use it as it stands, set
+# PREMONN_WORKSPACE (an absolute path) and PREMONN_TIMEZONE, then run `prefect deploy --all`.
 # The entry points are modules, so this file works from any folder once premonn is installed.
 name: premonn
 

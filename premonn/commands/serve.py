@@ -33,7 +33,7 @@ def serve(
     import prefect
     from prefect.types.entrypoint import EntrypointType
 
-    from tasks.operations.schedules import schedules
+    from tasks.operations.schedules import listed, schedules
     from tasks.settings.workspace import file_name
 
     await_prefect()
@@ -47,8 +47,7 @@ def serve(
         )
         deployment.entrypoint = f"{deployments.__name__}.{name}"
         served.append(deployment)
-        when = "; ".join(f"{each.cron} {each.timezone}" for each in times) or "by hand"
-        typer.echo(f"{deployment.flow_name}/{deployment.name}: {when}")
+    typer.echo("\n".join(listed(workspace)))
     typer.echo(f"Serving with Prefect at {os.environ['PREFECT_API_URL'].removesuffix('/api')}. Ctrl-C stops.")
     # Left unpaused, a night that falls while this is stopped runs as soon as it is back.
     prefect.serve(*served, limit=RUNS_AT_ONCE, pause_on_shutdown=False, print_starting_message=False)

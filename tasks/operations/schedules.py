@@ -5,7 +5,7 @@ from datetime import time
 
 from prefect.schedules import Cron, Schedule
 
-from tasks.settings.workspace import Workspace
+from tasks.settings.workspace import Workspace, file_name
 
 
 def schedules(workspace: Workspace) -> dict[str, list[Schedule]]:
@@ -29,6 +29,15 @@ def schedules(workspace: Workspace) -> dict[str, list[Schedule]]:
     if settings.harvest:
         found["harvest"] = [Cron(_daily(operations.harvest_time), timezone=zone)]
     return found
+
+
+def listed(workspace: Workspace) -> list[str]:
+    """A line for each deployment, by the name that `prefect deployment run` takes."""
+    return [
+        f"premonn-{flow}/{file_name(workspace.root.name)}: "
+        + ("; ".join(f"{each.cron} {each.timezone}" for each in times) or "by hand")
+        for flow, times in schedules(workspace).items()
+    ]
 
 
 def _daily(moment: time) -> str:

@@ -1,0 +1,50 @@
+"""prefect.yaml, filled in for one workspace and handed to Prefect."""
+
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import yaml
+from prefect import get_client
+from prefect.client.schemas.actions import WorkPoolCreate
+from prefect.exceptions import ObjectNotFound
+from prefect.workers.process import ProcessWorker
+
+from models.errors import PremonnError
+from tasks.operations.schedules import schedules
+from tasks.settings.workspace import Workspace, file_name
+
+
+def filled_in(template: str, workspace: Workspace, pool: str) -> str:
+    """The deployments take the workspace's name, as under `serve`, so that workspaces can share a server."""
+    document, times = yaml.safe_load(template), schedules(workspace)
+    del document["definitions"]
+    document["pull"][0]["prefect.deployments.steps.set_working_directory"]["directory"] = str(workspace.root)
+    for deployment in document["deployments"]:
+        deployment["name"] = file_name(workspace.root.name)
+        deployment["work_pool"] = {"name": pool}
+        deployment["parameters"] = {"workspace": str(workspace.root)}
+        deployment["schedules"] = [
+            {"cron": each.cron, "timezone": each.timezone, "parameters": dict(each.parameters)}
+            for each in times.get(deployment["entrypoint"].partition(":")[2], [])
+        ]
+    return str(yaml.safe_dump(document, sort_keys=False))
+
+
+def ensure_pool(name: str) -> None:
+    with get_client(sync_client=True) as client:
+        try:
+            client.read_work_pool(name)
+        except ObjectNotFound:
+            template = ProcessWorker.get_default_base_job_template()
+            client.create_work_pool(WorkPoolCreate(name=name, type="process", base_job_template=template))
+
+
+def deploy_all(text: str) -> None:
+    with TemporaryDirectory() as folder:
+        Path(folder, "prefect.yaml").write_text(text, encoding="utf-8")
+        command = [sys.executable, "-m", "prefect", "--no-prompt", "deploy", "--all"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    if done.returncode:
+        raise PremonnError(f"Prefect refused the deployments:\n{(done.stderr or done.stdout)[-2000:]}")
