@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 
 import httpx
 
+from models.errors import PremonnError
 from tasks.settings.workspace import Workspace
 from tasks.summary import Summary
 
@@ -43,7 +44,10 @@ def emit_events(workspace: Workspace, alerts: Sequence[Alert]) -> None:
 
 
 def call_webhook(workspace: Workspace, alerts: Sequence[Alert]) -> Summary:
-    address = os.environ.get("PREMONN_WEBHOOK") or workspace.settings.operations.webhook
+    try:
+        address = os.environ.get("PREMONN_WEBHOOK") or workspace.settings.operations.webhook
+    except PremonnError:
+        return Summary()  # the settings are what is broken, and the run says so
     if not (address and alerts):
         return Summary()
     body = {

@@ -1,7 +1,7 @@
 """How every flow ends."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import flow_run
@@ -38,7 +38,8 @@ def reporting_failure(workspace: Workspace) -> Iterator[None]:
     except (PremonnError, OSError) as error:
         finish_run(workspace, Summary(failures=[str(error)]))
     except Exception as error:
-        call_webhook(workspace, [Alert("run.failed", None, f"{type(error).__name__}: {error}")])
+        with suppress(RunFailed):  # the error itself has the traceback
+            finish_run(workspace, Summary(failures=[f"{type(error).__name__}: {error}"]))
         raise
 
 

@@ -2,45 +2,22 @@
 
 import json
 import os
-import signal
 import subprocess
 import time
-from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
 from mlflow import MlflowClient
 
+from tests.operations.nights import QUICK
+from tests.operations.processes import running, until
 from tests.support import BIN, exported, free_port, premonn, write_workspace
 
-QUICK = 'predictors = ["long_past", "short_past"]\n'
 
-
-@contextmanager
-def running(*command, **options):
-    process = subprocess.Popen([BIN / command[0], *map(str, command[1:])], start_new_session=True, **options)
-    try:
-        yield process
-    finally:
-        if process.poll() is None:
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
-
-
-def until(condition):
-    for _ in range(600):
-        try:
-            if found := condition():
-                return found
-        except httpx.TransportError:
-            pass
-        time.sleep(0.5)
-    raise AssertionError("it never happened")
-
-
-def trigger(api, deployment, **parameters):
+def trigger(api, deployment, scheduled=None, **parameters):
     found = until(lambda: httpx.get(f"{api}/deployments/name/{deployment}").json().get("id"))
-    body = {"parameters": parameters, "state": {"type": "SCHEDULED"}}
+    details = {"scheduled_time": scheduled} if scheduled else {}
+    body = {"parameters": parameters, "state": {"type": "SCHEDULED", "state_details": details}}
     create = f"{api}/deployments/{found}/create_flow_run"
     # A server on SQLite answers 503 while it is busy; Prefect's own client tries again too.
     while (answer := httpx.post(create, json=body, timeout=60)).status_code == 503:
@@ -68,7 +45,8 @@ def test_a_worker_runs_the_deployments_into_duckdb_and_an_mlflow_server(prefect_
         until(lambda: httpx.get(f"{tracking}/health").is_success)
         with running("prefect", "worker", "start", "--pool", "premonn", env=env, cwd=folder):
             trigger(prefect_server, "premonn-backfill/manual", start="2023-04-01", end="2023-04-02")
-            run = trigger(prefect_server, "premonn-forecast/midnight", day="2023-04-04")
+            # Years late: this was midnight in Athens on the 4th.
+            run = trigger(prefect_server, "premonn-forecast/midnight", scheduled="2023-04-03T21:00:00Z")
         client = MlflowClient(tracking)
         runs = client.search_runs([client.get_experiment_by_name("premonn-load").experiment_id])
         assert any("mape/combined" in each.data.metrics for each in runs)
@@ -84,12 +62,6 @@ def test_serve_runs_a_forecast_and_stops_with_its_server(tmp_path):
         serve.terminate()
         assert serve.wait(60) == 0
     assert (folder / "output/forecasts/island/2023-04-04.csv").exists()
-
-
-def test_a_server_that_is_down_names_the_way_round(tmp_path):
-    env = os.environ | {"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"}
-    done = premonn(write_workspace(tmp_path, extra=QUICK), "forecast", check=False, env=env)
-    assert done.returncode == 1 and "--local" in done.stderr
 
 
 def test_a_replay_is_compared_and_promoted(prefect_server, tmp_path):
