@@ -19,11 +19,14 @@ HOURLY_PERSISTENCE = 0.98
 
 def suspect(load: Floats) -> Flags:
     """Spikes, outages, and stuck or dead meters."""
+    dead = _dead(np.fmax.reduce(load, axis=1) - np.fmin.reduce(load, axis=1))[:, None]
+    # A dead meter's days must not become the standard by which its return is judged.
+    alive = np.where(dead, np.nan, load)
+    return dead | _out_of_range(alive) | _spikes(alive) | _stuck(load)
+
+
+def _out_of_range(load: Floats) -> Flags:
     highs, lows = np.fmax.reduce(load, axis=1), np.fmin.reduce(load, axis=1)
-    return _out_of_range(load, highs, lows) | _spikes(load) | _stuck(load) | _dead(highs - lows)[:, None]
-
-
-def _out_of_range(load: Floats, highs: Floats, lows: Floats) -> Flags:
     # The third most extreme day of a fortnight: a lasting new level is believed from its fourth day.
     high = -np.sort(-previous_rows(highs, 14), axis=1)[:, 2:3]
     low = np.sort(previous_rows(lows, 14), axis=1)[:, 2:3]

@@ -95,7 +95,7 @@ def test_a_meter_dead_for_a_month(tmp_path, reading):
     alerts = night(write_workspace(tmp_path, before(frame, april(1)), QUICK), april(1)).alerts
     assert "forecast.degraded" in alerts and ("data.stale" in alerts) == np.isnan(reading)
     assert all(mape(dispatched(tmp_path, day), day) < 20 for day in (died + 3 * DAY, april(1)))
-    repaired = april(18)
+    repaired = april(10)
     assert "forecast.degraded" not in night(write_workspace(tmp_path, frame, QUICK), repaired).alerts
     assert mape(dispatched(tmp_path, repaired), repaired) < 10
     assert len(files(tmp_path)) == (repaired - died).days + 1
