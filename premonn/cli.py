@@ -1,5 +1,6 @@
 """The `premonn` command."""
 
+import gc
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -38,8 +39,12 @@ def choose_workspace(
 
 
 def main() -> None:
+    # Imports make millions of objects that stay. Scanning them, also at exit, costs a second.
+    gc.set_threshold(100_000)
     try:
         app()
     except (PremonnError, OSError) as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(1)
+    finally:
+        gc.freeze()
