@@ -98,7 +98,8 @@ class Forecaster:
         self._learner = Learner(list(self._members), history, settings.combiner, state and state["learner"])
         earliest = self._earliest_row(first)
         if state is None:
-            self._combine(np.arange(max(self._row - settings.warmup_days, earliest), self._row))
+            rows = np.arange(max(self._row - settings.warmup_days, earliest), self._row)
+            self._combine(rows, history.weather.basis(rows))
 
     def state(self) -> State:
         return {
@@ -112,9 +113,12 @@ class Forecaster:
     def advance(self, through: date) -> Issued:
         """Issue the run days that are left up to and including `through`."""
         rows = np.arange(self._row, self._history.grid.row(through) + self._lane.ahead + 1)
-        predictions, naive, days = self._combine(rows)
+        basis = self._history.weather.basis(rows)
+        predictions, naive, days = self._combine(rows, basis)
         self._row += len(rows)
-        return Issued(self._issues(rows, predictions), *self._intervals(rows, predictions, naive, days))
+        return Issued(
+            self._issues(rows, predictions, basis), *self._intervals(rows, predictions, naive, days)
+        )
 
     def _earliest_row(self, first: date) -> int:
         """The first row with enough history behind it, which must not lie after the first run day."""
@@ -132,10 +136,10 @@ class Forecaster:
             f"and there are {found}; {cure}"
         )
 
-    def _combine(self, rows: Ints) -> tuple[dict[str, Predictions], Floats, list[Combination]]:
+    def _combine(self, rows: Ints, basis: Ints) -> tuple[dict[str, Predictions], Floats, list[Combination]]:
         wanted = self._history.wanted
         with _THREADS.limit(limits=1):
-            guessed = self._history.weather.basis(rows) == Basis.PAST
+            guessed = basis == Basis.PAST
             predictions = {name: self._run(name, rows, guessed) for name in self._members}
             naive = SeasonalNaive().predict(self._history, rows, {})[:, wanted]
             values = np.stack([each.values[:, wanted] for each in predictions.values()], axis=2)
@@ -148,9 +152,8 @@ class Forecaster:
             return self._members[name].run(rows)
         return self._members[name].run(rows[~guessed]).merged(self._blind[name].run(rows[guessed]), guessed)
 
-    def _issues(self, rows: Ints, predictions: dict[str, Predictions]) -> pd.DataFrame:
+    def _issues(self, rows: Ints, predictions: dict[str, Predictions], basis: Ints) -> pd.DataFrame:
         history = self._history
-        basis = history.weather.basis(rows)
         looks_ahead = bool(self._blind)
         if not looks_ahead:
             basis = np.where(basis == Basis.NONE, Basis.NONE, Basis.PAST)

@@ -88,10 +88,8 @@ class Variable:
 
     def is_overdue(self, rows: Ints) -> Flags:
         """Whether a forecast was to be expected, or the last two days before the issue went unobserved."""
-        silent = np.isnan(Timeline(self._observed, self.past.gap).latest(rows, 2 * self._grid.slots)).all(
-            axis=1
-        )
-        silent = np.asarray(silent)
+        recent = Timeline(self._observed, self.past.gap).latest(rows, 2 * self._grid.slots)
+        silent = np.isfinite(recent).sum(axis=1) == 0
         if self._vintages is None or self._vintages.issued is None:
             return silent
         return silent | (self._vintages.issued.min() <= self._issued_at[rows])

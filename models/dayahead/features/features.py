@@ -129,10 +129,9 @@ class Features:
             "week:median": median_present(np.stack(weeks, axis=2)),
             "week:eve": self._hours(load.day(self._all, backs[0] + load.lag)),
             "usual:step": mean_present(np.stack(steps), 0),
-            "usual:like": hourly(self._like_day, self._history.slots),
+            "usual:like": self._hours(self._like_day()),
         }
 
-    @cached_property
     def _like_day(self) -> Floats:
         """The newest complete working day, Saturday or day of rest, whichever the target is."""
         calendar, lag = self._history.calendar, self._history.load.lag
@@ -143,7 +142,7 @@ class Features:
             source = np.where(
                 (kind == each) & (self._all >= lag), newest[np.maximum(self._all - lag, 0)], source
             )
-        return self._relative(np.where(source[:, None] >= 0, self._history.load.values[source], np.nan))
+        return np.where(source[:, None] >= 0, self._history.load.values[source], np.nan)
 
     @cached_property
     def _load_profiles(self) -> Columns:
