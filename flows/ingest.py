@@ -20,6 +20,5 @@ def ingest(workspace: str | None = None, series: list[str] | None = None) -> Sum
     home = Workspace(workspace)
     with reporting_failure(home):
         summary = ingest_sources(home, home.series(series))
-        if home.database.exists():
-            summary += deliver_to_mlflow(home)
+        summary += deliver_to_mlflow(home)
     return finish_run(home, summary)

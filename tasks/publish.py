@@ -11,7 +11,7 @@ from tasks.compute.chunking import MOST_DAYS, batches
 from tasks.compute.wording import MOST_LISTED, MOST_NAMED, grouped
 from tasks.issue import Outcome
 from tasks.reports import exports
-from tasks.reports.scores import amount, card_lines, score_cards
+from tasks.reports.scores import MEANINGS, amount, card_lines, score_cards
 from tasks.reports.tables import as_csv, write_whole
 from tasks.settings.workspace import Workspace, file_name
 from tasks.step import step
@@ -19,7 +19,7 @@ from tasks.store.database import reading, writing
 from tasks.store.forecasts import Selection
 from tasks.summary import Summary
 
-SCORED = {"combined": "combined", "unreconciled": "before reconciliation", "last_week": "same time last week"}
+SCORED = {"combined": "combined"} | {name: MEANINGS[name] for name in ("unreconciled", "last_week")}
 
 
 @step

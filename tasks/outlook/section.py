@@ -7,7 +7,7 @@ import pandas as pd
 from tasks.outlook.scores import score_table
 from tasks.outlook.store import Track, read_outlooks
 from tasks.reports.scores import amount
-from tasks.reports.style import colour, png
+from tasks.reports.style import UNKNOWN_UNIT, colour, png
 from tasks.settings.workspace import Workspace
 from tasks.store.database import reading
 from tasks.store.inputs import unit_and_zone
@@ -40,7 +40,7 @@ def report_section(workspace: Workspace) -> dict[str, Any] | None:
 
 def _axis_labels(track: Track, unit: str | None, zone: str) -> tuple[str, str]:
     if track.kind == "peaks":
-        return f"Day ({zone})", f"Daily peak ({unit or 'unit of the load file'})"
+        return f"Day ({zone})", f"Daily peak ({unit or UNKNOWN_UNIT})"
     return f"Month ({zone})", f"Energy ({unit + 'h' if unit else 'load × hours'})"
 
 

@@ -12,7 +12,7 @@ from models.combiner import LEVELS, QUANTILE_NAMES
 from tasks.reports import charts
 from tasks.reports.charts import WIDE, Canvas
 from tasks.reports.overview import recent_days
-from tasks.reports.style import FIXED, colours
+from tasks.reports.style import FIXED, UNKNOWN_UNIT, colours
 from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database
 from tasks.store.forecasts import Selection, Track
@@ -28,10 +28,8 @@ class SeriesReview:
     """Reads on construction, so that drawing holds no database. The series must have an issue."""
 
     def __init__(self, database: Database, series: SeriesSettings, label: str) -> None:
-        self.series, self.unit = (
-            series,
-            series.unit or unit_and_zone(database, series.name)[0] or "unit of the load file",
-        )
+        self.series = series
+        self.unit = series.unit or unit_and_zone(database, series.name)[0] or UNKNOWN_UNIT
         self.track = track = Track(series.name, label, series.lanes[0].name)
         self.days = recent_days(database, [series], label, REVIEW_DAYS).set_index("target_day")
         self.latest = self.days.iloc[-1]

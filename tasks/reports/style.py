@@ -19,6 +19,7 @@ FIXED |= zip(
     ("gaussian_process", "hourly_process", "long_memory", "short_memory", "trees"), PALETTE, strict=False
 )
 FIXED |= {"long_past": PALETTE[6], "short_past": PALETTE[5], "network": PALETTE[11]}
+UNKNOWN_UNIT = "unit of the load file"
 
 
 def colour(name: str) -> str:

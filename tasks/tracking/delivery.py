@@ -24,6 +24,8 @@ BUDGET_SECONDS = 45
 
 @step
 def deliver_to_mlflow(workspace: Workspace) -> Summary:
+    if not workspace.database.exists():
+        return Summary()  # nothing was stored, so there is no outbox
     try:
         with tracking_lock(workspace):
             left = _empty_outbox(workspace)
