@@ -36,8 +36,8 @@ def peak_gigabytes() -> float:
 
 
 def measure(folder: str) -> None:
-    from tasks.ingest import ingest_sources
-    from tasks.settings.workspace import Workspace
+    from tasks.ingest.steps import ingest_sources
+    from tasks.ingest.workspace import Workspace
 
     wall, cpu = time.perf_counter(), time.process_time()
     workspace = Workspace(folder)

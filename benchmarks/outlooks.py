@@ -12,7 +12,7 @@ from models.outlook.engine import Outlooker
 from models.outlook.history import Past, daily_means, hourly_peaks, period_values
 from models.outlook.monthly import PREDICTORS
 from models.outlook.settings import MonthlySettings, PeakSettings
-from tasks.settings.workspace import Workspace
+from tasks.ingest.workspace import Workspace
 from tasks.sources import reader
 
 # The year whose twelve months are forecast, each from the end of the month before.

@@ -5,16 +5,17 @@ from datetime import date
 from prefect import flow
 from prefect.runtime import flow_run
 
-from tasks.ingest import ingest_sources
-from tasks.issue import issue_forecasts
-from tasks.operations.finish import finish_run, reporting_failure
-from tasks.operations.lock import run_lock
-from tasks.publish import summarise_scores
-from tasks.settings.workspace import Workspace
-from tasks.store.forecasts import PRODUCTION
-from tasks.summary import Summary
+from tasks.dayahead.families import with_their_sums
+from tasks.dayahead.issue import issue_forecasts
+from tasks.dayahead.publish import summarise_scores
+from tasks.dayahead.tracking.load_curves import post_load_curves
+from tasks.ingest.steps import ingest_sources
+from tasks.ingest.workspace import Workspace
+from tasks.runtime.finish import finish_run, reporting_failure
+from tasks.runtime.lock import run_lock
+from tasks.runtime.summary import Summary
+from tasks.settings.labels import PRODUCTION
 from tasks.tracking.delivery import deliver_to_mlflow
-from tasks.tracking.load_curves import post_load_curves
 
 
 @flow(name="premonn-backfill")
@@ -36,7 +37,7 @@ def backfill(
     """
     home = Workspace(workspace)
     with reporting_failure(home), run_lock(home, label):
-        chosen = home.series(series)
+        chosen = with_their_sums(home.series(series), home.settings.series)
         summary = ingest_sources(home, chosen).tolerated()
         outcome = issue_forecasts(home, chosen, (start, end), label, flow_run.scheduled_start_time)
         summary += outcome.summary + summarise_scores(home, outcome)

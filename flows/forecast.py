@@ -5,19 +5,20 @@ from datetime import date
 from prefect import flow
 from prefect.runtime import flow_run
 
-from tasks.ingest import ingest_sources
-from tasks.issue import issue_forecasts
-from tasks.operations.finish import finish_run, reporting_failure
-from tasks.operations.lock import run_lock
+from tasks.dayahead.families import with_their_sums
+from tasks.dayahead.issue import learn_and_combine, reconcile_sums
+from tasks.dayahead.publish import write_dispatch_files
+from tasks.dayahead.tracking.load_curves import post_load_curves
+from tasks.dayahead.watch import watch_forecasts
+from tasks.ingest.steps import ingest_sources
+from tasks.ingest.workspace import Workspace
+from tasks.operations.report import refresh_report
 from tasks.operations.retention import prune_history
-from tasks.operations.watch import watch_forecasts
-from tasks.publish import write_dispatch_files
-from tasks.reports.refresh import refresh_report
-from tasks.settings.workspace import Workspace
-from tasks.store.forecasts import PRODUCTION
-from tasks.summary import Summary
+from tasks.runtime.finish import finish_run, reporting_failure
+from tasks.runtime.lock import run_lock
+from tasks.runtime.summary import Summary
+from tasks.settings.labels import PRODUCTION
 from tasks.tracking.delivery import deliver_to_mlflow
-from tasks.tracking.load_curves import post_load_curves
 
 
 @flow(name="premonn-forecast")
@@ -34,11 +35,16 @@ def forecast(
     home = Workspace(workspace)
     scheduled = flow_run.scheduled_start_time
     with reporting_failure(home), run_lock(home):
-        chosen = home.series(series)
+        chosen = with_their_sums(home.series(series), home.settings.series)
+        # Pull.
         summary = ingest_sources(home, chosen, scheduled, day).tolerated()
-        outcome = issue_forecasts(home, chosen, (day, day) if day else None, PRODUCTION, scheduled)
+        # Learn and retrain, then combine.
+        outcome = learn_and_combine(home, chosen, (day, day) if day else None, PRODUCTION, scheduled)
+        outcome = reconcile_sums(home, outcome)
+        # Publish.
         summary += outcome.summary + write_dispatch_files(home, outcome)
         alerts, warnings = watch_forecasts(home, chosen, outcome, day, scheduled)
+        # Log.
         post_load_curves(home, outcome)
         summary += warnings + deliver_to_mlflow(home)
         prune_history(home, outcome)

@@ -7,11 +7,11 @@ from prefect.runtime import flow_run
 
 from tasks.harvest.evaluation import evaluate_predictors
 from tasks.harvest.steps import forecast_crops, plan_lifting, publish_season
-from tasks.operations.finish import finish_run, reporting_failure
-from tasks.operations.lock import run_lock
-from tasks.reports.refresh import refresh_report
-from tasks.settings.workspace import Workspace
-from tasks.summary import Summary
+from tasks.ingest.workspace import Workspace
+from tasks.operations.report import refresh_report
+from tasks.runtime.finish import finish_run, reporting_failure
+from tasks.runtime.lock import run_lock
+from tasks.runtime.summary import Summary
 from tasks.tracking.delivery import deliver_to_mlflow
 
 
@@ -25,7 +25,7 @@ def harvest(workspace: str | None = None, as_of: date | None = None, fresh: bool
         fresh: Ignore the season's earlier plans.
     """
     home = Workspace(workspace)
-    if home.settings.harvest is None:
+    if home.declared.harvest is None:
         return Summary(["Nothing to plan: premonn.toml has no [harvest] block"])
     with reporting_failure(home), run_lock(home, "harvest"):
         season = forecast_crops(home, as_of, flow_run.scheduled_start_time.astimezone().date())

@@ -2,10 +2,10 @@
 
 from prefect import flow
 
-from tasks.ingest import ingest_sources
-from tasks.operations.finish import finish_run, reporting_failure
-from tasks.settings.workspace import Workspace
-from tasks.summary import Summary
+from tasks.ingest.steps import ingest_sources
+from tasks.ingest.workspace import Workspace
+from tasks.runtime.finish import finish_run, reporting_failure
+from tasks.runtime.summary import Summary
 from tasks.tracking.delivery import deliver_to_mlflow
 
 

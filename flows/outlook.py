@@ -6,14 +6,14 @@ from typing import Literal
 from prefect import flow
 from prefect.runtime import flow_run
 
-from tasks.ingest import ingest_sources
-from tasks.operations.finish import finish_run, reporting_failure
-from tasks.operations.lock import run_lock
+from tasks.ingest.steps import ingest_sources
+from tasks.ingest.workspace import Workspace
+from tasks.operations.report import refresh_report
 from tasks.outlook.issue import issue_outlooks
-from tasks.reports.refresh import refresh_report
-from tasks.settings.workspace import Workspace
-from tasks.store.forecasts import PRODUCTION
-from tasks.summary import Summary
+from tasks.runtime.finish import finish_run, reporting_failure
+from tasks.runtime.lock import run_lock
+from tasks.runtime.summary import Summary
+from tasks.settings.labels import PRODUCTION
 from tasks.tracking.delivery import deliver_to_mlflow
 
 

@@ -6,7 +6,7 @@ Coming through this package pins our own `flows`, `tasks` and `models`, whatever
 from importlib import import_module
 from typing import Any
 
-from tasks.embedded import quiet_defaults
+from tasks.runtime.embedded import quiet_defaults
 
 FLOWS = ("ingest", "forecast", "backfill", "outlook", "harvest")
 

@@ -1,6 +1,7 @@
 """Pins the packages installed beside premonn, whose plain names a user's own folder may share."""
 
 import sys
+from importlib import import_module
 from importlib.machinery import PathFinder
 from importlib.util import module_from_spec
 from pathlib import Path
@@ -21,3 +22,5 @@ def pin() -> None:
         module, ours = sys.modules[name], str(home / name)
         theirs = [str(Path(entry, name).resolve()) for entry in sys.path if Path(entry, name).is_dir()]
         module.__path__ = list(dict.fromkeys([ours, *getattr(module, "__path__", []), *theirs]))
+    # A user's own `tasks` package may have been imported in place of ours.
+    import_module("tasks.moved")

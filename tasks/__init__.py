@@ -1,1 +1,3 @@
 """Everything that touches the world, and the Prefect tasks over it."""
+
+from tasks import moved as moved

@@ -7,7 +7,7 @@ import time
 import httpx
 import pytest
 
-from tasks.embedded import quiet_defaults
+from tasks.runtime.embedded import quiet_defaults
 
 # Before anything imports Prefect or MLflow: tests must never reach a developer's own servers.
 quiet_defaults()

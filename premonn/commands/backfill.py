@@ -12,6 +12,7 @@ from premonn.commands.common import (
     prepare_load_flow,
     run_flow,
 )
+from tasks.settings.labels import PRODUCTION
 
 
 def backfill(
@@ -19,7 +20,7 @@ def backfill(
     start: Annotated[date, day_option("--start", "The first day.")],
     end: Annotated[date, day_option("--end", "The last day.")],
     series: SeriesNames = None,
-    label: Label = "production",
+    label: Label = PRODUCTION,
     local: Local = False,
 ) -> None:
     """Forecast past days in order, as the nightly runs would have."""

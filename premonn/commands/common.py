@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from models.errors import PremonnError
-from tasks.summary import RunFailed, Summary
+from tasks.runtime.summary import RunFailed, Summary
 
 if TYPE_CHECKING:
-    from tasks.settings.workspace import Workspace
-    from tasks.store.forecasts import Selection
+    from tasks.dayahead.store import Selection
+    from tasks.ingest.workspace import Workspace
 
 
 def _day(text: str) -> date:
@@ -33,7 +33,7 @@ Local = Annotated[bool, typer.Option("--local", help="Run without the server tha
 
 
 def open_workspace(context: typer.Context) -> "Workspace":
-    from tasks.settings.workspace import Workspace
+    from tasks.ingest.workspace import Workspace
 
     return Workspace(context.obj)
 
@@ -46,7 +46,7 @@ def check_span(start: date, end: date) -> None:
 def select(
     workspace: "Workspace", series: list[str] | None, start: date | None, end: date | None, label: str
 ) -> "Selection":
-    from tasks.store.forecasts import Selection
+    from tasks.dayahead.store import Selection
 
     first, last = start or date.min, end or date.max
     check_span(first, last)
@@ -55,21 +55,22 @@ def select(
 
 def prepare_load_flow(context: typer.Context, series: list[str] | None, local: bool = False) -> "Workspace":
     """Catch what mistakes can be caught while Prefect starts, before anything is stored."""
-    from tasks.embedded import configure
+    from tasks.runtime.embedded import configure
 
     workspace = open_workspace(context)
     if workspace.settings_file.exists():
         configure(workspace, local)
     chosen = workspace.series(series)
-    from tasks.ingest_checks import check_sources
+    from tasks.ingest.source_checks import check_sources
 
     check_sources(workspace, chosen)
     return workspace
 
 
-def run_flow(flow: Callable[..., Summary], workspace: "Workspace", **parameters: Any) -> None:
+def run_flow(flow: Callable[..., Summary], workspace: "Workspace", **parameters: Any) -> Summary:
     """Run a flow here, print its summary, and exit non-zero if any part of it failed."""
-    from tasks.embedded import await_prefect, prepare_mlflow
+    from tasks.runtime.embedded import await_prefect
+    from tasks.tracking.client import prepare_mlflow
 
     await_prefect()
     prepare_mlflow(workspace)
@@ -84,3 +85,4 @@ def run_flow(flow: Callable[..., Summary], workspace: "Workspace", **parameters:
             typer.echo(f"{kind}: {message}", err=True)
     if summary.failures:
         raise typer.Exit(1)
+    return summary

@@ -29,8 +29,8 @@ def demo(
 ) -> None:
     """Run everything on a simulated island utility and simulated beet farms, without a network."""
     from models.simulation.island import TIMEZONE
-    from tasks.embedded import configure
-    from tasks.settings.workspace import Workspace
+    from tasks.ingest.workspace import Workspace
+    from tasks.runtime.embedded import configure
 
     workspace = Workspace(folder)
     if workspace.root.exists() and any(workspace.root.iterdir()):

@@ -15,7 +15,7 @@ def deploy(
     show: Annotated[bool, typer.Option("--print", help="Only print this workspace's prefect.yaml.")] = False,
 ) -> None:
     """Deploy the flows to your own Prefect server, on the schedules of premonn.toml."""
-    from tasks.embedded import await_prefect, quiet_defaults
+    from tasks.runtime.embedded import await_prefect, quiet_defaults
 
     quiet_defaults()
     from tasks.operations.deployment_file import deploy_all, ensure_pool, filled_in

@@ -3,6 +3,7 @@ from collections.abc import Callable
 import typer
 
 from premonn.commands.common import End, Label, SeriesNames, Start, open_workspace, select
+from tasks.settings.labels import PRODUCTION
 
 app = typer.Typer(help="Print stored results as CSV.", no_args_is_help=True)
 
@@ -13,9 +14,9 @@ def _printing(table: str) -> Callable[..., None]:
         start: Start = None,
         end: End = None,
         series: SeriesNames = None,
-        label: Label = "production",
+        label: Label = PRODUCTION,
     ) -> None:
-        from tasks.reports import exports
+        from tasks.dayahead import exports
         from tasks.reports.tables import as_csv
         from tasks.store.database import reading
 

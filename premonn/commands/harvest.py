@@ -1,7 +1,7 @@
 import sys
 from contextlib import nullcontext, redirect_stdout
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -46,20 +46,7 @@ def plan(
     csv: Csv = False,
 ) -> None:
     """When to lift each field; keeps what an earlier plan has already fixed."""
-    from tasks.embedded import configure
-    from tasks.harvest.outputs import output_folder
-    from tasks.harvest.season import read_season
-
-    workspace = open_workspace(context)
-    # Mistakes in the files show before Prefect starts.
-    as_of = read_season(workspace, as_of, date.today())[0]
-    configure(workspace)
-    from flows.harvest import harvest
-
-    with redirect_stdout(sys.stderr) if csv else nullcontext():
-        run_flow(harvest, workspace, as_of=as_of, fresh=fresh)
-    if csv:
-        typer.echo((output_folder(workspace, as_of) / "plan.csv").read_text(encoding="utf-8"), nl=False)
+    _run(context, "harvest", csv, as_of=as_of, fresh=fresh)
 
 
 @app.command()
@@ -70,16 +57,19 @@ def evaluate(
     csv: Csv = False,
 ) -> None:
     """The paper's study: errors of each target, predictor, horizon and grouping."""
-    from tasks.embedded import configure
-    from tasks.harvest.outputs import STUDY, output_folder
-    from tasks.harvest.samples import load_crops
+    _run(context, "harvest_study", csv, as_of=as_of, test_seasons=test_season)
+
+
+def _run(context: typer.Context, flow: str, csv: bool, **parameters: Any) -> None:
+    from tasks.harvest.samples import harvest_settings
+    from tasks.runtime.embedded import configure
 
     workspace = open_workspace(context)
-    load_crops(workspace, as_of or date.max)
+    harvest_settings(workspace)  # mistakes in the settings show before Prefect starts
     configure(workspace)
-    from flows.harvest import harvest_study
+    import flows.harvest
 
     with redirect_stdout(sys.stderr) if csv else nullcontext():
-        run_flow(harvest_study, workspace, as_of=as_of, test_seasons=test_season)
-    if csv:
-        typer.echo((output_folder(workspace, STUDY) / "study.csv").read_text(encoding="utf-8"), nl=False)
+        table = run_flow(getattr(flows.harvest, flow), workspace, **parameters).table
+    if csv and table:
+        typer.echo(table.read_text(encoding="utf-8"), nl=False)

@@ -14,10 +14,11 @@ from premonn.commands.common import (
     prepare_load_flow,
     run_flow,
 )
+from tasks.settings.labels import PRODUCTION
 
 if TYPE_CHECKING:
     from models.outlook.history import Kind
-    from tasks.settings.workspace import Workspace
+    from tasks.ingest.workspace import Workspace
 
 app = typer.Typer(help="Daily peaks a month ahead, and monthly energy a year ahead.", no_args_is_help=True)
 
@@ -31,7 +32,7 @@ def peaks(
     origin: Origin = None,
     days: Annotated[int, typer.Option(min=1, max=31, help="How many days to print.")] = 31,
     series: SeriesNames = None,
-    label: Label = "production",
+    label: Label = PRODUCTION,
     csv: Csv = False,
 ) -> None:
     """Forecast the peak of each day after the origin."""
@@ -44,7 +45,7 @@ def monthly(
     origin: Origin = None,
     months: Annotated[int, typer.Option(min=1, max=12, help="How many months to print.")] = 12,
     series: SeriesNames = None,
-    label: Label = "production",
+    label: Label = PRODUCTION,
     csv: Csv = False,
 ) -> None:
     """Forecast the energy of each month after the last whole one."""
@@ -55,7 +56,7 @@ def monthly(
 def score(
     context: typer.Context,
     series: SeriesNames = None,
-    label: Label = "production",
+    label: Label = PRODUCTION,
     csv: Annotated[bool, typer.Option("--csv", help="Print CSV instead of a table.")] = False,
 ) -> None:
     """Show the errors of the outlooks issued so far, against the stored load."""

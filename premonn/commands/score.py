@@ -5,6 +5,7 @@ import typer
 
 from models.errors import PremonnError
 from premonn.commands.common import End, Label, SeriesNames, Start, open_workspace, select
+from tasks.settings.labels import PRODUCTION
 
 
 def score(
@@ -12,7 +13,7 @@ def score(
     start: Start = None,
     end: End = None,
     series: SeriesNames = None,
-    label: Label = "production",
+    label: Label = PRODUCTION,
     against: Annotated[
         list[str] | None,
         typer.Option(help="Compare with this label on the intervals they share; may be repeated."),
@@ -20,7 +21,7 @@ def score(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
 ) -> None:
     """Show the errors of the combined forecast, each predictor, each rule and the baselines."""
-    from tasks.reports.scores import card_lines, compare_labels, comparison_lines, score_cards
+    from tasks.dayahead.scores import card_lines, compare_labels, comparison_lines, score_cards
     from tasks.store.database import reading
 
     workspace = open_workspace(context)

@@ -19,7 +19,7 @@ def serve(
 ) -> None:
     """Run the schedules of premonn.toml until stopped, with a Prefect server if none is configured."""
     from premonn import deployments
-    from tasks.embedded import await_prefect, start_server
+    from tasks.runtime.embedded import await_prefect, start_server
 
     workspace = open_workspace(context)
     if not (workspace.settings.series or workspace.settings.harvest):

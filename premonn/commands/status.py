@@ -17,8 +17,8 @@ def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
 ) -> None:
     """Show each series' freshness, last forecast and recent error. Exits with 1 if a person is needed."""
-    from tasks.operations.health import Check, examine
-    from tasks.reports.scores import amount
+    from tasks.dayahead.health import Check, examine
+    from tasks.reports.tables import amount
     from tasks.store.database import reading
 
     workspace, now = open_workspace(context), datetime.now(UTC)

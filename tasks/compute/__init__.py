@@ -1,1 +1,1 @@
-"""Computes series in chunks: in this process, on all cores, or on a Dask cluster."""
+"""Runs chunks of work: in this process, on all cores, or on a Dask cluster."""

@@ -16,7 +16,7 @@ from prefect_dask import DaskTaskRunner
 
 from models.errors import PremonnError
 from tasks.compute.chunk import Chunk, Results, compute
-from tasks.step import step
+from tasks.runtime.step import step
 
 POLL_SECONDS = 1.0
 

@@ -1,27 +1,39 @@
 """Runs chunks wherever the settings say, and elsewhere when that breaks."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Protocol, Self
 
 from joblib import cpu_count
 
-from tasks.compute.chunk import Chunk, Failed, Results, Work, cause_of, compute
+from tasks.compute.chunk import Chunk, Failed, Results, Runnable, cause_of, compute
 from tasks.compute.pool import Pool
-from tasks.planning import Job
 from tasks.settings.compute import ComputeSettings
 
 if TYPE_CHECKING:
     from tasks.compute.cluster import Cluster
+    from tasks.settings.series import SeriesSettings
 
 # Fewer days than this, over all series, are done before worker processes would have started.
 FEWEST_DAYS_FOR_A_POOL = 8
 
 
+class Workload(Protocol):
+    """So many days of one series, by which the pool is sized."""
+
+    @property
+    def series(self) -> "SeriesSettings": ...
+
+    @property
+    def days(self) -> int: ...
+
+
 class Workers(ExitStack):
-    def __init__(self, settings: ComputeSettings, jobs: list[Job], warn: Callable[[str], None]) -> None:
+    def __init__(
+        self, settings: ComputeSettings, jobs: Sequence[Workload], warn: Callable[[str], None]
+    ) -> None:
         super().__init__()
         self._settings, self._warn = settings, warn
         self._series = len({job.series.name for job in jobs})
@@ -73,13 +85,13 @@ class Workers(ExitStack):
                 self._leave_cluster(error)
             return [result for work in chunk for result in self._alone(work)]
 
-    def _alone(self, work: Work) -> Results:
+    def _alone(self, work: Runnable) -> Results:
         """After a worker's death, so that a series that kills its process takes no other with it."""
         try:
             return self._spare.submit([work])()
         except Exception as error:
             cause = f"its worker process ended twice ({type(error).__name__}): see if memory is short"
-            return [Failed(work.job.series.name, cause)]
+            return [Failed(work.series, cause)]
 
     def _leave_cluster(self, error: Exception) -> None:
         self._cluster = None

@@ -12,14 +12,14 @@ from tasks.harvest import figures
 from tasks.harvest.outputs import EXPERIMENT, STUDY, output_folder, publish
 from tasks.harvest.samples import harvest_settings, load_crops
 from tasks.reports.tables import as_csv
-from tasks.settings.workspace import Workspace
-from tasks.step import step
-from tasks.summary import Summary
+from tasks.runtime.step import step
+from tasks.runtime.summary import Summary
+from tasks.settings.workspace import WorkspaceFolder
 from tasks.tracking.outbox import Entry, dated_point
 
 
 @step
-def evaluate_predictors(workspace: Workspace, as_of: date, test_seasons: Sequence[int]) -> Summary:
+def evaluate_predictors(workspace: WorkspaceFolder, as_of: date, test_seasons: Sequence[int]) -> Summary:
     """Test on `test_seasons`, or the later half of the seasons, and train on the others."""
     settings, crops = harvest_settings(workspace), load_crops(workspace, as_of)
     seasons = sorted({crop.season for crop in crops})
@@ -56,5 +56,6 @@ def evaluate_predictors(workspace: Workspace, as_of: date, test_seasons: Sequenc
             f"MAPE in percent of the weighted forecast; trained on {trained}, tested on {tested}",
             table.sort_index(axis=1).round(2).to_string(),
             f"Written to {output_folder(workspace, STUDY)}",
-        ]
+        ],
+        table=output_folder(workspace, STUDY) / "study.csv",
     )

@@ -13,7 +13,7 @@ from tasks.harvest.checks import RowChecks
 from tasks.harvest.records import read_rows
 from tasks.harvest.samples import PLANTS
 from tasks.settings.sources import FileSource
-from tasks.settings.workspace import Workspace
+from tasks.settings.workspace import WorkspaceFolder
 from tasks.sources.reader import source_files
 
 RANGES = {"area": (0, 10_000, "ha"), "plants_per_ha": PLANTS}
@@ -25,7 +25,11 @@ COLUMNS = (
 
 
 def read_fields(
-    workspace: Workspace, source: FileSource, farms: Mapping[str, Crop], plants_per_ha: float, as_of: date
+    workspace: WorkspaceFolder,
+    source: FileSource,
+    farms: Mapping[str, Crop],
+    plants_per_ha: float,
+    as_of: date,
 ) -> list[Field]:
     """From the newest file. What a row leaves out comes from its pilot farm."""
     path = source_files(workspace.root, source)[-1]

@@ -6,18 +6,18 @@ from pathlib import Path
 import pandas as pd
 
 from tasks.reports.tables import write_whole
-from tasks.settings.workspace import Workspace
+from tasks.settings.workspace import WorkspaceFolder
 from tasks.store.database import writing
 from tasks.tracking.outbox import Entry, post
 
 EXPERIMENT, STUDY = "premonn-harvest", "study"
 
 
-def output_folder(workspace: Workspace, name: date | str) -> Path:
+def output_folder(workspace: WorkspaceFolder, name: date | str) -> Path:
     return workspace.output / "harvest" / str(name)
 
 
-def publish(workspace: Workspace, name: date | str, entry: Entry, **tables: pd.DataFrame) -> None:
+def publish(workspace: WorkspaceFolder, name: date | str, entry: Entry, **tables: pd.DataFrame) -> None:
     """Replace the rows of day `name` in the harvest tables, and write the entry's artifacts as files."""
     with writing(workspace.database) as database:
         for table, rows in tables.items():

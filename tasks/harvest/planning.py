@@ -13,14 +13,14 @@ from models.harvest.defaults import campaign_days, stand_in_fields
 from models.harvest.planner import Plan, Planner, yields_of
 from models.types import Ints
 from tasks.harvest.season import Season
-from tasks.settings.workspace import Workspace
+from tasks.runtime.summary import Summary
+from tasks.settings.workspace import WorkspaceFolder
 from tasks.store.database import reading
-from tasks.summary import Summary
 
 MOVES_LISTED = 20
 
 
-def make_plan(workspace: Workspace, season: Season, fresh: bool = False) -> tuple[Plan, Summary]:
+def make_plan(workspace: WorkspaceFolder, season: Season, fresh: bool = False) -> tuple[Plan, Summary]:
     """Follows on from the season's latest plan of an earlier day, unless `fresh`."""
     span = {"first": date.max if fresh else season.opens, "last": season.as_of - timedelta(days=1)}
     with reading(workspace.database) as database:

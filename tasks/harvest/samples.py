@@ -11,7 +11,7 @@ from models.harvest.forecaster import HIGHEST_POL
 from tasks.harvest.checks import RowChecks
 from tasks.harvest.records import read_rows
 from tasks.settings.harvest import HarvestSettings
-from tasks.settings.workspace import Workspace
+from tasks.settings.workspace import WorkspaceFolder
 from tasks.sources.reader import source_files
 from tasks.store.database import writing
 
@@ -31,15 +31,15 @@ COLUMNS = (
 )
 
 
-def harvest_settings(workspace: Workspace) -> HarvestSettings:
-    if workspace.settings.harvest is None:
+def harvest_settings(workspace: WorkspaceFolder) -> HarvestSettings:
+    if workspace.declared.harvest is None:
         raise PremonnError(
             f"{workspace.settings_file} has no [harvest] block: add one that names the samples"
         )
-    return workspace.settings.harvest
+    return workspace.declared.harvest
 
 
-def load_crops(workspace: Workspace, as_of: date) -> list[Crop]:
+def load_crops(workspace: WorkspaceFolder, as_of: date) -> list[Crop]:
     """Store what the files hold up to `as_of`, and return all that is stored up to then."""
     settings = harvest_settings(workspace)
     files = [_read(path, settings, as_of) for path in source_files(workspace.root, settings.samples)]

@@ -11,7 +11,7 @@ from models.harvest.prospects import Prospects, prospects_of
 from tasks.harvest.fields import read_fields
 from tasks.harvest.samples import harvest_settings, load_crops
 from tasks.settings.harvest import HarvestSettings
-from tasks.settings.workspace import Workspace
+from tasks.settings.workspace import WorkspaceFolder
 from tasks.store.database import reading
 
 QUIET_DAYS = 30
@@ -35,7 +35,7 @@ class Season:
 
 
 def read_season(
-    workspace: Workspace, as_of: date | None, today: date
+    workspace: WorkspaceFolder, as_of: date | None, today: date
 ) -> tuple[date, list[Crop], list[Field]]:
     """Without `as_of`: today, or out of season the last day on which anything happened."""
     settings = harvest_settings(workspace)
@@ -48,7 +48,7 @@ def read_season(
     return as_of, crops, fields
 
 
-def forecast_season(workspace: Workspace, as_of: date | None, today: date) -> Season:
+def forecast_season(workspace: WorkspaceFolder, as_of: date | None, today: date) -> Season:
     settings = harvest_settings(workspace)
     as_of, crops, fields = read_season(workspace, as_of, today)
     opens = date(season_of(as_of, settings.season_first_month), settings.season_first_month, 1)
@@ -57,7 +57,7 @@ def forecast_season(workspace: Workspace, as_of: date | None, today: date) -> Se
     return Season(settings, as_of, opens, fields, prospects)
 
 
-def _latest_day(workspace: Workspace, sampled: date, today: date) -> date:
+def _latest_day(workspace: WorkspaceFolder, sampled: date, today: date) -> date:
     if (today - sampled).days <= QUIET_DAYS:
         return today
     with reading(workspace.database) as database:

@@ -5,7 +5,7 @@ from typing import Any
 
 from tasks.harvest.outputs import output_folder
 from tasks.harvest.planning import moves, totals
-from tasks.settings.workspace import Workspace
+from tasks.settings.workspace import WorkspaceFolder
 from tasks.store.database import reading
 
 CAPTIONS = {
@@ -15,8 +15,8 @@ CAPTIONS = {
 }
 
 
-def report_section(workspace: Workspace) -> dict[str, Any] | None:
-    if workspace.settings.harvest is None or not workspace.database.exists():
+def report_section(workspace: WorkspaceFolder) -> dict[str, Any] | None:
+    if workspace.declared.harvest is None or not workspace.database.exists():
         return None
     with reading(workspace.database) as database:
         plan = database.query("harvest_plans_latest", first=date.min, last=date.max)

@@ -14,9 +14,9 @@ from tasks.harvest.planning import make_plan
 from tasks.harvest.season import Season, forecast_season
 from tasks.harvest.spreadsheet import workbook
 from tasks.reports.tables import as_csv
-from tasks.settings.workspace import Workspace
-from tasks.step import step
-from tasks.summary import Summary
+from tasks.runtime.step import step
+from tasks.runtime.summary import Summary
+from tasks.settings.workspace import WorkspaceFolder
 from tasks.tracking.outbox import Entry, Point, dated_point
 
 DAYS_WITHOUT_A_PLAN = 100
@@ -26,7 +26,7 @@ forecast_crops = step(forecast_season)
 
 
 @step
-def plan_lifting(workspace: Workspace, season: Season, fresh: bool) -> tuple[Plan | None, Summary]:
+def plan_lifting(workspace: WorkspaceFolder, season: Season, fresh: bool) -> tuple[Plan | None, Summary]:
     """An impossible plan fails the run, but only after the forecasts are out."""
     try:
         return make_plan(workspace, season, fresh)
@@ -35,7 +35,7 @@ def plan_lifting(workspace: Workspace, season: Season, fresh: bool) -> tuple[Pla
 
 
 @step
-def publish_season(workspace: Workspace, season: Season, plan: Plan | None, said: Summary) -> Summary:
+def publish_season(workspace: WorkspaceFolder, season: Season, plan: Plan | None, said: Summary) -> Summary:
     prospects, today = season.prospects, season.as_of.toordinal()
     first, last = today + 1, today + DAYS_WITHOUT_A_PLAN
     if plan:
@@ -68,7 +68,8 @@ def publish_season(workspace: Workspace, season: Season, plan: Plan | None, said
         entry.points += [dated_point(f"plan/{name}", value, season.as_of) for name, value in sums.items()]
     entry.artifacts |= {name: as_csv(table).encode() for name, table in texts.items()}
     publish(workspace, season.as_of, entry, **tables)
-    return Summary([f"Written to {output_folder(workspace, season.as_of)}"], season.warnings)
+    folder = output_folder(workspace, season.as_of)
+    return Summary([f"Written to {folder}"], season.warnings, table=folder / "plan.csv" if plan else None)
 
 
 def _posterior_points(posteriors: pd.DataFrame) -> list[Point]:

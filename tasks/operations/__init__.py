@@ -1,1 +1,1 @@
-"""What keeps unattended runs safe: locks, health checks, alerts, copies and retention."""
+"""The whole workspace: schedules, deployment, labels, retention, copies and the report."""

@@ -12,8 +12,9 @@ from prefect.exceptions import ObjectNotFound
 from prefect.workers.process import ProcessWorker
 
 from models.errors import PremonnError
+from tasks.ingest.workspace import Workspace
 from tasks.operations.schedules import schedules
-from tasks.settings.workspace import Workspace, file_name
+from tasks.settings.workspace import file_name
 
 
 def filled_in(template: str, workspace: Workspace, pool: str) -> str:

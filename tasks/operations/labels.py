@@ -5,14 +5,16 @@ from datetime import UTC, date, datetime
 import pandas as pd
 
 from models.errors import PremonnError
-from tasks.compute.families import families
-from tasks.compute.wording import grouped
-from tasks.issue import Outcome
-from tasks.operations.lock import run_lock
-from tasks.publish import write_dispatch_files
-from tasks.settings.workspace import Workspace, file_name
+from tasks.dayahead.families import families
+from tasks.dayahead.issue import Outcome
+from tasks.dayahead.publish import write_dispatch_files
+from tasks.dayahead.store import Days
+from tasks.ingest.workspace import Workspace
+from tasks.runtime.lock import run_lock
+from tasks.runtime.wording import grouped
+from tasks.settings.labels import PRODUCTION
+from tasks.settings.workspace import file_name
 from tasks.store.database import require, writing
-from tasks.store.forecasts import PRODUCTION, Days
 
 
 def promote_label(workspace: Workspace, names: list[str], label: str) -> list[str]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from tasks.settings.workspace import Workspace
+from tasks.settings.workspace import WorkspaceFolder
 
 DAY = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"
 STAMP = "[0-9]" * 8 + "T" + "[0-9]" * 6 + "Z"
@@ -15,17 +15,17 @@ DRAFT_FILE, DRAFT_COPY = ".*." + "[0-9a-f]" * 32, ".copy-*"
 DRAFT_DAYS = 1
 
 
-def prune_output(workspace: Workspace) -> None:
-    output, days = workspace.output, workspace.settings.operations.keep_detail_days
+def prune_output(workspace: WorkspaceFolder) -> None:
+    output, days = workspace.output, workspace.declared.operations.keep_detail_days
     outlooks = (f"outlooks/*/*/{kind}-[0-9]*.csv" for kind in ("peaks", "monthly"))
     for pattern in (f"forecasts/*/{DAY}.csv", f"harvest/{DAY}", *outlooks):
         _delete_older(output.glob(pattern), days)
     _delete_older([*output.rglob(DRAFT_FILE), *output.glob(DRAFT_COPY)], DRAFT_DAYS)
 
 
-def prune_backups(workspace: Workspace) -> None:
+def prune_backups(workspace: WorkspaceFolder) -> None:
     """The newest of each kind stays, however old."""
-    folder, days = workspace.root / "backups", workspace.settings.operations.keep_detail_days
+    folder, days = workspace.root / "backups", workspace.declared.operations.keep_detail_days
     for reason in ("premonn", "before-migration"):
         _delete_older(sorted(folder.glob(f"{reason}-{STAMP}.duckdb"))[:-1], days)
     _delete_older(folder.glob(DRAFT_COPY), DRAFT_DAYS)

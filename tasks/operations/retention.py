@@ -4,10 +4,10 @@ from datetime import timedelta
 
 import pandas as pd
 
-from tasks.issue import Outcome
+from tasks.dayahead.issue import Outcome
+from tasks.ingest.workspace import Workspace
 from tasks.operations.old_files import prune_backups, prune_output
-from tasks.settings.workspace import Workspace
-from tasks.step import step
+from tasks.runtime.step import step
 from tasks.store.database import writing
 
 

@@ -5,7 +5,8 @@ from datetime import time
 
 from prefect.schedules import Cron, Schedule
 
-from tasks.settings.workspace import Workspace, file_name
+from tasks.ingest.workspace import Workspace
+from tasks.settings.workspace import file_name
 
 
 def schedules(workspace: Workspace) -> dict[str, list[Schedule]]:

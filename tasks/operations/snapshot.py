@@ -7,12 +7,12 @@ import duckdb
 import pandas as pd
 
 from models.errors import PremonnError
-from tasks.settings.workspace import Workspace
+from tasks.settings.workspace import WorkspaceFolder
 from tasks.store.copies import log_of
 from tasks.store.database import back_up, require
 
 
-def fresh_snapshot(workspace: Workspace) -> Path:
+def fresh_snapshot(workspace: WorkspaceFolder) -> Path:
     """Copies the database if it changed since the last snapshot, which carries its time."""
     source, snapshot = workspace.database, workspace.output / "snapshot.duckdb"
     require(source)
@@ -23,7 +23,7 @@ def fresh_snapshot(workspace: Workspace) -> Path:
     return snapshot
 
 
-def query_snapshot(workspace: Workspace, statement: str) -> pd.DataFrame:
+def query_snapshot(workspace: WorkspaceFolder, statement: str) -> pd.DataFrame:
     config = {"autoinstall_known_extensions": False}
     try:
         with duckdb.connect(fresh_snapshot(workspace), read_only=True, config=dict(config)) as connection:

@@ -10,16 +10,17 @@ from models.errors import PremonnError, TooLittleHistory
 from models.outlook.engine import Outlook, Outlooker
 from models.outlook.history import HORIZONS, Kind
 from models.outlook.settings import KindSettings
+from tasks.ingest.workspace import Workspace
 from tasks.outlook import store
 from tasks.outlook.inputs import chosen_origin, read_past
 from tasks.outlook.scores import run_entry, score_arrivals
 from tasks.outlook.store import Track
 from tasks.reports.tables import as_csv, write_whole
+from tasks.runtime.step import step
+from tasks.runtime.summary import Summary
 from tasks.settings.series import SeriesSettings
-from tasks.settings.workspace import Workspace, file_name
-from tasks.step import step
+from tasks.settings.workspace import file_name
 from tasks.store.database import reading, writing
-from tasks.summary import Summary
 from tasks.tracking import outbox
 from tasks.tracking.outbox import Entry, dated_point
 

@@ -4,11 +4,11 @@ import pandas as pd
 
 from models.metrics import errors
 from models.outlook.history import Past
+from tasks.ingest.workspace import Workspace
 from tasks.outlook import store
 from tasks.outlook.inputs import latest_origin, read_past
 from tasks.outlook.store import Track
 from tasks.settings.series import SeriesSettings
-from tasks.settings.workspace import Workspace
 from tasks.store.database import Database, writing
 from tasks.tracking import outbox
 from tasks.tracking.outbox import Entry, dated_point

@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from tasks.ingest.workspace import Workspace
 from tasks.outlook.scores import score_table
 from tasks.outlook.store import Track, read_outlooks
-from tasks.reports.scores import amount
 from tasks.reports.style import UNKNOWN_UNIT, colour, png
-from tasks.settings.workspace import Workspace
+from tasks.reports.tables import amount
 from tasks.store.database import reading
 from tasks.store.inputs import unit_and_zone
 

@@ -10,6 +10,7 @@ from models.combiner import QUANTILE_NAMES
 from models.outlook.engine import Outlook, Trials
 from models.outlook.history import FREQUENCIES, Kind
 from models.outlook.settings import KindSettings
+from tasks.settings.labels import PRODUCTION
 from tasks.store.database import Database
 
 
@@ -22,7 +23,7 @@ class Track:
     kind: Kind
 
     def __str__(self) -> str:
-        return f"{self.series} {self.kind}" + ("" if self.label == "production" else f" ({self.label})")
+        return f"{self.series} {self.kind}" + ("" if self.label == PRODUCTION else f" ({self.label})")
 
 
 def last_day(origin: pd.Period) -> pd.Timestamp:

@@ -1,1 +1,1 @@
-"""What people read: exports, scores and summaries."""
+"""Parts for charts, pages and tables."""

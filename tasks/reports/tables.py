@@ -25,3 +25,8 @@ def write_whole(path: Path, content: str | bytes) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def amount(value: float) -> str:
+    """Four significant digits or more, in any unit."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

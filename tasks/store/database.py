@@ -28,7 +28,11 @@ CONFIG: dict[str, Any] = {"storage_compatibility_version": "v1.0.0", "autoinstal
 
 @cache
 def _query(name: str) -> str:
-    return (files("sql") / "queries" / f"{name}.sql").read_text(encoding="utf-8")
+    """Names are unique across the folders, which are those of tasks/."""
+    (file,) = (
+        each for folder in (files("sql") / "queries").iterdir() if (each := folder / f"{name}.sql").is_file()
+    )
+    return file.read_text(encoding="utf-8")
 
 
 class Database:

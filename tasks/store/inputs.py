@@ -1,61 +1,12 @@
-"""Reads stored load, weather and holidays back for the models."""
+"""Reads back what ingest stored and several jobs need."""
 
-from collections import defaultdict
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from models.clock import Readings, local_moment
-from models.dayahead.history import SeriesData
-from models.dayahead.weather import WeatherKey
-from models.quality import COLDEST, HOTTEST
-from tasks.settings.series import SeriesSettings
+from models.clock import Readings
 from tasks.store.database import Database
-
-Stations = dict[WeatherKey, Readings]
-DAY = timedelta(days=1)
-
-
-def series_data(database: Database, series: SeriesSettings, first: date, last: date) -> SeriesData:
-    """The inputs for the local days `first` to `last`."""
-    return many_series_data(database, [series], first, last)[series.name]
-
-
-def many_series_data(
-    database: Database, chosen: list[SeriesSettings], first: date, last: date
-) -> dict[str, SeriesData]:
-    """The same by series' name, in four queries. A site's series share its weather arrays."""
-    if not chosen:
-        return {}
-    spans = pd.DataFrame(
-        [
-            (s.name, s.site, local_moment(first - DAY, s.timezone), local_moment(last + DAY, s.timezone))
-            for s in chosen
-        ],
-        columns=["series", "site", "since", "until"],
-    )
-    sites = spans.groupby("site", as_index=False).agg(since=("since", "min"), until=("until", "max"))
-    weather = database.query("weather_between", sites=sites, coldest=COLDEST, hottest=HOTTEST)
-    observed = _by_site(weather[weather["issued_at"].isna()].drop(columns="issued_at"))
-    forecasts = _by_site(weather[weather["issued_at"].notna()])
-    outside: dict[str, dict[str, Readings]] = defaultdict(dict)
-    for (owner, name), rows in database.query("outside_forecasts_between", chosen=spans).groupby(
-        ["series", "name"]
-    ):
-        outside[owner][name] = Readings.from_frame(rows)
-    days = database.query("holidays_of_sites", sites=sites).groupby("site")["day"]
-    holidays = {site: frozenset(own.dt.date) for site, own in days}
-    return {
-        series.name: SeriesData(
-            load=load,
-            weather=_at_stations(observed[series.site], series),
-            weather_forecasts=_at_stations(forecasts[series.site], series),
-            outside_forecasts=outside[series.name],
-            own_holidays=holidays.get(series.site, frozenset()),
-        )
-        for series, load in zip(chosen, load_within(database, spans), strict=True)
-    }
 
 
 def unit_and_zone(database: Database, name: str) -> tuple[str | None, str]:
@@ -74,15 +25,3 @@ def load_within(database: Database, spans: pd.DataFrame) -> list[Readings]:
     rows = database.query("load_within", chosen=spans.assign(place=places), earliest=spans["since"].min())
     load, edges = Readings.from_frame(rows), np.searchsorted(rows["place"], np.arange(len(spans) + 1))
     return [load.take(np.arange(edges[place], edges[place + 1])) for place in places]
-
-
-def _by_site(weather: pd.DataFrame) -> dict[str, Stations]:
-    sites: dict[str, Stations] = defaultdict(dict)
-    for (site, variable, station), rows in weather.groupby(["site", "variable", "station"]):
-        sites[site][variable, station] = Readings.from_frame(rows)
-    return sites
-
-
-def _at_stations(weather: Stations, series: SeriesSettings) -> Stations:
-    wanted = series.stations
-    return {key: each for key, each in weather.items() if wanted is None or key[1] in ("", *wanted)}

@@ -1,16 +1,17 @@
 """The MLflow client of a workspace."""
 
+import atexit
 import os
+import subprocess
 import sys
 from contextlib import suppress
 from hashlib import sha256
 from typing import TYPE_CHECKING
 
-import httpx
 from filelock import FileLock
 
-from tasks.embedded import quiet_defaults
-from tasks.settings.workspace import Workspace
+from tasks.runtime.embedded import quiet_defaults
+from tasks.settings.workspace import WorkspaceFolder
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -19,26 +20,39 @@ if TYPE_CHECKING:
 PATIENCE_SECONDS, LOCK_WAIT_SECONDS = 3, 60
 
 
-def tracking_uri(workspace: Workspace) -> str:
+def tracking_uri(workspace: WorkspaceFolder) -> str:
     return os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{(workspace.mlflow / 'mlflow.db').as_posix()}"
 
 
-def on_server(workspace: Workspace) -> bool:
+def on_server(workspace: WorkspaceFolder) -> bool:
     return tracking_uri(workspace).startswith("http")
 
 
-def tracking_lock(workspace: Workspace) -> FileLock:
+def tracking_lock(workspace: WorkspaceFolder) -> FileLock:
     """Two first runs would otherwise race to create MLflow's tables and the same runs."""
     return FileLock(workspace.root / ".mlflow.lock", timeout=LOCK_WAIT_SECONDS)
 
 
+def prepare_mlflow(workspace: WorkspaceFolder) -> None:
+    """Create a new workspace's MLflow tables beside the run, since that takes seconds.
+
+    If this fails, the first delivery creates them.
+    """
+    if not os.environ.get("MLFLOW_TRACKING_URI") and not workspace.mlflow.exists():
+        command = [sys.executable, "-P", "-m", __name__, str(workspace.root)]
+        quiet = subprocess.DEVNULL
+        atexit.register(subprocess.Popen(command, stdout=quiet, stderr=quiet).wait)
+
+
 def _check_answers(server: str) -> None:
     """Raise soon if the server hangs. Other faults are quick, and are left to MLflow's own client."""
+    import httpx
+
     with suppress(httpx.NetworkError, httpx.ProtocolError):
         httpx.get(f"{server.rstrip('/')}/health", timeout=PATIENCE_SECONDS)
 
 
-def open_client(workspace: Workspace) -> "MlflowClient":
+def open_client(workspace: WorkspaceFolder) -> "MlflowClient":
     if on_server(workspace):
         _check_answers(tracking_uri(workspace))
     quiet_defaults()
@@ -48,7 +62,7 @@ def open_client(workspace: Workspace) -> "MlflowClient":
     return MlflowClient(tracking_uri(workspace))
 
 
-def experiment_id(client: "MlflowClient", workspace: Workspace, name: str) -> str:
+def experiment_id(client: "MlflowClient", workspace: WorkspaceFolder, name: str) -> str:
     if found := client.get_experiment_by_name(name):
         if found.lifecycle_stage == "deleted":
             client.restore_experiment(found.experiment_id)
@@ -80,6 +94,6 @@ def create_run(client: "MlflowClient", experiment: str, name: str) -> "Run":
 
 
 if __name__ == "__main__":
-    home = Workspace(sys.argv[1])
+    home = WorkspaceFolder(sys.argv[1])
     with tracking_lock(home):
         open_client(home).get_experiment("0")

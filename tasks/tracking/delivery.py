@@ -6,10 +6,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from tasks.settings.workspace import Workspace
-from tasks.step import step
+from tasks.runtime.step import step
+from tasks.runtime.summary import Summary
+from tasks.settings.workspace import WorkspaceFolder
 from tasks.store.database import reading, writing
-from tasks.summary import Summary
 from tasks.tracking import outbox
 from tasks.tracking.client import create_run, existing_runs, experiment_id, open_client, tracking_lock
 from tasks.tracking.outbox import Entry
@@ -23,7 +23,7 @@ BUDGET_SECONDS = 45
 
 
 @step
-def deliver_to_mlflow(workspace: Workspace) -> Summary:
+def deliver_to_mlflow(workspace: WorkspaceFolder) -> Summary:
     if not workspace.database.exists():
         return Summary()  # nothing was stored, so there is no outbox
     try:
@@ -36,7 +36,7 @@ def deliver_to_mlflow(workspace: Workspace) -> Summary:
     return Summary([f"{left} MLflow runs will be brought up to date by the next run"] if left else [])
 
 
-def _empty_outbox(workspace: Workspace) -> int:
+def _empty_outbox(workspace: WorkspaceFolder) -> int:
     """Returns the number of runs that are still owed something."""
     with reading(workspace.database) as database:
         waiting = outbox.waiting(database)
@@ -51,7 +51,7 @@ def _empty_outbox(workspace: Workspace) -> int:
     return len(waiting) - done
 
 
-def _deliveries(workspace: Workspace, entries: list[Entry]) -> Iterator[Entry]:
+def _deliveries(workspace: WorkspaceFolder, entries: list[Entry]) -> Iterator[Entry]:
     """Each entry, once MLflow has it."""
     if not entries:
         return

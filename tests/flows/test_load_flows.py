@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from tasks.settings.workspace import Workspace
+from tasks.ingest.workspace import Workspace
 from tasks.tracking.client import open_client
 from tests.support import exported, island, premonn, shared_data, write_workspace
 

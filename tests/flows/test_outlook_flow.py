@@ -5,11 +5,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tasks.ingest import ingest_sources
+from tasks.ingest.steps import ingest_sources
+from tasks.ingest.workspace import Workspace
 from tasks.outlook.issue import issue_outlooks
 from tasks.outlook.scores import EXPERIMENT, current_scores
 from tasks.outlook.section import report_section
-from tasks.settings.workspace import Workspace
 from tasks.tracking.client import open_client
 from tests.support import island, premonn, write_workspace
 

@@ -10,10 +10,11 @@ from tasks.settings.sources import ReadingOptions
 from tasks.sources.files import words as w
 from tasks.sources.files.clock import Clock, Intervals
 from tasks.sources.files.dates import Stamps
+from tasks.sources.files.day_rows import across_the_day
 from tasks.sources.files.numbers import read_numbers
 from tasks.sources.files.steps import usual_step
 from tasks.sources.files.table import Table, encode, listed
-from tasks.sources.files.times import across_the_day, read_times
+from tasks.sources.files.times import read_times
 from tasks.sources.files.zones import day_start
 
 # The header of the values of a table with one row a day.

@@ -8,7 +8,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from tests.support import BIN, free_port, premonn
-from tests.tasks.compute.zones import FIRST, LAST, issued, run, write_zones
+from tests.tasks.dayahead.zones import FIRST, LAST, issued, run, write_zones
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.usefixtures("prefect_server")

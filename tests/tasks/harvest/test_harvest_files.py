@@ -13,7 +13,7 @@ from tasks.harvest.samples import load_crops
 from tasks.harvest.season import forecast_season, read_season
 from tasks.harvest.section import report_section
 from tasks.harvest.spreadsheet import workbook
-from tasks.settings.workspace import Workspace
+from tasks.ingest.workspace import Workspace
 from tasks.tracking.client import open_client
 from tests.support import premonn
 

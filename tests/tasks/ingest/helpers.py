@@ -1,7 +1,7 @@
 import pandas as pd
 
-from tasks.ingest import ingest_sources
-from tasks.settings.workspace import Workspace
+from tasks.ingest.steps import ingest_sources
+from tasks.ingest.workspace import Workspace
 from tasks.store.database import reading
 
 LOAD = 'load = { path = "load.csv" }\n'

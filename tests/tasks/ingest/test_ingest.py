@@ -6,12 +6,11 @@ import pytest
 
 from models.clock import DayGrid
 from models.errors import PremonnError
-from tasks.ingest_checks import check_sources
-from tasks.intake import batch
-from tasks.intake.vintages import Run
-from tasks.settings.workspace import Workspace
-from tasks.sources import deliveries
-from tasks.store import inputs
+from tasks.dayahead import inputs
+from tasks.ingest import batch, deliveries
+from tasks.ingest.source_checks import check_sources
+from tasks.ingest.vintages import Run
+from tasks.ingest.workspace import Workspace
 from tasks.store.database import reading
 from tasks.tracking import outbox
 from tests.tasks.ingest.helpers import LOAD, declare, ingest, rows, values, write

@@ -7,8 +7,8 @@ import pytest
 from typer.testing import CliRunner
 
 from premonn.cli import app
+from tasks.ingest.workspace import Workspace
 from tasks.settings.sources import FileSource, WeatherSource
-from tasks.settings.workspace import Workspace
 from tasks.sources.reader import read_load, read_weather
 from tests.support import shared_data
 

@@ -1,0 +1,1 @@
+"""The day-ahead job: plans, computes, reconciles, stores and publishes load forecasts."""

@@ -1,0 +1,50 @@
+"""Stored forecasts as the tables that `export` prints and the dispatcher receives."""
+
+import pandas as pd
+
+from models.combiner import QUANTILE_NAMES
+from tasks.dayahead.store import Selection
+from tasks.store.database import Database
+
+INTERVAL = ["series", "lane", "day", "timestamp"]
+
+
+def forecast_table(database: Database, selection: Selection) -> pd.DataFrame:
+    forecasts, predictions = _read(database, selection)
+    own = predictions["kind"] == "predictor"
+    shown = predictions[own | (predictions["name"] == "unreconciled")]
+    shown = shown.assign(name=shown["name"].mask(own, "predictor_" + shown["name"]))
+    wide = shown.pivot(index=INTERVAL, columns="name", values="value")
+    table = _on_local_clocks(forecasts.join(wide, on=INTERVAL), ["timestamp", "issued_at"])
+    context = ["day", "lane", "issued_at", "weather", "notes"]
+    return table[["series", "timestamp", "forecast", "actual", "status", *QUANTILE_NAMES, *wide, *context]]
+
+
+def posterior_table(database: Database, selection: Selection) -> pd.DataFrame:
+    forecasts, predictions = _read(database, selection)
+    own = predictions[predictions["kind"] == "predictor"].sort_values("name")
+    table = forecasts[[*INTERVAL, "timezone"]].merge(own, on=INTERVAL)
+    table = _on_local_clocks(table, ["timestamp"]).rename(columns={"name": "predictor"})
+    return table[["series", "timestamp", "predictor", "posterior", "day", "lane"]]
+
+
+def day_table(database: Database, selection: Selection) -> pd.DataFrame:
+    """Each day's peak, its time, and the day's energy."""
+    table = _on_local_clocks(selection.read(database, "daily_forecasts_select"), ["peak_time"])
+    figures = ["peak", "peak_time", "energy", "actual_peak", "actual_energy"]
+    return table[["series", "target_day", *figures, "status", "day", "lane", "weather", "notes"]]
+
+
+def _read(database: Database, selection: Selection) -> tuple[pd.DataFrame, pd.DataFrame]:
+    return selection.read(database, "forecasts_select"), selection.read(database, "predictions_select")
+
+
+def _on_local_clocks(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """Times as ISO 8601 text with each series' own offset."""
+    result = table.astype(dict.fromkeys(columns, object))
+    for timezone, rows in table.groupby("timezone"):
+        for name in columns:
+            codes, moments = pd.factorize(rows[name])
+            text = pd.Index([moment.isoformat() for moment in moments.tz_convert(timezone)])
+            result.loc[rows.index, name] = text[codes]
+    return result

@@ -1,0 +1,175 @@
+"""Learns from the actuals that arrived, retrains, forecasts and stores: the heart of each load flow."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import zip_longest
+
+import pandas as pd
+
+from models.errors import PremonnError
+from tasks.compute.chunk import Chunk, Failed, cause_of
+from tasks.compute.workers import Workers
+from tasks.dayahead import chunking, planning, states, store
+from tasks.dayahead.families import Family, families_of, with_their_sums
+from tasks.dayahead.planning import Job
+from tasks.dayahead.reconciliation import release
+from tasks.dayahead.store import Computed, Days
+from tasks.ingest.workspace import Workspace
+from tasks.runtime.progress import progress
+from tasks.runtime.step import step
+from tasks.runtime.summary import Summary
+from tasks.runtime.wording import grouped
+from tasks.settings.labels import PRODUCTION
+from tasks.settings.series import SeriesSettings
+from tasks.store.database import reading, writing
+
+# A backfill commits this many days at a time, and resumes from the last commit.
+DAYS_PER_COMMIT = 122
+
+
+@dataclass
+class Outcome:
+    """For each series that succeeded, the run days that were asked for or caught up; else the cause."""
+
+    label: str
+    days: dict[str, Days] = field(default_factory=dict)
+    summary: Summary = field(default_factory=Summary)
+    failed: dict[str, str] = field(default_factory=dict)
+
+    def fail(self, name: str, cause: str) -> None:
+        self.days.pop(name, None)
+        self.failed.setdefault(name, cause)
+
+
+@step
+def issue_forecasts(
+    workspace: Workspace, chosen: list[SeriesSettings], days: Days | None, label: str, now: datetime
+) -> Outcome:
+    """Both steps below as one."""
+    return reconcile_sums.fn(workspace, learn_and_combine.fn(workspace, chosen, days, label, now))
+
+
+@step
+def learn_and_combine(
+    workspace: Workspace, chosen: list[SeriesSettings], days: Days | None, label: str, now: datetime
+) -> Outcome:
+    """For each of `days`, or tonight: learn from new actuals, retrain, combine and store.
+
+    Series that a sum ties to the chosen ones come too, and are held for `reconcile_sums`. One series'
+    failure stops no other.
+    """
+    outcome, known = Outcome(label), workspace.settings.series
+    tied, outcome.summary.failures = families_of(chosen, known)
+    held = {name for family in tied for name in family.names}
+    jobs = _plan(workspace, with_their_sums(chosen, known), days, now, outcome)
+    unfinished = set(outcome.days) & {*held, *(job.series.name for job in jobs)}
+    with _failing_together(outcome, unfinished):
+        _compute(workspace, jobs, held, outcome, unfinished)
+    return outcome
+
+
+@step
+def reconcile_sums(workspace: Workspace, outcome: Outcome) -> Outcome:
+    """Make the held zones and totals add up, and issue them."""
+    if outcome.days:
+        tied, _ = families_of(workspace.series(list(outcome.days)), workspace.settings.series)
+        with _failing_together(
+            outcome, {name for family in tied for name in family.names} & set(outcome.days)
+        ):
+            _release(workspace, tied, outcome)
+    outcome.summary.failures += grouped(outcome.failed.items())
+    return outcome
+
+
+@contextmanager
+def _failing_together(outcome: Outcome, unfinished: set[str]) -> Iterator[None]:
+    """When the database itself is at fault, each further series would wait for it in vain."""
+    try:
+        yield
+    except Exception as error:
+        if not unfinished:
+            raise
+        for name in sorted(unfinished):
+            outcome.fail(name, cause_of(error))
+
+
+def _plan(
+    workspace: Workspace, chosen: list[SeriesSettings], days: Days | None, now: datetime, outcome: Outcome
+) -> list[Job]:
+    jobs: list[Job] = []
+    untouched, label = [], outcome.label
+    with writing(workspace.database) as database:
+        states.sweep(database)  # of labels that were removed since the last run
+        newest = database.query("load_spans").set_index("series")["last"].to_dict()
+        runs = store.issued_runs(database, [series.name for series in chosen], label)
+        for series in chosen:
+            try:
+                if series.name not in newest:
+                    raise PremonnError("no load has been read: check its load setting with `premonn ingest`")
+                last_reading = newest[series.name].tz_convert(series.timezone).date()
+                first, last = days or (planning.tonight(runs, series, label, last_reading, now),) * 2
+                own = planning.plan(runs, series, label, (first, last), last_reading, now)
+            except PremonnError as error:
+                outcome.fail(series.name, str(error))
+                continue
+            if not own:
+                untouched.append((series.name, "already issued, and left as it was"))
+            outcome.days[series.name] = (min([first, *(job.first for job in own)]), last)
+            jobs += own
+        if label == PRODUCTION and (days is None or days[0] == days[1]):
+            owed = [(job.series.name, job.first) for job in jobs]
+            database.append("files_owed", pd.DataFrame(owed, columns=["series", "day"]))
+    outcome.summary.lines += grouped(untouched)
+    return jobs
+
+
+def _compute(
+    workspace: Workspace, jobs: list[Job], held: set[str], outcome: Outcome, unfinished: set[str]
+) -> None:
+    """Round by round, since each piece of a job starts from the state that the one before it stored."""
+    settings, restarted = workspace.settings.compute, {}
+    days_left = dict.fromkeys(unfinished, 0)
+    for job in jobs:
+        days_left[job.series.name] += job.days
+
+    def chunks(pieces: list[Job]) -> Iterator[Chunk]:
+        for group in chunking.cut(pieces, workers.size, settings.chunk_series):
+            with reading(workspace.database) as database:
+                chunk = chunking.read(database, group)
+            yield chunk
+
+    with (
+        progress("Forecasting days", sum(days_left.values())) as advance,
+        Workers(settings, jobs, outcome.summary.warnings.append) as workers,
+    ):
+        for pieces in zip_longest(*(job.pieces(DAYS_PER_COMMIT) for job in jobs)):
+            for results in workers.run(chunks([j for j in pieces if j and j.series.name in outcome.days])):
+                batch = [result for result in results if isinstance(result, Computed)]
+                with writing(workspace.database) as database:
+                    store.save(database, batch, held)
+                for result in results:
+                    if isinstance(result, Failed):
+                        outcome.fail(result.series, result.cause)
+                        continue
+                    name, done = result.track.series, len(result.issued.issues)
+                    days_left[name] -= done
+                    advance(done)
+                    if not days_left[name] and name not in held:
+                        unfinished.discard(name)
+                    if result.restarted:
+                        restarted[name] = "its stored state could not be read, so it warmed up afresh"
+    outcome.summary.warnings += grouped(restarted.items())
+
+
+def _release(workspace: Workspace, tied: list[Family], outcome: Outcome) -> None:
+    with reading(workspace.database) as database:
+        waiting = set(database.query("held_series", label=outcome.label)["series"])
+    # Series that left their sum after an interrupted run are issued as they are.
+    former = (waiting & set(outcome.days)).difference(*(family.names for family in tied))
+    for family in [*tied, *(Family([name], {}) for name in former)]:
+        if not waiting.isdisjoint(family.names):
+            spans = [outcome.days[name] for name in family.names if name in outcome.days]
+            attempted = (min(spans)[0], max(last for _, last in spans)) if spans else None
+            release(workspace.database, family, outcome.label, attempted)

@@ -1,0 +1,1 @@
+"""The day-ahead job's part of the report."""

@@ -1,0 +1,84 @@
+"""Scores of stored forecasts, as data and as text."""
+
+from dataclasses import asdict, replace
+from itertools import groupby
+from typing import Any
+
+from models.dayahead.scores import score
+from tasks.dayahead.store import Selection
+from tasks.reports.tables import amount
+from tasks.store.database import Database
+
+MEANINGS = {
+    "unreconciled": "before reconciliation",
+    "last_week": "same time last week",
+    "hindsight": "best fixed blend, in hindsight",
+}
+
+
+def score_cards(database: Database, selection: Selection) -> list[dict[str, Any]]:
+    """One card for each series and lane that has an actual."""
+    cards = []
+    for name in selection.series:
+        one = replace(selection, series=[name])
+        predictions = one.read(database, "predictions_select")
+        for lane, rows in one.read(database, "forecasts_select").groupby("lane"):
+            scores = score(rows, predictions[predictions["lane"] == lane])
+            if scores is None:
+                continue
+            days = rows.dropna(subset="actual").drop_duplicates("day")
+            card = {"series": name, "label": selection.label, "lane": lane}
+            card |= {"start": f"{days['day'].min():%F}", "end": f"{days['day'].max():%F}"}
+            counts = {f"days_by_{key}": days[key].value_counts().to_dict() for key in ("status", "weather")}
+            cards.append(card | asdict(scores) | counts)
+    return cards
+
+
+def card_lines(card: dict[str, Any]) -> list[str]:
+    rows = {"combined": card["combined"]}
+    rows |= {f"predictor {name}": errors for name, errors in card["predictors"].items()}
+    rows |= {f"rule {name}": errors for name, errors in card["rules"].items()}
+    rows |= {MEANINGS[name]: errors for name, errors in card["baselines"].items()}
+    width = max(map(len, rows))
+    lines = [
+        f"{card['series']} ({card['label']}, {card['lane']}), {card['start']} to {card['end']}",
+        f"  {'':{width}}  {'MAPE %':>7}  {'MAE':>10}  {'max error':>10}  {'intervals':>9}",
+    ]
+    for name, errors in rows.items():
+        mape = "-" if errors["mape"] is None else f"{errors['mape']:.2f}"
+        sizes = f"{amount(errors['mae']):>10}  {amount(errors['max_error']):>10}"
+        lines.append(f"  {name:{width}}  {mape:>7}  {sizes}  {errors['count']:>9,}")
+    lines.append(f"  The 5-95% band held {card['coverage']:.1f}%; pinball loss {amount(card['pinball'])}.")
+    lines.append(
+        "  Days: " + ", ".join(f"{n} {status}" for status, n in card["days_by_status"].items()) + "."
+    )
+    if zeros := card["combined"]["zero_actuals"]:
+        lines.append(f"  MAPE leaves out {zeros:,} zero actuals.")
+    if hindsight := card["days_by_weather"].get("observed"):
+        lines.append(
+            f"  On {hindsight} days observed weather stood in for a forecast, which flatters the score."
+        )
+    return lines
+
+
+def compare_labels(database: Database, selection: Selection, others: list[str]) -> list[dict[str, Any]]:
+    """Each label's errors over the intervals that all of them forecast."""
+    rows = database.query(
+        "labels_compare",
+        series=selection.series,
+        labels=list(dict.fromkeys([selection.label, *others])),
+        first=selection.first,
+        last=selection.last,
+    )
+    return list(rows.astype(object).where(rows.notna(), None).to_dict("records"))
+
+
+def comparison_lines(rows: list[dict[str, Any]]) -> list[str]:
+    width = max(len(row["label"]) for row in rows)
+    lines = []
+    for heading, group in groupby(rows, lambda row: "{series} ({lane}), {start} to {end}".format(**row)):
+        lines += [heading, f"  {'':{width}}  {'MAPE %':>7}  {'MAE':>10}  {'intervals':>9}"]
+        for row in group:
+            mape = "-" if row["mape"] is None else f"{row['mape']:.2f}"
+            lines.append(f"  {row['label']:{width}}  {mape:>7}  {amount(row['mae']):>10}  {row['count']:>9,}")
+    return lines

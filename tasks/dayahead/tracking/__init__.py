@@ -1,0 +1,1 @@
+"""What the day-ahead job tells MLflow, and its registered model."""

@@ -1,0 +1,1 @@
+"""From sources to stored readings: pulls, batches, findings and totals."""

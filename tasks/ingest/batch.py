@@ -1,0 +1,155 @@
+"""Deliveries that wait to be stored together, in one transaction with the marks that say so."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from models import quality
+from models.clock import Readings
+from models.dayahead.weather import TEMPERATURES
+from models.errors import PremonnError
+from tasks.ingest import store, units
+from tasks.ingest.deliveries import Delivery
+from tasks.ingest.findings import Findings
+from tasks.ingest.load import by_key, screened, store_load
+from tasks.ingest.pulls import Marks, Pull
+from tasks.ingest.store import Origin
+from tasks.ingest.vintages import stamped
+from tasks.settings.feeds import Feed
+from tasks.store.database import Database
+
+FULL_ROWS = 2_000_000
+WEATHER_KEY = ["site", "variable", "station", "timestamp"]
+# For each role that is stored as it comes: its query, and the columns that make a row unique.
+TABLES = {
+    "weather": ("weather_merge", WEATHER_KEY),
+    "weather_forecast": ("weather_forecasts_merge", [*WEATHER_KEY, "issued_at"]),
+    "outside": ("outside_forecasts_merge", ["series", "name", "timestamp", "issued_at"]),
+}
+
+
+class Batch:
+    def __init__(self, origins: dict[str, Origin], findings: Findings) -> None:
+        self.origins, self.findings = origins, findings
+        self.added: dict[str, Counter[str]] = defaultdict(Counter)
+        self.warnings: list[str] = []
+        self._empty()
+
+    def _empty(self) -> None:
+        self.rows = 0
+        self.marks: Marks = {}
+        self._loads: dict[str, list[Readings]] = defaultdict(list)
+        self._frames: dict[str, list[pd.DataFrame]] = defaultdict(list)
+        self._holidays: dict[str, pd.DataFrame] = {}
+        self._steps: dict[str, float] = {}
+
+    def must_store_before(self, pull: Pull, delivery: Delivery) -> bool:
+        """When full, or when the step changes: only the store sorts out readings that overlap."""
+        if pull.role == "load" and len(delivery.frame):
+            return self.rows >= FULL_ROWS or self._steps.get(pull.block.site) not in (None, _step(delivery))
+        return self.rows >= FULL_ROWS
+
+    def add(self, pull: Pull, delivery: Delivery, known_at: datetime) -> None:
+        """Takes all of the delivery, or raises and takes none."""
+        site, frame = pull.block.site, delivery.frame
+        if pull.role == "holidays":
+            self._holidays[site] = frame.assign(site=site)
+        elif len(frame) and pull.role == "load":
+            self._add_load(pull, delivery)
+        elif len(frame):
+            frame = frame[np.isfinite(frame["value"])]
+            frame = (
+                self._outside(pull, delivery, frame) if pull.role == "outside" else self._weather(pull, frame)
+            )
+            if pull.role != "weather":
+                frame = stamped(frame, pull.block.timezone, known_at, isinstance(pull.source, Feed))
+            self._frames[pull.role].append(frame)
+        self.marks[site, pull.channel, delivery.item] = delivery.mark
+        self.rows += len(frame)
+
+    def _add_load(self, pull: Pull, delivery: Delivery) -> None:
+        block, given = pull.block, units.power_unit(delivery.unit)
+        source = pull.label if isinstance(pull.source, Feed) else delivery.item
+        taken = []
+        for key, load in by_key(delivery.frame):
+            name = pull.series or key
+            if name == block.total:
+                raise PremonnError(f'{source} has a series "{name}" already: give total another name')
+            series = block.overrides.get(name, block)
+            origin = self.origins.get(name, Origin(block.site, "", series.step_minutes))
+            label = units.power_unit(series.unit)
+            unit = origin.unit or (label if label in units.WATTS else given or label)
+            taken.append(
+                (name, load, origin._replace(site=block.site, unit=unit), units.factor(given, unit, source))
+            )
+        for name, load, origin, factor in taken:
+            if factor != 1:
+                load = replace(load, value=load.value * factor)
+                self.warnings.append(
+                    f"{block.name}: {source} is in {given}, and was converted to {origin.unit}"
+                )
+            load, found = screened(load, delivery.written)
+            self.findings.add(name, "load", found)
+            self._loads[name].append(load)
+            self.origins[name] = origin
+        self._steps[block.site] = _step(delivery)
+
+    def _weather(self, pull: Pull, frame: pd.DataFrame) -> pd.DataFrame:
+        observed = pull.role == "weather"
+        if observed and "issued_at" in frame:
+            raise PremonnError(
+                f"{pull.label} has issue times, so it is a forecast: name it as weather_forecast"
+            )
+        temperatures = frame[frame["variable"].isin(TEMPERATURES)].sort_values("timestamp", kind="stable")
+        for (variable, station), rows in temperatures.groupby(["variable", "station"]):
+            readings = Readings.from_frame(rows[["timestamp", "minutes", "value"]])
+            found = [*quality.check_temperature(readings), *(quality.gaps(readings) if observed else ())]
+            self.findings.add(pull.block.site, f"{pull.role} {variable} {station}".strip(), found)
+        return frame.astype({"variable": "str", "station": "str"}).assign(site=pull.block.site)
+
+    def _outside(self, pull: Pull, delivery: Delivery, frame: pd.DataFrame) -> pd.DataFrame:
+        names = frame["key"].astype("str") if pull.series is None else pd.Series(pull.series, frame.index)
+        given = units.power_unit(delivery.unit)
+        stored = {name: self.origins[name].unit if name in self.origins else "" for name in names.unique()}
+        factors = names.map({name: units.factor(given, unit, pull.label) for name, unit in stored.items()})
+        return frame.drop(columns="key").assign(
+            series=names, name=pull.predictor, value=frame["value"] * factors
+        )
+
+    def surplus(self) -> list[list[str]]:
+        """Groups of whole series to store ahead, since DuckDB holds a transaction's rows in memory.
+
+        The marks go with the rest, so a file whose storing is cut short is read again.
+        """
+        groups, rows = [list[str]()], 0
+        for name, parts in self._loads.items():
+            if rows >= FULL_ROWS:
+                groups, rows = [*groups, []], 0
+            groups[-1].append(name)
+            rows += sum(len(part.start) for part in parts)
+        return groups[:-1]
+
+    def store_series(self, database: Database, names: list[str]) -> None:
+        store.set_origins(database, {name: self.origins[name] for name in names})
+        self.added["load"] += store_load(
+            database, {name: self._loads.pop(name) for name in names}, self.findings
+        )
+
+    def store(self, database: Database) -> None:
+        self.store_series(database, list(self._loads))
+        for role, frames in self._frames.items():
+            query, key = TABLES[role]
+            new = database.query(query, batch=pd.concat(frames).drop_duplicates(key, keep="last"))
+            self.added[role].update(dict(zip(new["owner"], new["readings"], strict=True)))
+        for site, days in self._holidays.items():
+            database.query("holidays_clear", site=site)
+            database.append("own_holidays", days)
+        store.set_marks(database, self.marks)
+        self._empty()
+
+
+def _step(delivery: Delivery) -> float:
+    return float(delivery.frame["minutes"].median())

@@ -1,0 +1,40 @@
+"""Finds which series an `all_series` block declares."""
+
+import re
+from datetime import UTC, datetime
+from pathlib import Path
+
+from tasks.ingest import store
+from tasks.ingest.deliveries import Delivery, deliveries, read_ahead
+from tasks.ingest.pulls import Marks, load_pull
+from tasks.settings.feeds import Feed
+from tasks.settings.series import SeriesSettings
+from tasks.store.database import reading
+
+# Beyond this many rows, reading twice is better than holding them all.
+READ_AHEAD_ROWS = 30_000_000
+
+
+def keys_of_blocks(root: Path, database_file: Path, blocks: list[SeriesSettings]) -> dict[str, list[str]]:
+    """By site: the series already stored, and those in files not yet stored. Ingest reports broken files."""
+    keys: dict[str, set[str]] = {block.site: set() for block in blocks}
+    marks: Marks = {}
+    if database_file.exists():
+        with reading(database_file) as database:
+            marks = store.marks(database)
+            for name, stored in store.stored_series(database).items():
+                keys.get(stored.site, set()).add(name)
+    for block in blocks:
+        pull, found = load_pull(block), keys[block.site]
+        if found and isinstance(pull.source, Feed):
+            continue  # only ingest asks a feed again
+        for delivery in deliveries(root, pull, marks, datetime.now(UTC)):
+            if isinstance(delivery, Delivery):
+                found.update(delivery.frame["key"].unique())
+                if sum(len(each.frame) for each in read_ahead.values()) < READ_AHEAD_ROWS:
+                    read_ahead[pull.reading, str(root / delivery.item)] = delivery
+    return {site: sorted(found, key=_natural) for site, found in keys.items()}
+
+
+def _natural(key: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), key) + key

@@ -1,0 +1,116 @@
+"""One run of ingest."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import UTC, date, datetime
+
+from models.errors import PremonnError
+from models.quality import Finding
+from tasks.ingest import settings_checks, store, totals
+from tasks.ingest.batch import Batch
+from tasks.ingest.deliveries import Delivery, deliveries
+from tasks.ingest.findings import Findings
+from tasks.ingest.pulls import Marks, Pull
+from tasks.ingest.vintages import Run
+from tasks.ingest.workspace import Workspace
+from tasks.runtime.summary import Summary
+from tasks.settings.feeds import Feed
+from tasks.settings.labels import PRODUCTION
+from tasks.settings.series import SeriesSettings
+from tasks.store.database import reading, writing
+
+NOUNS = {
+    "load": "load readings",
+    "weather": "weather readings",
+    "weather_forecast": "weather forecast values",
+    "outside": "outside forecast values",
+}
+LINES_PER_ROLE = 10
+
+
+class Session:
+    def __init__(self, workspace: Workspace, as_of: datetime | None, day: date | None) -> None:
+        self.workspace, self.summary, self.findings = workspace, Summary(), Findings()
+        self.marks: Marks = {}
+        origins, issued = {}, {}
+        if workspace.database.exists():
+            with reading(workspace.database) as database:
+                self.marks, origins = store.marks(database), store.stored_series(database)
+                issued = dict(database.query("issued_last", label=PRODUCTION).to_numpy())
+        self.run = Run(datetime.now(UTC), as_of, day, issued)
+        self.batch = Batch(origins, self.findings)
+
+    def pull(self, alike: list[Pull], members: dict[str, list[SeriesSettings]]) -> None:
+        """`alike` share one source, which is read once if they also stand at the same marks."""
+        found: Iterable[Delivery | PremonnError] = deliveries(
+            self.workspace.root, alike[0], self.marks, self.run.now
+        )
+        found = list(found) if len(alike) > 1 else found
+        for pull in alike:
+            known_at = self.run.now
+            if pull.role in ("weather_forecast", "outside"):
+                fetched = isinstance(pull.source, Feed)
+                known_at = min(
+                    (self.run.known_at(s, fetched) for s in members[pull.block.site]), default=known_at
+                )
+            for delivery in found:
+                self._take(pull, delivery, known_at)
+
+    def _take(self, pull: Pull, delivery: Delivery | PremonnError, known_at: datetime) -> None:
+        if isinstance(delivery, PremonnError):
+            self._fail(pull.block.name, pull.role, delivery)
+            return
+        if self.batch.must_store_before(pull, delivery):
+            self._store_surplus()
+            with writing(self.workspace.database) as database:
+                self.batch.store(database)
+                self.findings.store(database, self.run.now)
+        try:
+            self.batch.add(pull, delivery, known_at)
+        except PremonnError as error:
+            self._fail(pull.block.name, pull.role, error)
+        else:
+            self.summary.lines += [f"{pull.block.name}: {note}" for note in delivery.notes]
+
+    def _store_surplus(self) -> None:
+        for names in self.batch.surplus():
+            with writing(self.workspace.database) as database:
+                self.batch.store_series(database, names)
+                self.findings.store(database, self.run.now)
+
+    def _fail(self, name: str, source: str, error: PremonnError) -> None:
+        self.summary.failures.append(f"{name}: {error}")
+        moment = int(self.run.now.timestamp())
+        self.findings.add(name, source, [Finding("unreadable", moment, moment, 0, str(error))])
+
+    def finish(self, members: list[SeriesSettings]) -> Summary:
+        """Store what still waits. With nothing read and no database yet, none is made."""
+        if not (self.batch.marks or self.workspace.database.exists()):
+            return self.summary
+        summed = totals.in_order([series for series in members if series.load is None])
+        self._store_surplus()
+        with writing(self.workspace.database) as database:
+            self.batch.store(database)
+            for total in summed:
+                try:
+                    added = totals.refresh_total(
+                        database, total, self.workspace.settings.series, self.findings
+                    )
+                    self.batch.added["load"] += added
+                except PremonnError as error:
+                    self._fail(total.name, "load", error)
+            stored = [
+                series for series in members if series.load is None or series.name in self.batch.origins
+            ]
+            warnings = settings_checks.register(database, stored) if stored else []
+            self.findings.store(database, self.run.now)
+        counts = [line for role, noun in NOUNS.items() for line in _counted(self.batch.added[role], noun)]
+        notes = list(dict.fromkeys(self.summary.lines))[:LINES_PER_ROLE]
+        warnings = list(dict.fromkeys(self.batch.warnings + warnings)) + self.findings.warnings()
+        return Summary((counts or ["no new readings"]) + notes, warnings, self.summary.failures)
+
+
+def _counted(added: Counter[str], noun: str) -> list[str]:
+    if len(added) > LINES_PER_ROLE:
+        return [f"{len(added):,} series: {added.total():,} new {noun}"]
+    return [f"{name}: {count:,} new {noun}" for name, count in added.items()]

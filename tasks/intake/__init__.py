@@ -1,1 +1,0 @@
-"""Checks what the sources delivered, and stores it in batches."""

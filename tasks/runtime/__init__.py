@@ -1,0 +1,1 @@
+"""What any run needs: steps, its summary, progress, lock, alerts and embedded server."""

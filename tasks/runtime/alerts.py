@@ -1,0 +1,65 @@
+"""Tells people what needs them, through Prefect events and a webhook."""
+
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+import httpx
+
+from models.errors import PremonnError
+from tasks.runtime.summary import Summary
+from tasks.settings.workspace import WorkspaceFolder
+
+WEBHOOK_TIMEOUT_SECONDS = 5
+# Chat services and Prefect both refuse large messages.
+LISTED_ALERTS = 50
+
+
+@dataclass(frozen=True)
+class Alert:
+    """`kind` names the Prefect event, premonn.<kind>."""
+
+    kind: str
+    series: str | None
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.series}: {self.message}" if self.series else self.message
+
+
+def emit_events(workspace: WorkspaceFolder, alerts: Sequence[Alert]) -> None:
+    """One event of each kind, so that a broken feed of a thousand series pages once."""
+    from prefect.events import emit_event
+
+    by_kind = defaultdict(list)
+    for alert in alerts:
+        by_kind[alert.kind].append(alert)
+    for kind, found in by_kind.items():
+        emit_event(
+            f"premonn.{kind}",
+            {"prefect.resource.id": f"premonn.workspace.{workspace.root.name}"},
+            payload={"count": len(found), "alerts": [asdict(alert) for alert in found[:LISTED_ALERTS]]},
+        )
+
+
+def call_webhook(workspace: WorkspaceFolder, alerts: Sequence[Alert]) -> Summary:
+    try:
+        address = os.environ.get("PREMONN_WEBHOOK") or workspace.declared.operations.webhook
+    except PremonnError:
+        return Summary()  # the settings are what is broken, and the run says so
+    if not (address and alerts):
+        return Summary()
+    body = {
+        "text": "\n".join(map(str, alerts[:LISTED_ALERTS])),
+        "workspace": str(workspace.root),
+        "alerts": [asdict(alert) for alert in alerts],
+    }
+    # The address is a secret, and httpx's own messages repeat it.
+    try:
+        httpx.post(str(address), json=body, timeout=WEBHOOK_TIMEOUT_SECONDS).raise_for_status()
+    except httpx.HTTPStatusError as error:
+        return Summary(warnings=[f"the webhook answered {error.response.status_code}: check its address"])
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        return Summary(warnings=[f"the webhook could not be called ({type(error).__name__})"])
+    return Summary()

@@ -1,0 +1,119 @@
+"""Whatever broke, the dispatcher gets a labelled forecast, and a person is told."""
+
+import json
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+from typer.testing import CliRunner
+
+from models.combiner import Combiner
+from models.dayahead.predictors.short_past import ShortPast
+from premonn.cli import app
+from tests.flows.nights import QUICK, april, before, dispatched, files, issued, midnight, night
+from tests.processes import nobody_listening
+from tests.support import DAY, island, write_workspace
+
+FRAME = island()
+
+
+def mape(table, day):
+    return 100 * np.mean(np.abs(table["forecast"].to_numpy() / FRAME.loc[str(day), "load"].to_numpy() - 1))
+
+
+def test_late_missed_and_overtaken_runs_give_what_punctual_ones_do(tmp_path):
+    punctual, erratic = (write_workspace(tmp_path / name, extra=QUICK) for name in ("punctual", "erratic"))
+    for day in (2, 3, 4):
+        assert night(punctual, april(day)).alerts == set()
+        assert max(files(punctual)) == f"{april(day)}.csv"
+    for day in (2, 1, 4, 3):
+        assert night(erratic, april(day)).alerts == set()
+    assert_frame_equal(issued(erratic)[24:].reset_index(drop=True), issued(punctual), rtol=1e-7)
+    assert len(files(erratic)) == 4
+
+
+def test_late_partial_and_corrected_readings_are_learned_once(tmp_path, monkeypatch):
+    night(write_workspace(tmp_path, before(FRAME, april(1)), QUICK), april(1))
+    learned, update = [], Combiner.update
+
+    def noting(self, predictions, actual, *more):
+        learned.extend(actual[np.isfinite(actual)])
+        return update(self, predictions, actual, *more)
+
+    monkeypatch.setattr(Combiner, "update", noting)
+    for day, hours in ((april(2), 24), (april(3), 9)):
+        write_workspace(tmp_path, before(FRAME, day)[:-hours], QUICK)
+        assert night(tmp_path, day).alerts == {"forecast.degraded"}
+        table = dispatched(tmp_path, day)
+        assert set(table["status"]) == {"degraded"} and mape(table, day) < 10
+        assert f"{hours} of the last 24 hours" in table["notes"][0]
+
+    so_far, corrected = issued(tmp_path), before(FRAME, april(4)).copy()
+    corrected.loc["2023-04-01", "load"] += 1
+    assert night(write_workspace(tmp_path, corrected, QUICK), april(4)).alerts == set()
+    assert sorted(learned) == pytest.approx(sorted(FRAME.loc["2023-04-01":"2023-04-03", "load"]))
+    after = issued(tmp_path)
+    assert after["forecast"][:72].tolist() == so_far["forecast"].tolist()
+    assert after["actual"][:24].tolist() == pytest.approx(corrected.loc["2023-04-01", "load"].tolist())
+
+
+def test_the_weather_feed_down(tmp_path):
+    write_workspace(tmp_path, extra='predictors = ["long_memory"]\n')
+    before(FRAME, april(1))["temperature"].to_csv(tmp_path / "weather.csv")
+    with nobody_listening() as address, (tmp_path / "premonn.toml").open("a", buffering=1) as settings:
+        settings.write(f'weather_forecast = {{ feed = "url", url = "{address}", retries = 0 }}\n')
+        result = night(tmp_path, april(4))
+    table = dispatched(tmp_path, april(4))
+    assert result.alerts == {"forecast.degraded"} and "the next run asks again" in result.summary.warnings[0]
+    assert "no weather forecast" in table["notes"][0] and mape(table, april(4)) < 10
+
+
+def test_a_broken_predictor_sits_out_the_night_and_returns(tmp_path, monkeypatch):
+    night(write_workspace(tmp_path, extra=QUICK), april(1))
+    faults = {
+        "ZeroDivisionError": lambda *_: 1 / 0,
+        "no value": lambda *_: np.full(24, np.nan),
+        "far outside": lambda *_: np.full(24, 1e12),
+    }
+    for day, (note, fault) in enumerate(faults.items(), start=2):
+        with monkeypatch.context() as patch:
+            patch.setattr(ShortPast, "predict", fault)
+            assert night(tmp_path, april(day)).alerts == {"forecast.degraded"}
+        table = dispatched(tmp_path, april(day))
+        assert table["notes"][0].startswith("short_past") and note in table["notes"][0]
+        assert table["forecast"].tolist() == pytest.approx(table["predictor_long_past"].tolist())
+    assert night(tmp_path, april(5)).alerts == set()
+
+
+@pytest.mark.parametrize("reading", [np.nan, 0.0])
+def test_a_meter_dead_for_a_month(tmp_path, reading):
+    frame, died = FRAME.copy(), date(2023, 3, 1)
+    frame.loc["2023-03-01":"2023-03-31", "load"] = reading
+    night(write_workspace(tmp_path, before(frame, died), QUICK), died)
+    alerts = night(write_workspace(tmp_path, before(frame, april(1)), QUICK), april(1)).alerts
+    assert "forecast.degraded" in alerts and ("data.stale" in alerts) == np.isnan(reading)
+    assert all(mape(dispatched(tmp_path, day), day) < 20 for day in (died + 3 * DAY, april(1)))
+    repaired = april(10)
+    assert "forecast.degraded" not in night(write_workspace(tmp_path, frame, QUICK), repaired).alerts
+    assert mape(dispatched(tmp_path, repaired), repaired) < 10
+    assert len(files(tmp_path)) == (repaired - died).days + 1
+
+
+def test_status_is_quiet_when_all_is_well_and_tells_of_drift_and_a_missed_night(tmp_path):
+    # Tomorrow is issued too, so that midnight may pass while this runs.
+    today = pd.Timestamp.now(FRAME.index.tz).date()
+    frame = island(today - 120 * DAY, 122)
+
+    def status():
+        done = CliRunner().invoke(app, ["--workspace", str(tmp_path), "status", "--json"])
+        return done.exit_code, {alert["kind"] for alert in json.loads(done.stdout)[0]["alerts"]}
+
+    night(write_workspace(tmp_path, before(frame, today - 40 * DAY), QUICK), today - 40 * DAY)
+    assert status() == (1, {"forecast.missing", "data.stale"})
+    night(write_workspace(tmp_path, frame, QUICK + "[operations]\ndrift_ratio = 4"), today + DAY)
+    assert status() == (0, set())
+    frame.loc[midnight(today - 7 * DAY) :, "load"] *= 3
+    assert "error.drifting" in night(write_workspace(tmp_path, frame, QUICK), today).alerts
+    assert status() == (1, {"error.drifting"})

@@ -1,0 +1,83 @@
+"""Deployments, serve and labels, on real servers."""
+
+import json
+import os
+import subprocess
+import time
+from pathlib import Path
+
+import httpx
+from mlflow import MlflowClient
+
+from tests.flows.nights import QUICK
+from tests.processes import running, until
+from tests.support import BIN, exported, free_port, premonn, write_workspace
+
+
+def trigger(api, deployment, scheduled=None, **parameters):
+    found = until(lambda: httpx.get(f"{api}/deployments/name/{deployment}").json().get("id"))
+    details = {"scheduled_time": scheduled} if scheduled else {}
+    body = {"parameters": parameters, "state": {"type": "SCHEDULED", "state_details": details}}
+    create = f"{api}/deployments/{found}/create_flow_run"
+    # A server on SQLite answers 503 while it is busy; Prefect's own client tries again too.
+    while (answer := httpx.post(create, json=body, timeout=60)).status_code == 503:
+        time.sleep(0.5)
+    run = answer.raise_for_status().json()["id"]
+    until(lambda: httpx.get(f"{api}/flow_runs/{run}").json()["end_time"])
+    state = httpx.get(f"{api}/flow_runs/{run}").json()["state"]
+    assert state["type"] == "COMPLETED", state["message"]
+    return run
+
+
+def test_a_worker_runs_the_deployments_into_duckdb_and_an_mlflow_server(prefect_server, tmp_path):
+    folder, port = write_workspace(tmp_path / "site", extra=QUICK), free_port()
+    for name in ("models", "tasks", "flows"):
+        (folder / name).mkdir()
+        (folder / name / "__init__.py").touch()
+    (folder / "prefect.yaml").write_text((Path(__file__).parents[2] / "prefect.yaml").read_text())
+    tracking = f"http://127.0.0.1:{port}"
+    env = os.environ | {"PREMONN_WORKSPACE": str(folder), "PREMONN_TIMEZONE": "Europe/Athens"}
+    env |= {"MLFLOW_TRACKING_URI": tracking, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    store = ("--backend-store-uri", f"sqlite:///{tmp_path}/mlflow.db")
+    with running("mlflow", "server", "--port", port, "--workers", 1, *store, env=env, cwd=tmp_path):
+        httpx.post(f"{prefect_server}/work_pools/", json={"name": "premonn", "type": "process"})
+        subprocess.run([BIN / "prefect", "--no-prompt", "deploy", "--all"], env=env, cwd=folder, check=True)
+        until(lambda: httpx.get(f"{tracking}/health").is_success)
+        with running("prefect", "worker", "start", "--pool", "premonn", env=env, cwd=folder):
+            trigger(prefect_server, "premonn-backfill/manual", start="2023-04-01", end="2023-04-02")
+            # Years late: this was midnight in Athens on the 4th.
+            run = trigger(prefect_server, "premonn-forecast/midnight", scheduled="2023-04-03T21:00:00Z")
+        client = MlflowClient(tracking)
+        runs = client.search_runs([client.get_experiment_by_name("premonn-load").experiment_id])
+        assert any("mape/combined" in each.data.metrics for each in runs)
+    assert exported(folder)["day"].nunique() == 4
+    wanted = {"artifacts": {"flow_run_id": {"any_": [run]}}}
+    assert "island 2023-04-04" in httpx.post(f"{prefect_server}/artifacts/filter", json=wanted).text
+
+
+def test_serve_runs_a_forecast_and_stops_with_its_server(tmp_path):
+    folder, port = write_workspace(tmp_path / "site", extra=QUICK), free_port()
+    with running("premonn", "--workspace", folder, "serve", "--port", port) as serve:
+        trigger(f"http://127.0.0.1:{port}/api", "premonn-forecast/site", day="2023-04-04")
+        serve.terminate()
+        assert serve.wait(60) == 0
+    assert (folder / "output/forecasts/island/2023-04-04.csv").exists()
+
+
+def test_a_replay_is_compared_and_promoted(prefect_server, tmp_path):
+    span = ("--start", "2023-04-01", "--end", "2023-04-03")
+    premonn(write_workspace(tmp_path, extra=QUICK), "backfill", *span)
+    premonn(
+        write_workspace(tmp_path, extra='predictors = ["long_past"]'), "backfill", *span, "--label", "one"
+    )
+    before = json.loads(premonn(tmp_path, "score", "--against", "one", "--json").stdout)
+    errors = {row["label"]: row["mae"] for row in before}
+    archive = premonn(tmp_path, "promote", "one").stdout.split('"')[3]
+    after = json.loads(premonn(tmp_path, "score", "--against", archive, "--json").stdout)
+    assert errors["one"] != errors["production"]
+    assert {row["label"]: row["mae"] for row in after} == {
+        "production": errors["one"],
+        archive: errors["production"],
+    }
+    premonn(tmp_path, "discard", archive)
+    assert len(premonn(tmp_path, "query", "SELECT DISTINCT label FROM issues").stdout.split()) == 2

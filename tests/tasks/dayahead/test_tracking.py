@@ -1,0 +1,109 @@
+import json
+import socket
+import subprocess
+import sys
+from datetime import UTC, date, datetime
+
+import numpy as np
+import pytest
+
+from models.dayahead.predictors import PREDICTORS
+from tasks.dayahead.store import Selection
+from tasks.dayahead.tracking.load_curves import EXPERIMENT, post_load_curves
+from tasks.dayahead.tracking.registry import register_model
+from tasks.dayahead.tracking.saved_model import OUTPUTS
+from tasks.store.database import Database, reading
+from tasks.tracking import client as tracking
+from tasks.tracking import outbox
+from tasks.tracking.delivery import deliver_to_mlflow
+from tests.support import DAY, free_port, island, write_workspace
+from tests.tasks.dayahead.reviewed import QUICK, issue_days
+
+FIRST = date(2023, 4, 1)
+LOAD_AND_PREDICT = """
+import sys, mlflow, pandas
+mlflow.set_tracking_uri(sys.argv[1])
+model = mlflow.pyfunc.load_model("models:/premonn-island@champion")
+print(model.predict(pandas.read_csv(sys.stdin)).to_json(orient="values"))
+"""
+
+
+def logged(folder, first, last, label="production"):
+    workspace, outcome = issue_days(folder, first, last, label)
+    post_load_curves.fn(workspace, outcome)
+    return workspace, deliver_to_mlflow.fn(workspace)
+
+
+def runs(workspace):
+    client = tracking.open_client(workspace)
+    found = client.search_runs([client.get_experiment_by_name(EXPERIMENT).experiment_id])
+    assert len({run.info.run_name for run in found}) == len(found)
+    return client, {run.data.tags["label"]: run for run in found}
+
+
+def stored(workspace, label="production"):
+    with reading(workspace.database) as database:
+        return Selection(["island"], label=label).read(database, "forecasts_select")
+
+
+def test_what_mlflow_missed_arrives_later_and_once(tmp_path, monkeypatch):
+    folder = write_workspace(tmp_path, extra=QUICK)
+    monkeypatch.setattr(tracking, "PATIENCE_SECONDS", 0.3)
+    with socket.create_server(("127.0.0.1", 0)) as hanging:
+        for night, port in enumerate([hanging.getsockname()[1], free_port()]):
+            monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{port}")
+            workspace, summary = logged(folder, FIRST + night * DAY, FIRST + night * DAY)
+            assert ["ReadTimeout", "MlflowException"][night] in summary.warnings[0] and not summary.failures
+    monkeypatch.delenv("MLFLOW_TRACKING_URI")
+    # As if killed after MLflow had the entries, but before the outbox was emptied.
+    query = Database.query
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            Database, "query", lambda db, name, **more: name == "outbox_drop" or query(db, name, **more)
+        )
+        deliver_to_mlflow.fn(workspace)
+    assert logged(folder, FIRST + 2 * DAY, FIRST + 2 * DAY)[1].warnings == []
+
+    client, found = runs(workspace)
+    run = found["production"]
+    curve = client.get_metric_history(run.info.run_id, "mae/combined")
+    days = [datetime.fromtimestamp(point.timestamp / 1000, UTC).date() for point in curve]
+    assert days == [FIRST, FIRST + DAY, FIRST + 2 * DAY]
+    error = stored(workspace).eval("abs(forecast - actual)")
+    assert run.data.metrics["last_28_days/mae"] == pytest.approx(error.mean())
+    assert run.data.tags["data_span"] == "2022-10-01 to 2023-04-18" and run.data.tags["code_version"]
+    assert "figures.html" in [each.path for each in client.list_artifacts(run.info.run_id)]
+    with reading(workspace.database) as database:
+        assert outbox.waiting(database) == []
+
+    write_workspace(folder, extra=QUICK.replace('"long_past", ', ""))
+    logged(folder, FIRST, FIRST + 2 * DAY, "trial")
+    trial = runs(workspace)[1]["trial"].data
+    expected = 100 * (stored(workspace, "trial").eval("abs(forecast - actual)").mean() / error.mean() - 1)
+    assert trial.metrics["vs_production/mae_percent"] == pytest.approx(expected)
+    assert "Against production" in trial.tags["mlflow.note.content"]
+
+
+def test_a_registered_model_reproduces_stored_forecasts_in_a_new_process(tmp_path):
+    frame = island()
+    workspace, _ = logged(write_workspace(tmp_path, frame[:"2023-03-31"]), FIRST - 2 * DAY, FIRST)
+    assert register_model(workspace, workspace.series()[0], "production", "champion").warnings == []
+    issue_days(write_workspace(tmp_path, frame), FIRST + DAY, FIRST + 2 * DAY)
+    asked = frame["2023-04-01":"2023-04-03"].rename_axis("timestamp").to_csv()
+    command = [sys.executable, "-c", LOAD_AND_PREDICT, tracking.tracking_uri(workspace)]
+    done = subprocess.run(command, input=asked, capture_output=True, text=True, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    np.testing.assert_allclose(json.loads(done.stdout), stored(workspace)[OUTPUTS].tail(72), rtol=1e-6)
+
+
+def test_a_predictors_report_and_the_prefect_run_are_posted(tmp_path, monkeypatch):
+    kind = PREDICTORS["long_past"]
+    fit = kind.fit
+    monkeypatch.setattr(kind, "fit", lambda *given: fit(*given) | {"report": {"delay (h)": 6}})
+    monkeypatch.setenv("PREFECT__RUNTIME__FLOW_RUN__ID", "abc")
+    workspace, outcome = issue_days(write_workspace(tmp_path, extra=QUICK), FIRST, FIRST)
+    post_load_curves.fn(workspace, outcome)
+    with reading(workspace.database) as database:
+        ((entry, _),) = outbox.waiting(database)
+    assert ["fit/long_past/delay_h_", 6] in [point[:2] for point in entry.points]
+    assert entry.tags["prefect_run"].endswith("abc")
