@@ -56,6 +56,9 @@ class DayGrid:
     """Consecutive local days, each with the same number of slots whatever the clocks do.
 
     A *cell* is `row * slots + slot`. The repeated autumn hour shares a cell; the skipped hour's is empty.
+
+    >>> DayGrid("Europe/Berlin", date(2023, 10, 29), 1, 60).cells[:5].tolist()  # of the first five real hours
+    [0, 1, 2, 2, 3]
     """
 
     def __init__(self, timezone: str, first_day: date, days: int, step_minutes: int) -> None:

@@ -1,11 +1,24 @@
 """scikit-learn's boosted trees as plain arrays, which can be stored and outlive its releases."""
 
+from typing import TypedDict
+
 import numpy as np
 
-from models.types import Floats, State
+from models.types import Floats, Ints
 
 
-def fit_forest(inputs: Floats, targets: Floats, **settings: float) -> State:
+class Forest(TypedDict):
+    """The nodes of all trees in one list. A leaf is its own child."""
+
+    baseline: float
+    depth: int
+    roots: Ints
+    children: Ints  # [node, (left, right)]
+    input: Ints
+    number: Floats  # a leaf's value, else a threshold
+
+
+def fit_forest(inputs: Floats, targets: Floats, **settings: float) -> Forest:
     # Imported here because most nights only read stored trees, and the import takes a second.
     from sklearn.ensemble import HistGradientBoostingRegressor
 
@@ -22,11 +35,11 @@ def fit_forest(inputs: Floats, targets: Floats, **settings: float) -> State:
         "roots": roots,
         "children": np.column_stack(children).astype(np.int32),
         "input": nodes["feature_idx"].astype(np.int16),
-        "number": np.where(leaf, nodes["value"], nodes["num_threshold"]),  # a leaf's value, else a threshold
+        "number": np.where(leaf, nodes["value"], nodes["num_threshold"]),
     }
 
 
-def predict_forest(forest: State, inputs: Floats) -> Floats:
+def predict_forest(forest: Forest, inputs: Floats) -> Floats:
     """For inputs [row, input] without NaN."""
     rows = np.arange(len(inputs))[:, None]
     node = np.tile(forest["roots"], (len(inputs), 1))

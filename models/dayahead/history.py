@@ -70,7 +70,11 @@ class History:
         self.holes = Timeline(holes.astype(float), gap)
 
     def _late(self, gap: int, delay_minutes: int) -> Flags:
-        """Cells that the wall clock puts before an issue but that, across a clock change, came after it."""
+        """Cells that the wall clock puts before an issue but that, across a clock change, came after it.
+
+        With an issue at 09:00 and a delay of eight hours, the wall clock expects the reading that ends at
+        01:00. When summer time began in between, only seven hours have passed, and it is not there yet.
+        """
         grid = self.grid
         first_reader = np.minimum((grid.cells + gap) // grid.slots + 1, grid.days - 1)
         known_at = grid.starts + 60 * (grid.step_minutes + delay_minutes)
@@ -79,10 +83,13 @@ class History:
         late[grid.cells[read & (known_at > self.issued_at[first_reader])]] = True
         return late.reshape(-1, grid.slots)
 
-    def training_rows(self, row: int, days: int = TRAINING_DAYS) -> Ints:
-        """The usable days among the last `days` that were complete at the issue for `row`."""
+    def training_rows(self, row: int, days: int = TRAINING_DAYS, since: int = 0) -> Ints:
+        """The usable days among the last `days` that were complete at the issue for `row`.
+
+        `since`, a date's ordinal, holds the window's start still from one fit to the next.
+        """
         end = max(row - self.load.lag + 1, 0)
-        begin = max(end - min(days, TRAINING_DAYS), 0)
+        begin = max(end - min(days, TRAINING_DAYS), since - int(self.calendar.ordinal[0]), 0)
         return np.flatnonzero(self.usable[begin:end]) + begin
 
     @cached_property

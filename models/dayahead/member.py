@@ -1,6 +1,7 @@
 """Runs one predictor through the days: refits it when due, and sits it out when it cannot be trusted."""
 
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
@@ -28,8 +29,14 @@ class Predictions:
         return Predictions(values[order], sigma[order], self.absences | other.absences)
 
 
+class MemberState(TypedDict):
+    signature: str  # of the predictor and its settings
+    fitted: State | None
+    fitted_on: int  # an ordinal
+
+
 class Member:
-    def __init__(self, predictor: Predictor, history: History, stored: State | None) -> None:
+    def __init__(self, predictor: Predictor, history: History, stored: MemberState | None) -> None:
         self._predictor, self._history = predictor, history
         self._signature = (
             f"{type(predictor).__name__} {predictor.state_version} {predictor.model_dump_json()}"
@@ -40,7 +47,7 @@ class Member:
         if stored and stored["signature"] == self._signature:
             self._fitted, self._fitted_on, self._restored = stored["fitted"], stored["fitted_on"], True
 
-    def state(self) -> State:
+    def state(self) -> MemberState:
         return {"signature": self._signature, "fitted": self._fitted, "fitted_on": self._fitted_on}
 
     def run(self, rows: Ints) -> Predictions:

@@ -60,7 +60,11 @@ def _stuck(load: Floats) -> Flags:
 
 
 def _dead(swing: Floats) -> Flags:
-    """Flat days, unless this series often has them, as a plant that closes at weekends does."""
+    """Flat days, unless this series often has them, as a plant that closes at weekends does.
+
+    >>> _dead(np.array([9.0, 9, 9, 0, 0, 9])).tolist()
+    [False, False, False, True, True, False]
+    """
     flat = swing < 0.02 * np.fmax.reduce(previous_rows(median_present(previous_rows(swing, 7)), 70), axis=1)
     index = np.arange(len(swing))
     run_start = np.maximum.accumulate(np.where(flat, 0, index))
@@ -73,7 +77,11 @@ def _dead(swing: Floats) -> Flags:
 def filled(values: Floats, period: int) -> Floats:
     """Fill holes with the profile of `period` segments earlier, bent to meet the readings around them.
 
-    Segments before the first reading stay empty.
+    Segments before the first reading stay empty. Here the readings on both sides lie 2 and 4 above the
+    profile, so the hole is put 3 above it:
+
+    >>> filled(np.array([[10, 30, 20], [12, np.nan, 24]]), period=1)[1]
+    array([12., 33., 24.])
     """
     result, slots = values.copy(), values.shape[1]
     holes = np.isnan(values)

@@ -10,7 +10,22 @@ from models.types import Floats, Ints
 
 @dataclass(frozen=True)
 class Timeline:
-    """`values` is [day, slot]. For any target day, the `gap` slots before its start are not yet known."""
+    """`values` is [day, slot]. For any target day, the `gap` slots before its start are not yet known.
+
+    With days of four slots and a gap of one, the issue for day 2 knows the load up to 6:
+
+    >>> load = Timeline(np.arange(12.0).reshape(3, 4), gap=1)  # 0 1 2 3 | 4 5 6 7 | 8 9 10 11
+    >>> load.latest(np.array([2]), 3)
+    array([[4., 5., 6.]])
+    >>> load.same_slot(np.array([2]))  # yesterday's last slot is missing, so it comes from the day before
+    array([[4., 5., 6., 3.]])
+    >>> load.lag  # the newest complete day is day 0
+    2
+    >>> load.segments()[:3]  # each row is what one issue knows and the one before it did not
+    array([[nan,  0.,  1.,  2.],
+           [ 3.,  4.,  5.,  6.],
+           [ 7.,  8.,  9., 10.]])
+    """
 
     values: Floats
     gap: int

@@ -7,13 +7,16 @@ import pandas as pd
 import pytest
 
 import premonn
+from models import clock
 from models.combiner import combiner
+from models.dayahead import screening, timeline
+from models.dayahead.features import names
 from models.errors import PremonnError
 from premonn import api
 from tests.support import island
 
 
-@pytest.mark.parametrize("module", [api, combiner])
+@pytest.mark.parametrize("module", [api, combiner, clock, names, screening, timeline])
 def test_docstring_examples(module):
     result = doctest.testmod(module)
     assert result.attempted and not result.failed

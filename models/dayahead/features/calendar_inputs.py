@@ -4,6 +4,7 @@ import numpy as np
 
 from models.calendar import DAYS_PER_YEAR, Calendar
 from models.dayahead.features.columns import Columns
+from models.dayahead.features.names import Group, Input
 
 
 def calendar_columns(calendar: Calendar, lag: int, week_lag: int) -> Columns:
@@ -20,43 +21,51 @@ def calendar_columns(calendar: Calendar, lag: int, week_lag: int) -> Columns:
     def between_the_years(offset: int) -> np.ndarray:
         return (festive + offset >= 0) & (festive + offset <= 9) & ~calendar.day_off(offset)
 
-    columns = {f"weekday:{day}": (weekday == day) & ~(holiday & workday) for day in range(7)}
-    columns |= {
-        "weekday:off": calendar.day_off(),
-        "weekday:rest": holiday | (weekday == 6),
-        "weekday:off_before": calendar.day_off(-lag),
-        "weekday:rest_before": calendar.holiday(-lag) | ((weekday - lag) % 7 == 6),
-        "weekday:off_next": calendar.day_off(1),
-        "holiday:today": holiday_on_workday(0),
-        "holiday:weekend": holiday & ~workday,
-        "holiday:before": holiday_on_workday(-lag),
-        "holiday:regional": calendar.regional_share(),
-        "holiday:regional_before": calendar.regional_share(-lag),
-        "special:regional_bridge": calendar.regional_share(-1) * (weekday == 4),
-        "special:regional_last_week": calendar.regional_share(-week_lag),
-        "special:two_before": holiday_on_workday(-lag - 1),
-        "special:next": calendar.holiday(1),
-        "special:last_week": holiday_on_workday(-week_lag),
-        "special:long_weekend": ~workday & (holiday_on_workday(-1) | holiday_on_workday(-2)),
-        "special:bridge": calendar.bridge(),
-        "special:bridge_before": calendar.bridge(-lag),
-        "special:between_years": between_the_years(0),
-        "special:between_years_before": between_the_years(-lag),
-        "special:between_years_last_week": between_the_years(-week_lag),
-        "special:christmas_bridge": (festive == -1) & (weekday == 0),
-        "special:christmas_eve": (festive == 0) & workday,
-        "special:christmas_eve_any": festive == 0,
-        "special:new_years_eve": festive == 7,
-        "special:before_christmas": (festive >= -3) & (festive < 0),
-        "special:early_january": (festive > 9) & (festive <= 14),
+    columns: dict[str, np.ndarray] = {
+        Group.WEEKDAY(day): (weekday == day) & ~(holiday & workday) for day in range(7)
     }
+    columns |= Group.WEEKDAY.columns(
+        off=calendar.day_off(),
+        rest=holiday | (weekday == 6),
+        off_before=calendar.day_off(-lag),
+        rest_before=calendar.holiday(-lag) | ((weekday - lag) % 7 == 6),
+        off_next=calendar.day_off(1),
+    )
+    columns |= Group.HOLIDAY.columns(
+        today=holiday_on_workday(0),
+        weekend=holiday & ~workday,
+        before=holiday_on_workday(-lag),
+        regional=calendar.regional_share(),
+        regional_before=calendar.regional_share(-lag),
+    )
+    columns |= Group.SPECIAL.columns(
+        regional_bridge=calendar.regional_share(-1) * (weekday == 4),
+        regional_last_week=calendar.regional_share(-week_lag),
+        two_before=holiday_on_workday(-lag - 1),
+        next=calendar.holiday(1),
+        last_week=holiday_on_workday(-week_lag),
+        long_weekend=~workday & (holiday_on_workday(-1) | holiday_on_workday(-2)),
+        bridge=calendar.bridge(),
+        bridge_before=calendar.bridge(-lag),
+        between_years=between_the_years(0),
+        between_years_before=between_the_years(-lag),
+        between_years_last_week=between_the_years(-week_lag),
+        christmas_bridge=(festive == -1) & (weekday == 0),
+        christmas_eve=(festive == 0) & workday,
+        christmas_eve_any=festive == 0,
+        new_years_eve=festive == 7,
+        before_christmas=(festive >= -3) & (festive < 0),
+        early_january=(festive > 9) & (festive <= 14),
+    )
     flags = {name: values.astype(float) for name, values in columns.items()}
-    return flags | yearly_waves(calendar, "season", (1, 2))
+    return flags | yearly_waves(calendar, Group.SEASON, (1, 2))
 
 
 def yearly_waves(calendar: Calendar, group: str, cycles: tuple[int, ...]) -> Columns:
     angle = 2 * np.pi * calendar.day_of_year / DAYS_PER_YEAR
-    return {f"{group}:{wave.__name__}{n}": wave(n * angle) for n in cycles for wave in (np.sin, np.cos)}
+    return {
+        Input.of(group, f"{wave.__name__}{n}"): wave(n * angle) for n in cycles for wave in (np.sin, np.cos)
+    }
 
 
 def named_holiday_columns(calendar: Calendar, lag: int) -> Columns:
@@ -66,7 +75,7 @@ def named_holiday_columns(calendar: Calendar, lag: int) -> Columns:
         for name in names.split("; "):
             days.setdefault(name.removesuffix(" (observed)"), []).append(ordinal)
     return {
-        f"named:{name}{suffix}": np.isin(calendar.ordinal - back, ordinals).astype(float)
+        Group.NAMED(f"{name}{suffix}"): np.isin(calendar.ordinal - back, ordinals).astype(float)
         for name, ordinals in sorted(days.items())
         for suffix, back in (("", 0), (" after", lag))
     }

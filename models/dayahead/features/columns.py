@@ -1,17 +1,24 @@
 """Named input columns, and their standardisation."""
 
 from collections.abc import Iterator
+from typing import TypedDict
 
 import numpy as np
 
 from models.arrays import mean_present, quantised
-from models.types import Floats, State
+from models.dayahead.features.names import Input
+from models.types import Floats
 
-# "group:name" to [row], or to [row, hour] for an input that differs between the hours of the target day.
+# From an `Input` to [row], or to [row, hour] for an input that differs between the hours of the target day.
 Columns = dict[str, Floats]
 HOURS = 24
 # Inputs further out than this many deviations are faults more often than weather.
 CLIP = 8.0
+
+
+class Scaler(TypedDict):
+    centre: Floats
+    spread: Floats
 
 
 def hourly(values: Floats, slots: int) -> Floats:
@@ -22,7 +29,7 @@ def hourly(values: Floats, slots: int) -> Floats:
 def spread_out(name: str, values: Floats, hours_each: int = 1) -> Columns:
     """A profile [row, hour] as one column for every `hours_each` hours."""
     means = values.reshape(len(values), -1, hours_each).mean(axis=2)
-    return {f"{name}{index}": column for index, column in enumerate(means.T)}
+    return {Input(name).part(index): column for index, column in enumerate(means.T)}
 
 
 def by_hour(columns: Columns, names: list[str], rows: int) -> Floats:
@@ -44,31 +51,34 @@ def informative(columns: Columns) -> list[str]:
     return [name for name, values in columns.items() if np.isfinite(values).mean() > 0.25]
 
 
-def fit_scaler(table: Floats, names: list[str]) -> State:
+def fit_scaler(table: Floats, names: list[str]) -> Scaler:
     """For [..., row, input]. Calendar flags keep their own scale, or a rare one would dominate distances."""
     centre = np.nan_to_num(mean_present(table, -2))[..., None, :]
     spread = np.sqrt(np.nan_to_num(mean_present((table - centre) ** 2, -2)))[..., None, :]
-    is_flag = np.array([name.startswith(("weekday:", "holiday:", "special:", "named:")) for name in names])
+    is_flag = np.array([Input(name).is_flag for name in names])
     return {"centre": centre, "spread": np.where(is_flag, 0.5, np.where(spread > 1e-6, spread, 1.0))}
 
 
-def fit_hourly_scaler(columns: Columns, names: list[str]) -> State:
+def fit_hourly_scaler(columns: Columns, names: list[str]) -> Scaler:
     """The scaler of `by_hour`, without spreading daily columns over the hours first."""
     each = [fit_scaler(columns[name].T[..., None], [name]) for name in names]
-    return {
-        key: np.concatenate([np.broadcast_to(one[key], (HOURS, 1, 1)) for one in each], axis=2)
-        for key in ("centre", "spread")
-    }
+
+    def joined(parts: list[Floats]) -> Floats:
+        return np.concatenate([np.broadcast_to(part, (HOURS, 1, 1)) for part in parts], axis=2)
+
+    return Scaler(
+        centre=joined([one["centre"] for one in each]), spread=joined([one["spread"] for one in each])
+    )
 
 
-def scaled(table: Floats, scaler: State) -> Floats:
+def scaled(table: Floats, scaler: Scaler) -> Floats:
     standard = table - scaler["centre"]
     standard /= scaler["spread"]
     np.copyto(standard, 0.0, where=np.isnan(standard))
     return quantised(np.clip(standard, -CLIP, CLIP, out=standard))
 
 
-def each_hour(columns: Columns, names: list[str], scaler: State, rows: int) -> Iterator[Floats]:
+def each_hour(columns: Columns, names: list[str], scaler: Scaler, rows: int) -> Iterator[Floats]:
     """The hours of `scaled(by_hour(...))` in turn, each with a last column of ones, in one reused table.
 
     Most columns are the same for all hours, so this is several times quicker.
@@ -78,6 +88,6 @@ def each_hour(columns: Columns, names: list[str], scaler: State, rows: int) -> I
     for hour in range(HOURS):
         fresh = np.flatnonzero(varies | (hour == 0))
         at_hour = {names[i]: columns[names[i]][:, hour] for i in np.flatnonzero(varies)}
-        own = {key: values[hour][:, fresh] for key, values in scaler.items()}
+        own = Scaler(centre=scaler["centre"][hour][:, fresh], spread=scaler["spread"][hour][:, fresh])
         table[:, fresh] = scaled(by_day(columns | at_hour, [names[i] for i in fresh], rows), own)
         yield table

@@ -1,5 +1,6 @@
 """Puts load, calendar and weather inputs together, and scales the load so that it has no unit."""
 
+import warnings
 from collections.abc import Callable
 from functools import cached_property
 
@@ -8,6 +9,7 @@ import numpy as np
 from models.arrays import mean_present, median_present
 from models.dayahead.features.calendar_inputs import calendar_columns, named_holiday_columns, yearly_waves
 from models.dayahead.features.columns import HOURS, Columns, hourly, spread_out
+from models.dayahead.features.names import Group
 from models.dayahead.features.weather_inputs import WeatherInputs
 from models.dayahead.history import History
 from models.dayahead.weather import WINDOW_DAYS, Variable
@@ -43,15 +45,14 @@ class Features:
         return soft_exp(relative + self._anchor[rows]) * self._history.level[rows, None]
 
     def training_rows(self, row: int, since: int = 0) -> Ints:
-        """The usable rows known at the issue for `row`, from the day with the ordinal `since`."""
-        end = max(row - self._history.load.lag + 1, 0)
-        return np.flatnonzero(self._usable[:end] & (self._history.calendar.ordinal[:end] >= since))
+        warnings.warn("use History.training_rows(row, since=...)", DeprecationWarning, stacklevel=2)
+        return self._history.training_rows(row, since=since)
 
     def of_days(self, rows: Ints, as_issued: bool) -> Columns:
         """Columns [row] that describe a day as a whole."""
         weather = self._weather(rows, as_issued, WeatherInputs.profiles)
         # Quicker waves catch school terms and the holiday season.
-        terms = yearly_waves(self._history.calendar, "terms", (3, 4, 6))
+        terms = yearly_waves(self._history.calendar, Group.TERMS, (3, 4, 6))
         return _at(self._load_profiles | self._calendar | terms, rows) | weather
 
     def of_hours(self, rows: Ints, as_issued: bool) -> Columns:
@@ -64,16 +65,12 @@ class Features:
         return _at(self._named, rows)
 
     @cached_property
-    def _usable(self) -> np.ndarray:
-        return self._history.usable & np.isfinite(self.targets).all(axis=1)
-
-    @cached_property
     def _calendar(self) -> Columns:
         history = self._history
         columns = calendar_columns(history.calendar, history.load.lag, history.load.week_lag)
         summer_time = history.grid.summer_time()
         changed = summer_time - summer_time[np.maximum(self._all - history.load.lag, 0)]
-        return columns | {"special:summer_time": summer_time, "special:clock_change": changed}
+        return columns | {Group.SPECIAL("summer_time"): summer_time, Group.SPECIAL("clock_change"): changed}
 
     @cached_property
     def _named(self) -> Columns:
@@ -93,17 +90,17 @@ class Features:
         last, before, week_ago = week[:, -HOURS:], week[:, -2 * HOURS : -HOURS], week[:, :HOURS]
         newest = self._relative(load.latest(self._all, 1))[:, 0]
         return {
-            "last:1": last[:, -1],
-            "last:step": last[:, -1] - last[:, -2],
-            "last:slope": last[:, -2] - last[:, -4],
-            "last:evening": last[:, -7:-4].mean(axis=1),
-            "last:newest": newest - last[:, -1],
-            "last:against_day": last[:, -1] - before[:, -1],
-            "last:against_week": last[:, -1] - week_ago[:, -1],
-            "level:two_days": before.mean(axis=1),
-            "level:week_ago": week_ago.mean(axis=1),
-            "level:week": -self._anchor[:, 0],
-            "level:month": mean_present(self._relative(load.latest(self._all, 28 * slots))),
+            Group.LAST("1"): last[:, -1],
+            Group.LAST("step"): last[:, -1] - last[:, -2],
+            Group.LAST("slope"): last[:, -2] - last[:, -4],
+            Group.LAST("evening"): last[:, -7:-4].mean(axis=1),
+            Group.LAST("newest"): newest - last[:, -1],
+            Group.LAST("against_day"): last[:, -1] - before[:, -1],
+            Group.LAST("against_week"): last[:, -1] - week_ago[:, -1],
+            Group.LEVEL("two_days"): before.mean(axis=1),
+            Group.LEVEL("week_ago"): week_ago.mean(axis=1),
+            Group.LEVEL("week"): -self._anchor[:, 0],
+            Group.LEVEL("month"): mean_present(self._relative(load.latest(self._all, 28 * slots))),
         }
 
     @cached_property
@@ -122,14 +119,14 @@ class Features:
             for back in backs
         ]
         return {
-            "yesterday:1": days[0],
-            "older:2": days[1],
-            "older:mean": mean_present(np.stack(days), 0),
-            "week:1": weeks[0],
-            "week:median": median_present(np.stack(weeks, axis=2)),
-            "week:eve": self._hours(load.day(self._all, backs[0] + load.lag)),
-            "usual:step": mean_present(np.stack(steps), 0),
-            "usual:like": self._hours(self._like_day()),
+            Group.YESTERDAY("1"): days[0],
+            Group.OLDER("2"): days[1],
+            Group.OLDER("mean"): mean_present(np.stack(days), 0),
+            Group.WEEK("1"): weeks[0],
+            Group.WEEK("median"): median_present(np.stack(weeks, axis=2)),
+            Group.WEEK("eve"): self._hours(load.day(self._all, backs[0] + load.lag)),
+            Group.USUAL("step"): mean_present(np.stack(steps), 0),
+            Group.USUAL("like"): self._hours(self._like_day()),
         }
 
     def _like_day(self) -> Floats:
@@ -148,24 +145,24 @@ class Features:
     def _load_profiles(self) -> Columns:
         columns = dict(self._recent)
         for name, hours_each in (
-            ("yesterday:1", 1),
-            ("older:mean", 3),
-            ("week:1", 3),
-            ("usual:step", 3),
-            ("usual:like", 2),
+            (Group.YESTERDAY("1"), 1),
+            (Group.OLDER("mean"), 3),
+            (Group.WEEK("1"), 3),
+            (Group.USUAL("step"), 3),
+            (Group.USUAL("like"), 2),
         ):
             columns |= spread_out(f"{name}_", self._lagged[name], hours_each)
         return columns
 
     @cached_property
     def _load_hours(self) -> Columns:
-        yesterday = self._lagged["yesterday:1"]
+        yesterday = self._lagged[Group.YESTERDAY("1")]
         padded = np.pad(yesterday, ((0, 0), (1, 1)), mode="edge")
         around = {
-            "yesterday:before": padded[:, :-2] - yesterday,
-            "yesterday:after": padded[:, 2:] - yesterday,
+            Group.YESTERDAY("before"): padded[:, :-2] - yesterday,
+            Group.YESTERDAY("after"): padded[:, 2:] - yesterday,
         }
-        return self._recent | self._lagged | around | spread_out("yesterday:part", yesterday, 4)
+        return self._recent | self._lagged | around | spread_out(Group.YESTERDAY("part"), yesterday, 4)
 
     def _weather(self, rows: Ints, as_issued: bool, columns: Callable[[WeatherInputs], Columns]) -> Columns:
         history = self._history

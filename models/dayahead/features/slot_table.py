@@ -2,28 +2,44 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
 from models.arrays import quantised
-from models.dayahead.features.columns import HOURS, Columns, by_hour, fit_hourly_scaler, informative, scaled
+from models.dayahead.features.columns import (
+    HOURS,
+    Columns,
+    Scaler,
+    by_hour,
+    fit_hourly_scaler,
+    informative,
+    scaled,
+)
 from models.dayahead.features.features import features_of
+from models.dayahead.features.names import Group, Input
 from models.dayahead.features.weather_inputs import bends
 from models.dayahead.history import History
-from models.types import Floats, Ints, State
+from models.types import Floats, Ints
 
 RIDGE = 10.0
 
 
+class Layout(TypedDict):
+    """The columns, their scaling, and the ridge regression of each hour."""
+
+    names: list[str]
+    scaler: Scaler
+    mean: Floats
+    slopes: Floats
+
+
 @dataclass(frozen=True)
 class SlotTable:
-    """A regressor learns what a ridge regression per hour leaves, since trees cannot extrapolate.
-
-    `layout` holds the columns, their scaling and that regression.
-    """
+    """A regressor learns what a ridge regression per hour leaves, since trees cannot extrapolate."""
 
     history: History
-    layout: State
+    layout: Layout
 
     @classmethod
     def fitted(cls, history: History, rows: Ints) -> "SlotTable":
@@ -52,7 +68,7 @@ class SlotTable:
             by_hour(_columns(self.history, rows, as_issued), names, len(rows)), self.layout["scaler"]
         )
         linear = (table @ self.layout["slopes"] + self.layout["mean"]).transpose(1, 0, 2).reshape(-1)
-        plain = table[:, :, [not name.startswith(("bend:", "named:")) for name in names]]
+        plain = table[:, :, [Input(name).group not in (Group.BEND, Group.NAMED) for name in names]]
         by_slot = plain.transpose(1, 0, 2).repeat(slots // HOURS, axis=1).reshape(len(linear), -1)
         clock = np.tile(np.arange(slots) / slots, len(rows))
         return np.column_stack([by_slot, clock, quantised(linear)]), linear

@@ -6,6 +6,7 @@ import numpy as np
 
 from models.arrays import mean_present
 from models.dayahead.features.columns import HOURS, Columns, spread_out
+from models.dayahead.features.names import Group, Input
 from models.dayahead.weather import TEMPERATURES, WeatherKey
 from models.types import Floats
 
@@ -38,60 +39,67 @@ class WeatherInputs:
         for variable, window in self._now.items():
             today, then = window[:, -HOURS:], self._then[variable][:, -HOURS:]
             if variable != "temperature":
-                columns |= spread_out(f"{variable}:today", today, 6) | spread_out(
-                    f"{variable}:then", then, 12
+                columns |= spread_out(Input.of(variable, "today"), today, 6) | spread_out(
+                    Input.of(variable, "then"), then, 12
                 )
                 continue
-            columns |= spread_out("today:t", today, 2) | spread_out("then:t", then, 3)
-            columns |= spread_out("earlier:t", window[:, :-HOURS], HOURS)
-            columns["earlier:week"] = self._week_ago[variable][:, -HOURS:].mean(axis=1)
-            columns["then:last"] = then[:, -1]
+            columns |= spread_out(Group.TODAY("t"), today, 2) | spread_out(Group.THEN("t"), then, 3)
+            columns |= spread_out(Group.EARLIER("t"), window[:, :-HOURS], HOURS)
+            columns[Group.EARLIER("week")] = self._week_ago[variable][:, -HOURS:].mean(axis=1)
+            columns[Group.THEN("last")] = then[:, -1]
             for knot in COARSE_KNOTS:
                 change = np.maximum(today - knot, 0) - np.maximum(then - knot, 0)
-                columns |= spread_out(f"change:{knot}_", change, 8)
-            columns |= spread_out("rise:", today - window[:, -HOURS - 2 : -2], 3)
-            for when, days in (("today", window), ("then", self._then[variable])):
+                columns |= spread_out(Group.CHANGE(f"{knot}_"), change, 8)
+            columns |= spread_out(Group.RISE(""), today - window[:, -HOURS - 2 : -2], 3)
+            for when, days in ((Group.TODAY, window), (Group.THEN, self._then[variable])):
                 felt = smoothed(days, 3)
-                columns |= spread_out(f"hot_{when}:", np.log1p(np.exp((felt - 20) / 3)), 4)
-                columns |= spread_out(f"cold_{when}:", np.log1p(np.exp((14 - felt) / 3)), 6)
-                columns[f"range:{when}"] = _daily_range(days)
+                columns |= spread_out(Input.of(f"hot_{when}", ""), np.log1p(np.exp((felt - 20) / 3)), 4)
+                columns |= spread_out(Input.of(f"cold_{when}", ""), np.log1p(np.exp((14 - felt) / 3)), 6)
+                columns[Group.RANGE(when)] = _daily_range(days)
         return columns | {name: values.mean(axis=1) for name, values in self._departures().items()}
 
     def hours(self) -> Columns:
         """Columns [row, hour] or [row], as measured."""
         columns: Columns = {}
         for variable, now in self._now.items():
-            for when, window in (("today", now), ("then", self._then[variable])):
+            for when, window in ((Group.TODAY, now), (Group.THEN, self._then[variable])):
                 day = window[:, -HOURS:]
                 if variable != "temperature":
-                    columns |= {f"{variable}:{when}": day, f"{variable}:{when}_mean": day.mean(axis=1)}
+                    columns |= {
+                        Input.of(variable, when): day,
+                        Input.of(variable, f"{when}_mean"): day.mean(axis=1),
+                    }
                     continue
-                columns[f"{when}:t"] = day
+                columns[when("t")] = day
                 for hours in (3, 10, 36):
-                    columns[f"{when}:smooth{hours}"] = smoothed(window, hours)
-                columns[f"{when}:max"] = day.max(axis=1)
-                columns[f"{when}:mean"] = day.mean(axis=1)
-                columns[f"{when}:range"] = _daily_range(window)
-                columns[f"{when}:next"] = np.column_stack([day[:, 1:], day[:, -1]]) - day
-                columns[f"{when}:rise"] = day - window[:, -HOURS - 2 : -2]
+                    columns[when(f"smooth{hours}")] = smoothed(window, hours)
+                columns[when("max")] = day.max(axis=1)
+                columns[when("mean")] = day.mean(axis=1)
+                columns[when("range")] = _daily_range(window)
+                columns[when("next")] = np.column_stack([day[:, 1:], day[:, -1]]) - day
+                columns[when("rise")] = day - window[:, -HOURS - 2 : -2]
         if "temperature" in self._now:
-            columns["then:last"] = smoothed(self._then["temperature"], 3)[:, -1]
-            columns["earlier:week"] = smoothed(self._week_ago["temperature"], 3)
-            columns["change:smooth3"] = columns["today:smooth3"] - columns["then:smooth3"]
-            columns["change:mean"] = columns["today:mean"] - columns["then:mean"]
+            columns[Group.THEN("last")] = smoothed(self._then["temperature"], 3)[:, -1]
+            columns[Group.EARLIER("week")] = smoothed(self._week_ago["temperature"], 3)
+            columns[Group.CHANGE("smooth3")] = (
+                columns[Group.TODAY("smooth3")] - columns[Group.THEN("smooth3")]
+            )
+            columns[Group.CHANGE("mean")] = columns[Group.TODAY("mean")] - columns[Group.THEN("mean")]
         return columns | self._departures()
 
     def _departures(self) -> Columns:
         columns: Columns = {}
         for when, stations, means in zip(
-            ("today", "then"), self._stations, (self._now, self._then), strict=True
+            (Group.TODAY, Group.THEN), self._stations, (self._now, self._then), strict=True
         ):
             for (variable, station), window in stations.items():
                 if variable in TEMPERATURES:
                     departure = (window - means["temperature"])[:, -HOURS:]
                     # A lone station departs from nothing.
                     alone = (departure == 0).all(axis=1, keepdims=True)
-                    columns[f"station:{variable} {station} {when}"] = np.where(alone, np.nan, departure)
+                    columns[Group.STATION(f"{variable} {station} {when}")] = np.where(
+                        alone, np.nan, departure
+                    )
         return columns
 
 
@@ -110,11 +118,20 @@ def _means(windows: Mapping[WeatherKey, Floats]) -> dict[str, Floats]:
 
 def bends(columns: Columns) -> Columns:
     """Piecewise-linear terms, with which a linear model follows heating and cooling."""
-    fine = ("today:smooth3", "then:smooth3")
-    coarse = ("today:t", "today:smooth10", "today:smooth36", "today:max", "then:smooth36", "then:last")
-    knots = dict.fromkeys(fine, KNOTS) | dict.fromkeys((*coarse, "earlier:week"), COARSE_KNOTS)
+    fine = (Group.TODAY("smooth3"), Group.THEN("smooth3"))
+    coarse = (
+        Group.TODAY("t"),
+        Group.TODAY("smooth10"),
+        Group.TODAY("smooth36"),
+        Group.TODAY("max"),
+        Group.THEN("smooth36"),
+        Group.THEN("last"),
+    )
+    knots = dict.fromkeys(fine, KNOTS) | dict.fromkeys((*coarse, Group.EARLIER("week")), COARSE_KNOTS)
     return {
-        f"bend:{name}{knot}": np.maximum(columns[name] - knot if knot > 15 else knot - columns[name], 0)
+        Group.BEND(f"{name}{knot}"): np.maximum(
+            columns[name] - knot if knot > 15 else knot - columns[name], 0
+        )
         for name in knots
         if name in columns
         for knot in knots[name]

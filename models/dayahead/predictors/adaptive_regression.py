@@ -1,7 +1,7 @@
 """Ridge regression for each hour, refitted every day with exponential forgetting."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import ClassVar, TypedDict
 
 import numpy as np
 from pydantic import Field, PositiveFloat
@@ -12,21 +12,37 @@ from models.dayahead.features import features_of
 from models.dayahead.features.columns import (
     HOURS,
     Columns,
+    Scaler,
     each_hour,
     fit_hourly_scaler,
     informative,
 )
+from models.dayahead.features.names import Group, Input
 from models.dayahead.features.weather_inputs import bends
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor, require_days
-from models.types import Floats, Ints, State
+from models.types import Floats, Ints
 
 # Inputs whose effect changes with the kind of day, and with the season.
-BY_DAY_OFF = ("yesterday:1", "last:1", "today:smooth3", "bend:today:smooth318", "season:cos1", "season:sin1")
-BY_SEASON = ("today:smooth3", "then:smooth3", "today:range", "then:range")
+BY_DAY_OFF = (
+    Group.YESTERDAY("1"),
+    Group.LAST("1"),
+    Group.TODAY("smooth3"),
+    Group.BEND(Group.TODAY("smooth3")).part(18),
+    Group.SEASON("cos1"),
+    Group.SEASON("sin1"),
+)
+BY_SEASON = (Group.TODAY("smooth3"), Group.THEN("smooth3"), Group.TODAY("range"), Group.THEN("range"))
 
 
-class AdaptiveRegression(Predictor):
+class RegressionFit(TypedDict):
+    day: int  # of the fit, as an ordinal
+    since: int
+    names: list[str]
+    scaler: Scaler
+
+
+class AdaptiveRegression(Predictor[RegressionFit]):
     """A day counts `forgetting` times as much as the next. The ridge fades alike until the next fit."""
 
     looks_at_coming_weather: ClassVar[bool] = True
@@ -35,18 +51,18 @@ class AdaptiveRegression(Predictor):
     forgetting: float = Field(0.999, ge=0.9, le=1)
     ridge: PositiveFloat = 5.0
 
-    def fit(self, history: History, row: int, previous: State | None) -> State:
+    def fit(self, history: History, row: int, previous: RegressionFit | None) -> RegressionFit:
         today = int(history.calendar.ordinal[row])
-        rows = features_of(history).training_rows(row, today - self.training_days)
+        rows = history.training_rows(row, since=today - self.training_days)
         require_days(rows)
         columns = _columns(history, rows, as_issued=False)
         names = informative(columns)
         scaler = fit_hourly_scaler(columns, names)
         return {"day": today, "since": today - self.training_days, "names": names, "scaler": scaler}
 
-    def predict(self, history: History, rows: Ints, state: State) -> Floats:
+    def predict(self, history: History, rows: Ints, state: RegressionFit) -> Floats:
         features = features_of(history)
-        known = features.training_rows(rows[-1], state["since"])
+        known = history.training_rows(rows[-1], since=state["since"])
         usable = np.searchsorted(known, rows - history.load.lag, side="right")
         root = self.forgetting ** ((state["day"] - history.calendar.ordinal[known])[:, None] / 2)
         past, coming = _tables(history, known, False, state), _tables(history, rows, True, state)
@@ -72,11 +88,7 @@ class ShortMemory(AdaptiveRegression):
 
 
 def _penalty(name: str) -> float:
-    return (
-        0.25
-        if name.startswith(("weekday:", "holiday:", "special:", "named:", "last:1", "yesterday:1"))
-        else 1.0
-    )
+    return 0.25 if Input(name).is_flag or name in (Group.LAST("1"), Group.YESTERDAY("1")) else 1.0
 
 
 def _in_sequence(inputs: Floats, targets: Floats, ridge: Floats, asked: Floats, usable: Ints) -> Floats:
@@ -97,13 +109,17 @@ def _columns(history: History, rows: Ints, as_issued: bool) -> Columns:
     features = features_of(history)
     columns = features.of_hours(rows, as_issued) | features.named_holidays(rows)
     columns |= bends(columns)
-    factors = {"weekday:off": BY_DAY_OFF, "weekday:off_before": BY_DAY_OFF, "season:cos1": BY_SEASON}
+    factors = {
+        Group.WEEKDAY("off"): BY_DAY_OFF,
+        Group.WEEKDAY("off_before"): BY_DAY_OFF,
+        Group.SEASON("cos1"): BY_SEASON,
+    }
     for factor, names in factors.items():
         columns |= {
-            f"product:{factor} {n}": (columns[n].T * columns[factor]).T for n in names if n in columns
+            Group.PRODUCT(f"{factor} {n}"): (columns[n].T * columns[factor]).T for n in names if n in columns
         }
     return columns
 
 
-def _tables(history: History, rows: Ints, as_issued: bool, state: State) -> Iterator[Floats]:
+def _tables(history: History, rows: Ints, as_issued: bool, state: RegressionFit) -> Iterator[Floats]:
     return each_hour(_columns(history, rows, as_issued), state["names"], state["scaler"], len(rows))

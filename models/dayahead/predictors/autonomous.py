@@ -1,7 +1,7 @@
 """The autonomous models of Ferreira and Alves da Silva (2011), run slot by slot to the end of the day."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, TypedDict
 
 import numpy as np
 from pydantic import Field
@@ -28,7 +28,12 @@ def in_papers_window(days: np.ndarray, target: np.datetime64) -> Flags:
     return np.isin(months_back, (0, 1, 2, 12, 13, 14))
 
 
-class Autonomous(Predictor):
+class AutonomousFit(TypedDict):
+    recursion: State
+    report: dict[str, float]
+
+
+class Autonomous(Predictor[AutonomousFit]):
     """Chooses its own lags of load and temperature. `extra_lags = 0` leaves only the paper's."""
 
     looks_at_coming_weather: ClassVar[bool] = True
@@ -39,7 +44,7 @@ class Autonomous(Predictor):
     @abstractmethod
     def regressor(self) -> "ProbedRegressor": ...
 
-    def fit(self, history: History, row: int, previous: State | None) -> State:
+    def fit(self, history: History, row: int, previous: AutonomousFit | None) -> AutonomousFit:
         from models.autonomous.training import train
 
         usable = history.training_rows(row, DAYS_READ)
@@ -61,7 +66,7 @@ class Autonomous(Predictor):
         )
         return {"recursion": trained.recursion.state(), "report": trained.report}
 
-    def predict(self, history: History, rows: Ints, state: State) -> Floats:
+    def predict(self, history: History, rows: Ints, state: AutonomousFit) -> Floats:
         from models.autonomous.recursion import Recursion
 
         recursion, slots = Recursion.from_state(state["recursion"]), history.slots

@@ -1,18 +1,23 @@
 """What a local predictor is."""
 
 from abc import abstractmethod
-from typing import ClassVar
+from collections.abc import Mapping
+from typing import Any, ClassVar, Generic, TypeVar
 
 from pydantic import PositiveInt
 
 from models.dayahead.history import History
 from models.errors import SitsOut
-from models.types import Floats, Ints, Settings, State
+from models.types import Floats, Ints, Settings
 
 FEWEST_TRAINING_DAYS = 14
 
 
-class Predictor(Settings):
+# What a predictor learns. A TypedDict names its parts, and is still plain data.
+Fitted = TypeVar("Fitted", bound=Mapping[str, Any])
+
+
+class Predictor(Settings, Generic[Fitted]):
     """Its fields are its settings. All that it learns goes into plain data, which is stored between nights.
 
     `fit` runs every `refit_days`, and `predict` for the days up to the next fit: one at night, many in a
@@ -26,7 +31,7 @@ class Predictor(Settings):
     state_version: ClassVar[int] = 1
 
     @abstractmethod
-    def fit(self, history: History, row: int, previous: State | None) -> State:
+    def fit(self, history: History, row: int, previous: Fitted | None) -> Fitted:
         """Train on what was known at the issue for `row`, or raise `SitsOut`.
 
         An entry "sigma" [slot], the training error, is passed to the combiner. An entry "report", a flat
@@ -34,7 +39,7 @@ class Predictor(Settings):
         """
 
     @abstractmethod
-    def predict(self, history: History, rows: Ints, state: State) -> Floats:
+    def predict(self, history: History, rows: Ints, state: Fitted) -> Floats:
         """[row, slot] for rows in order. NaN within `history.wanted` sits that day out."""
 
 

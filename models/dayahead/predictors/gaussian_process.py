@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, TypedDict
 
 import numpy as np
 from pydantic import Field, PositiveInt
@@ -10,14 +10,42 @@ from pydantic import Field, PositiveInt
 from models.arrays import quantised
 from models.calendar import DAYS_PER_YEAR
 from models.dayahead.features import features_of
-from models.dayahead.features.columns import HOURS, Columns, by_day, fit_scaler, informative, scaled
+from models.dayahead.features.columns import HOURS, Columns, Scaler, by_day, fit_scaler, informative, scaled
+from models.dayahead.features.names import Group, Input
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor, require_days
 from models.kernel_regression import Days, fit_scales, predict_in_sequence
-from models.types import Floats, Ints, State
+from models.types import Floats, Ints
+
+MAIN_INPUTS = (
+    Group.TODAY("t"),
+    Group.THEN("t"),
+    Group.YESTERDAY("1"),
+    Group.USUAL("like"),
+    Group.USUAL("step"),
+    Group.OLDER("mean"),
+)
 
 
-class Process(Predictor):
+class Scaling(TypedDict):
+    """Of a block's inputs and targets."""
+
+    names: list[str]
+    scaler: Scaler
+    mean: Floats
+    spread: float
+
+
+class Block(Scaling):
+    logs: Floats  # the kernel's scales
+
+
+class ProcessFit(TypedDict):
+    since: int  # the first training day, as an ordinal
+    blocks: list[Block]
+
+
+class Process(Predictor[ProcessFit]):
     """One process for each block of hours, whose slots are its outputs."""
 
     looks_at_coming_weather: ClassVar[bool] = True
@@ -34,29 +62,33 @@ class Process(Predictor):
     def columns(self, history: History, rows: Ints, as_issued: bool) -> Columns:
         """Inputs. Those that differ by hour are summed up over each block."""
 
-    def fit(self, history: History, row: int, previous: State | None) -> State:
+    def fit(self, history: History, row: int, previous: ProcessFit | None) -> ProcessFit:
         features, today = features_of(history), int(history.calendar.ordinal[row])
-        rows = features.training_rows(row, today - self.training_days)
+        rows = history.training_rows(row, since=today - self.training_days)
         require_days(rows)
-        state: State = {"since": today - self.training_days, "blocks": []}
+        state = ProcessFit(since=today - self.training_days, blocks=[])
         recent = slice(-self.evidence_days, None)
         for index, (slots, columns) in enumerate(self._by_block(history, rows, as_issued=False)):
             names = informative(columns)
             targets = features.targets[rows, slots]
-            block: State = {"names": names, "scaler": fit_scaler(by_day(columns, names, len(rows)), names)}
-            block |= {"mean": targets.mean(axis=0), "spread": max(float(targets.std(axis=0).mean()), 1e-6)}
+            scaling = Scaling(
+                names=names,
+                scaler=fit_scaler(by_day(columns, names, len(rows)), names),
+                mean=targets.mean(axis=0),
+                spread=max(float(targets.std(axis=0).mean()), 1e-6),
+            )
             before = previous["blocks"][index] if previous else None
             start = before["logs"] if before and before["names"] == names else None
-            groups = np.unique([name.partition(":")[0] for name in names], return_inverse=True)[1]
-            days, standard = _days(history, rows, columns, block), _standardised(targets, block)
+            groups = np.unique([Input(name).group for name in names], return_inverse=True)[1]
+            days, standard = _days(history, rows, columns, scaling), _standardised(targets, scaling)
             evaluations = self.evaluations if start is None else self.evaluations // 3
-            block["logs"] = fit_scales(days.take(recent), standard[recent], groups, evaluations, start)
-            state["blocks"].append(block)
+            logs = fit_scales(days.take(recent), standard[recent], groups, evaluations, start)
+            state["blocks"].append(Block(**scaling, logs=logs))
         return state
 
-    def predict(self, history: History, rows: Ints, state: State) -> Floats:
+    def predict(self, history: History, rows: Ints, state: ProcessFit) -> Floats:
         features = features_of(history)
-        known = features.training_rows(rows[-1], state["since"])
+        known = history.training_rows(rows[-1], since=state["since"])
         usable = np.searchsorted(known, rows - history.load.lag, side="right")
         result = np.full((len(rows), history.slots), np.nan)
         tables = (
@@ -72,7 +104,7 @@ class Process(Predictor):
 
     def _by_block(self, history: History, rows: Ints, as_issued: bool) -> Iterator[tuple[slice, Columns]]:
         columns = self.columns(history, rows, as_issued)
-        columns["trend:years"] = history.calendar.ordinal[rows] / DAYS_PER_YEAR
+        columns[Group.TREND("years")] = history.calendar.ordinal[rows] / DAYS_PER_YEAR
         per_hour = history.slots // HOURS
         for hours in self.blocks():
             slots = slice(hours.start * per_hour, hours.stop * per_hour)
@@ -89,21 +121,28 @@ def _over_block(columns: Columns, hours: slice) -> Columns:
             continue
         within = values[:, hours]
         summary[name] = within.mean(axis=1)
-        if name in ("today:t", "then:t", "yesterday:1", "usual:like", "usual:step", "older:mean"):
+        if name in MAIN_INPUTS:
             moves = np.diff(within, axis=1).T
-            summary |= {f"{name.partition(':')[0]}_moves:{name}{i}": move for i, move in enumerate(moves)}
+            summary |= {
+                Input.of(f"{Input(name).group}_moves", name).part(i): move for i, move in enumerate(moves)
+            }
     return summary
 
 
-def _days(history: History, rows: Ints, columns: Columns, block: State) -> Days:
+def _days(history: History, rows: Ints, columns: Columns, block: Scaling) -> Days:
     inputs = scaled(by_day(columns, block["names"], len(rows)), block["scaler"])
-    special = ("holiday:today", "holiday:regional", "special:bridge", "special:between_years")
-    traits = [np.ones(len(rows)), sum(columns[name] for name in special), columns["holiday:before"]]
-    traits += [columns[f"season:{wave}"] for wave in ("cos1", "sin1", "cos2")]
+    special = (
+        Group.HOLIDAY("today"),
+        Group.HOLIDAY("regional"),
+        Group.SPECIAL("bridge"),
+        Group.SPECIAL("between_years"),
+    )
+    traits = [np.ones(len(rows)), sum(columns[name] for name in special), columns[Group.HOLIDAY("before")]]
+    traits += [columns[Group.SEASON(wave)] for wave in ("cos1", "sin1", "cos2")]
     return Days(inputs, history.calendar.ordinal[rows], np.column_stack(traits))
 
 
-def _standardised(targets: Floats, block: State) -> Floats:
+def _standardised(targets: Floats, block: Scaling) -> Floats:
     return quantised((targets - block["mean"]) / block["spread"])
 
 

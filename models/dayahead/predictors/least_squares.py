@@ -1,6 +1,7 @@
 """The least-squares fit behind the paper's two regressions."""
 
 from abc import abstractmethod
+from typing import TypedDict
 
 import numpy as np
 from pydantic import Field, NonNegativeInt
@@ -8,13 +9,20 @@ from pydantic import Field, NonNegativeInt
 from models.dayahead.history import TRAINING_DAYS, History
 from models.dayahead.predictors.base import FEWEST_TRAINING_DAYS, Predictor, require_days
 from models.dayahead.timeline import Timeline
-from models.types import Floats, Ints, State
+from models.types import Floats, Ints
 
 # With fewer training days than this per input, plain least squares overfits and a ridge is added.
 DAYS_PER_INPUT = 4
 
 
-class LeastSquares(Predictor):
+class LinearFit(TypedDict):
+    slopes: Floats
+    offset: Floats
+    weather: bool  # whether temperatures are among the inputs
+    sigma: Floats
+
+
+class LeastSquares(Predictor[LinearFit]):
     """Regresses each slot on past loads and temperatures, with irregular days replaced in training."""
 
     training_days: int = Field(730, ge=FEWEST_TRAINING_DAYS, le=TRAINING_DAYS)
@@ -28,7 +36,7 @@ class LeastSquares(Predictor):
     def temperatures(self, extremes: Floats) -> Floats:
         """[row, input], from [row, day, (maximum, minimum)]."""
 
-    def fit(self, history: History, row: int, previous: State | None) -> State:
+    def fit(self, history: History, row: int, previous: LinearFit | None) -> LinearFit:
         rows = history.training_rows(row, self.training_days)
         targets = history.regular_load.values
         rows = rows[np.isfinite(self.loads(history.regular_load, rows).sum(axis=(0, 2)) + targets[rows, 0])]
@@ -51,7 +59,7 @@ class LeastSquares(Predictor):
         slopes = slopes / spread.mT
         return {"slopes": slopes, "offset": mean - centre @ slopes, "weather": with_weather, "sigma": sigma}
 
-    def predict(self, history: History, rows: Ints, state: State) -> Floats:
+    def predict(self, history: History, rows: Ints, state: LinearFit) -> Floats:
         outputs = self._inputs(history, history.load, rows, state["weather"]) @ state["slopes"]
         return (outputs + state["offset"]).transpose(1, 0, 2).reshape(len(rows), -1)
 

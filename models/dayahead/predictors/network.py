@@ -1,5 +1,7 @@
 """The 57-24-24 network: Petridis et al. (2001), section 3.3.3."""
 
+from typing import TypedDict
+
 import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
 from scipy.special import expit
@@ -8,13 +10,27 @@ from models.arrays import mean_present, quantised
 from models.calendar import DAYS_PER_YEAR
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor, require_days
-from models.types import Floats, Ints, State
+from models.types import Floats, Ints
 
 LEARNING_RATE = 0.005
 WEIGHT_DECAY = 1e-3
 
 
-class Network(Predictor):
+class Scaling(TypedDict):
+    """`centre` and `scale` are the inputs', `mean` and `spread` the outputs'."""
+
+    centre: Floats
+    scale: Floats
+    mean: float
+    spread: float
+
+
+class NetworkFit(Scaling):
+    layers: list[Floats]
+    sigma: Floats
+
+
+class Network(Predictor[NetworkFit]):
     """Two days of load, the last day's extreme temperatures and the weekday in; the whole day out.
 
     Each night it trains on from yesterday's weights, until its mean error is below `stop_error` percent.
@@ -29,7 +45,7 @@ class Network(Predictor):
     first_iterations: PositiveInt = 1000
     nightly_iterations: PositiveInt = 40
 
-    def fit(self, history: History, row: int, previous: State | None) -> State:
+    def fit(self, history: History, row: int, previous: NetworkFit | None) -> NetworkFit:
         rows = self.training_rows(history, row)
         require_days(rows)
         inputs, targets = self._inputs(history, rows), history.load.values[rows]
@@ -38,7 +54,7 @@ class Network(Predictor):
         # Fixed scales for temperature and weekday keep yesterday's weights meaningful.
         centre = np.concatenate([np.full(loads, mean), mean_present(inputs[:, loads:-7], 0), np.zeros(7)])
         scale = np.concatenate([np.full(loads, spread), [8.0, 8.0], np.ones(7)])
-        state: State = {"centre": centre, "scale": scale, "mean": mean, "spread": spread}
+        state = Scaling(centre=centre, scale=scale, mean=mean, spread=spread)
         standard, wanted = _standardised(inputs, state), quantised((targets - mean) / spread)
 
         layers = previous["layers"] if previous else self._random_layers(inputs.shape[1], history.slots)
@@ -46,9 +62,9 @@ class Network(Predictor):
         iterations = self.nightly_iterations if previous else self.first_iterations
         layers = _train(layers, standard, wanted, tolerance, iterations)
         sigma = spread * np.sqrt(np.mean((forward(layers, standard)[1] - wanted) ** 2, axis=0))
-        return state | {"layers": layers, "sigma": sigma}
+        return NetworkFit(**state, layers=layers, sigma=sigma)
 
-    def predict(self, history: History, rows: Ints, state: State) -> Floats:
+    def predict(self, history: History, rows: Ints, state: NetworkFit) -> Floats:
         standard = _standardised(self._inputs(history, rows), state)
         return state["mean"] + state["spread"] * forward(state["layers"], standard)[1]
 
@@ -75,7 +91,7 @@ class Network(Predictor):
         return [into, np.zeros(self.hidden), out_of, np.zeros(outputs)]
 
 
-def _standardised(inputs: Floats, state: State) -> Floats:
+def _standardised(inputs: Floats, state: Scaling) -> Floats:
     # A missing temperature becomes the mean one.
     return quantised(np.nan_to_num((inputs - state["centre"]) / state["scale"]))
 

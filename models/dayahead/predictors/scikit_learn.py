@@ -1,18 +1,22 @@
 """Any scikit-learn regressor, by its import path."""
 
 from pkgutil import resolve_name
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypedDict
 
 from pydantic import Field, model_validator
 
-from models.dayahead.features import features_of
-from models.dayahead.features.slot_table import SlotTable
+from models.dayahead.features.slot_table import Layout, SlotTable
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor, require_days
-from models.types import Floats, Ints, State
+from models.types import Floats, Ints
 
 
-class ScikitLearn(Predictor):
+class EstimatorFit(TypedDict):
+    day: int  # of the fit, as an ordinal
+    layout: Layout
+
+
+class ScikitLearn(Predictor[EstimatorFit]):
     """Trained on the trees' table. A fitted estimator is not plain data, so each run trains it again.
 
     The state says on which days, which makes every such training the same.
@@ -37,15 +41,15 @@ class ScikitLearn(Predictor):
             raise ValueError(f'"{self.estimator}" is not a regressor: it needs fit and predict')
         return self
 
-    def fit(self, history: History, row: int, previous: State | None) -> State:
+    def fit(self, history: History, row: int, previous: EstimatorFit | None) -> EstimatorFit:
         today = int(history.calendar.ordinal[row])
-        rows = features_of(history).training_rows(row, today - self.training_days)
+        rows = history.training_rows(row, since=today - self.training_days)
         require_days(rows)
         return {"day": today, "layout": SlotTable.fitted(history, rows).layout}
 
-    def predict(self, history: History, rows: Ints, state: State) -> Floats:
+    def predict(self, history: History, rows: Ints, state: EstimatorFit) -> Floats:
         fitted_row = state["day"] - int(history.calendar.ordinal[0])
-        known = features_of(history).training_rows(fitted_row, state["day"] - self.training_days)
+        known = history.training_rows(fitted_row, since=state["day"] - self.training_days)
         table, estimator = SlotTable(history, state["layout"]), self._new_estimator()
         estimator.fit(*table.training(known))
         return table.forecast(rows, estimator.predict)

@@ -22,3 +22,10 @@ def test_hindsight_recovers_an_exact_blend():
     predictions = np.random.default_rng(0).normal(100, 5, (200, 3))
     actual = predictions @ [0.2, 0.8, 0.0]
     assert best_fixed_blend(predictions, actual) == pytest.approx(actual, abs=0.01)
+
+
+def test_the_band_widens_when_the_predictors_disagree():
+    bands, one = Bands(1), np.ones(1)
+    bands.update(forecast=10 * one, spread=one, width=one, actual=12 * one)
+    assert bands.width(10 * one, one).tolist() == [2]
+    assert bands.width(10 * one, 6 * one) == pytest.approx([2 * (0.6 + 0.4 * 6)])

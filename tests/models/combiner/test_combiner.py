@@ -87,3 +87,21 @@ def test_predictors_join_and_leave(rule):
     changed = Combiner(["new", "b", "a"], 1, settings, combiner.state())
     new, poor, good = changed.weights(np.zeros((1, 3)))[0]
     assert good > 0.5 > new > 0.2 > poor
+
+
+def taught(days, **settings):
+    """Weights of two slots, after days of actuals for predictions of 0 and 1."""
+    combiner, predictions = Combiner(["a", "b"], 2, CombinerSettings(**settings)), np.array([[0.0, 1.0]] * 2)
+    for actual in days:
+        combiner.update(predictions, np.array(actual, dtype=float))
+    return combiner.weights(predictions)
+
+
+def test_blends_forget_an_old_leader():
+    days = [[0, 0]] * 300 + [[1, 1]] * 150
+    assert taught(days)[0, 1] > 0.9 and taught(days, forgetting=1)[0, 1] < 0.5
+
+
+def test_a_slot_without_actuals_learns_from_the_others():
+    days = [[1, np.nan]] * 50
+    assert taught(days)[1, 1] > 0.9 and taught(days, sharing=0)[1, 1] == pytest.approx(taught([])[1, 1])

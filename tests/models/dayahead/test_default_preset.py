@@ -127,6 +127,27 @@ def test_faults_in_the_history_poison_nothing():
     assert widths[1] < 1.3 * widths[0]
 
 
+@pytest.mark.parametrize("fault", ["stuck", "outage", "far too high"])
+def test_each_fault_is_found_where_it_is(fault):
+    load = island(date(2022, 11, 1), 60)["load"].to_numpy().reshape(-1, 24).copy()
+    load[50, 8:16] = {"stuck": load[50, 7], "outage": np.arange(8), "far too high": 10 * load[50, 8:16]}[
+        fault
+    ]
+    assert suspect(load)[50, 8:16].all() and suspect(load).sum() <= 10
+
+
+def test_a_short_memory_forgets_a_weekly_pattern_that_ended():
+    frame = island(date(2022, 1, 1), 480)
+    frame.loc[(frame.index.day_of_week == 2) & (frame.index < "2023-02-01"), "load"] *= 1.2
+    wednesday = date(2023, 4, 5)
+
+    def error(forgetting):
+        options = {"short_memory": {"forgetting": forgetting}}
+        return mape(issue(series_data(frame), wednesday, predictors=list(options), predictor=options), frame)
+
+    assert error(0.95) < 0.6 * error(1)
+
+
 def test_solar_nights_and_closed_weekends_are_not_faults():
     random = np.random.default_rng(0)
     solar = np.maximum(np.sin((np.arange(24) - 6) * np.pi / 12), 0) * random.uniform(0.2, 1, (120, 1))
@@ -186,3 +207,9 @@ def test_operating_modes(mode, lane, begins, rows, issued_at):
     assert issued.issues["issued_at"][0] == pd.Timestamp(f"2023-{issued_at}", tz=frame.index.tz)
     assert issued.issues["status"][0] == "ok"
     assert mape(issued, frame) < 5
+
+
+def test_a_holiday_on_a_working_day_is_forecast_as_one():
+    frame, clean_monday = island(date(2021, 1, 1), 800), date(2023, 2, 27)
+    known, unknown = (issue(series_data(frame), clean_monday, country=each, **QUICK) for each in ("GR", None))
+    assert mape(known, frame) < 0.4 * mape(unknown, frame)

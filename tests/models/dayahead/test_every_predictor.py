@@ -36,10 +36,11 @@ def predicted(name, frame, first=FIRST, last=LAST, state=None, lane=0, **changes
 
 def test_is_near_the_truth_with_or_without_weather(name):
     frame = island()
-    actual = frame.loc["2023-03-21":"2023-03-23", "load"].to_numpy().reshape(-1, 24)
+    # From Saturday to Monday, when each day differs from the one before.
+    days = frame.loc["2023-03-31":"2023-04-03", "load"].to_numpy().reshape(-1, 24)
     for given in (frame, frame[["load"]]):
-        values, _ = predicted(name, given, date(2023, 3, 21), date(2023, 3, 23))
-        assert np.abs(values / actual - 1).mean() < 0.1
+        values, _ = predicted(name, given, date(2023, 4, 1), date(2023, 4, 3))
+        assert np.abs(values - days[1:]).mean() < 0.75 * np.abs(days[:-1] - days[1:]).mean()
 
 
 def test_nights_from_stored_state_equal_one_run(name):

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from models.dayahead.forecaster import Forecaster, build_history
 from models.dayahead.predictors.long_past import LongPast
 from models.dayahead.predictors.network import WEIGHT_DECAY, Network, forward, gradients
+from models.dayahead.predictors.short_past import ShortPast
 from models.errors import TooLittleHistory
 from tests.support import DAY, island, issue, series_data, settings
 
@@ -30,6 +31,16 @@ def test_long_past_equals_plain_least_squares_with_holidays_replaced_in_training
     inputs = np.column_stack([regular[2:-1], regular[1:-2], regular[:-3], np.ones(len(regular) - 3)])
     slopes = np.linalg.lstsq(inputs, regular[3:])[0]
     assert found == pytest.approx(slopes @ [*noon.to_numpy()[:-4:-1], 1], rel=1e-6)
+
+
+def test_short_past_takes_two_days_the_weekday_of_two_weeks_and_the_extreme_temperatures():
+    frame = island()
+    history, row = paper_history(frame, date(2023, 3, 15))
+    inputs = ShortPast()._inputs(history, history.load, np.array([row]), with_weather=True)
+    loads = [frame.loc[f"2023-03-{day:02}", "load"] for day in (13, 14, 8, 1)]
+    temperatures = [frame.loc[f"2023-03-{day}", "temperature"] for day in (14, 13)]
+    expected = np.concatenate([*loads, np.max(temperatures, axis=1), np.min(temperatures, axis=1)])
+    assert_allclose(inputs, [[expected]])
 
 
 def test_network_has_the_papers_shape_and_training_days():
@@ -91,3 +102,31 @@ def test_a_late_actual_is_learned_once():
         state = forecaster.state()
         counts.append(state["learner"]["combiner"]["count"][:, 0].tolist())
     assert counts == [[0] * 24, [1] * 12 + [0] * 12, [1] * 24, [1] * 24]
+
+
+def test_long_past_takes_the_maximum_temperatures():
+    history, row = paper_history(island(), date(2023, 3, 15))
+    inputs = LongPast()._inputs(history, history.load, np.array([row]), with_weather=True)
+    assert_allclose(
+        inputs[5, 0, -2:], [island().loc[f"2023-03-{day}", "temperature"].max() for day in (14, 13)]
+    )
+
+
+def test_the_network_trains_on_from_yesterdays_weights():
+    history, row = paper_history(island(), MONDAY)
+    yesterday = Network().fit(history, row - 1, None)
+    today = Network(nightly_iterations=1).fit(history, row, yesterday)
+    assert_allclose(today["layers"][2], yesterday["layers"][2], atol=1e-3)
+
+
+def test_a_reading_that_the_clock_change_makes_late_is_not_seen():
+    # From 01:00 to 09:00 is seven hours on the night that summer time begins.
+    chosen, day = settings(issue_time="09:00", delay_minutes=480), date(2023, 3, 27)
+
+    def newest(factor):
+        frame = island()
+        frame.loc["2023-03-26 00:00", "load"] *= factor
+        history = build_history(chosen, chosen.lanes[0], series_data(frame), day, day)
+        return history.load.latest(np.array([history.grid.row(day)]), 2)
+
+    assert_allclose(newest(1.02), newest(1))

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from models.combiner import Combiner
 from models.harvest.crop import crops_from, molasses_loss
 from models.harvest.curve import KNOTS, basis
 from models.harvest.forecaster import Forecaster
@@ -75,15 +76,38 @@ def test_later_samples_change_nothing(settings):
     )
 
 
+def smooth_crop(year, farm, size):
+    ages = np.arange(0, 150, 10)
+    dates, growth = pd.Timestamp(year, 6, 1) + pd.to_timedelta(ages, "D"), 1.02 ** (ages / 3)
+    values = {"pol": 7 * size * growth, "root_weight": 200 + 5.0 * ages, "sodium": 9 - ages / 30}
+    return crops_from(pd.DataFrame({"farm": farm, "region": farm, "date": dates} | values))[0]
+
+
 @pytest.mark.parametrize("kind", LOCAL_PREDICTORS)
 @pytest.mark.parametrize("grouping", ["unary", "geographical"])
 def test_each_local_predictor_follows_the_season(kind, grouping):
     settings = BeetSettings(preset="paper", predictors=[kind], grouping=grouping)
-    forecaster, crop = Forecaster(EARLIER, CURRENT, "pol", settings), CURRENT[0]
-    issues = list(forecaster.replay(crop))[6:-3]
-    actual = crop.between_samples("pol", np.array([issue.day + 20 for issue in issues]))
+    earlier = [smooth_crop(2022, farm, size) for farm, size in zip("abcd", (0.9, 1, 1.1, 1.2), strict=True)]
+    forecaster, crop = Forecaster(earlier, [], "pol", settings), smooth_crop(2023, "e", 1.01)
+    issues = list(forecaster.replay(crop))[3:-3]
+    days = np.array([issue.day for issue in issues])
+    actual, found = crop.between_samples("pol", days + 20), [issue.combined[2] for issue in issues]
     assert len(forecaster.names) == 4 and issues[-1].posteriors.sum(axis=1) == pytest.approx(1)
-    assert np.abs([issue.combined[2] for issue in issues] / actual - 1).mean() < 0.1
+    for naive in (np.median(actual), crop.between_samples("pol", days)):
+        assert np.abs(found - actual).mean() < 0.5 * np.abs(naive - actual).mean()
+
+
+@pytest.mark.parametrize("settings", [{}, {"preset": "paper"}])
+def test_a_replayed_forecast_sees_no_later_sample(settings):
+    def replayed(crops):
+        return list(Forecaster(EARLIER, crops, "pol", BeetSettings(**settings)).replay(crops[0]))
+
+    early = replayed([crop.until(AS_OF) for crop in CURRENT])
+    whole = replayed(CURRENT)
+    assert 3 < len(early) < len(whole)
+    for then, later in zip(early, whole, strict=False):
+        assert later.combined == pytest.approx(then.combined)
+        assert later.posteriors == pytest.approx(then.posteriors)
 
 
 def test_posteriors_find_the_farm_that_a_crop_repeats():
@@ -106,3 +130,12 @@ def test_the_default_beats_the_average_curve_in_the_study():
     scores = run_study(EARLIER, CURRENT, entrants).query("period == 'second_half' and rule == 'weighted'")
     mape = scores.groupby("predictor")["mape"].mean()
     assert len(scores) == 3 * 3 * 4 and mape["default"] < mape["average"]
+
+
+def test_an_interpolated_day_counts_for_the_new_samples_share_in_it(monkeypatch):
+    days = pd.to_datetime(["2022-08-01", "2022-08-21", "2023-08-01", "2023-08-13"])
+    old, new = crops_from(pd.DataFrame({"farm": "a", "date": days, "pol": [14, 16, 12, 13]}))
+    strengths = []
+    monkeypatch.setattr(Combiner, "update", lambda *_, strength=1: strengths.append(strength))
+    list(Forecaster([old], [new], "pol", BeetSettings()).replay(new))
+    assert strengths == [10 / 12]

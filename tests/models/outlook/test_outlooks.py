@@ -39,8 +39,27 @@ def scaled(past, factor):
     return replace(past, values=past.values * factor, profile=profile)
 
 
-EVERY = [(daily, DAY, kind) for kind in peaks.PREDICTORS.values()]
-EVERY += [(yearly, MONTH, kind) for kind in monthly.PREDICTORS.values()]
+def weekly():
+    """Weekends so low that no flat line comes near."""
+    past = daily()
+    values = past.values - 150 * (past.values.index.day_of_week >= 5)
+    return replace(past, values=values, profile=pd.DataFrame({3: 0.6 * values, 18: values}))
+
+
+def biennial():
+    """Every other summer is high, so that last year is always wrong."""
+    months = pd.period_range("2012-01", "2022-12", freq="M")
+    swing = 25 * (-1) ** (months.year % 2) * np.sin(np.pi * months.month / 6)
+    noise = np.random.default_rng(0).normal(0, 1, len(months))
+    return Past("monthly", pd.Series(200 + 20 * np.cos(np.pi * months.month / 3) + swing + noise, months))
+
+
+def is_network(kind):
+    return issubclass(kind, monthly.AdaptiveNetwork)
+
+
+EVERY = [(weekly, DAY, kind) for kind in peaks.PREDICTORS.values()]
+EVERY += [(biennial if is_network(kind) else yearly, MONTH, kind) for kind in monthly.PREDICTORS.values()]
 
 
 @pytest.mark.parametrize(("make", "origin", "kind"), EVERY)
@@ -48,8 +67,8 @@ def test_every_predictor_follows_a_plain_series_in_any_unit(make, origin, kind):
     past = make()
     actual = past.values[origin + 1 :].to_numpy()
     found = kind().predict(past.until(origin, 10)).values
-    # SARIMA knows no yearly season, and the undecomposed networks no trend.
-    assert np.abs(found / actual - 1).mean() < 0.04
+    naive = [np.median(actual)] + [past.values[:origin].to_numpy()[-12:]] * is_network(kind)
+    assert all(np.abs(found - actual).mean() < 0.5 * np.abs(each - actual).mean() for each in naive)
     assert kind().predict(scaled(past, 1000).until(origin, 10)).values == pytest.approx(
         1000 * found, rel=1e-5
     )
@@ -74,8 +93,10 @@ def test_splitting_fits_a_kink_that_one_line_cannot():
 
 
 def test_decomposition_continues_a_trend_exactly():
-    years = 100 + 10 * np.arange(6)[:, None] + np.sin(np.arange(12))
-    next_year = monthly.PREDICTORS["decomposed"]().train(years[:5])
+    year = np.arange(6)[:, None]
+    # The cycle turns over each year, so the network has to learn it: last year's is off by up to 2.
+    years = 100 + 10 * year + (-1) ** year * np.sin(np.pi * np.arange(12) / 6)
+    next_year = monthly.PREDICTORS["decomposed"](decay=1e-4).train(years[:5])
     assert next_year(years[4], 4) == pytest.approx(years[5], abs=0.05)
 
 
