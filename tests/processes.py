@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import subprocess
+import sys
 import time
 from contextlib import contextmanager
 
@@ -40,3 +41,38 @@ def until(condition):
             pass
         time.sleep(0.5)
     raise AssertionError("it never happened")
+
+
+def trigger(api, deployment, scheduled=None, **parameters):
+    found = until(lambda: httpx.get(f"{api}/deployments/name/{deployment}").json().get("id"))
+    details = {"scheduled_time": scheduled} if scheduled else {}
+    body = {"parameters": parameters, "state": {"type": "SCHEDULED", "state_details": details}}
+    create = f"{api}/deployments/{found}/create_flow_run"
+    # A server on SQLite answers 503 while it is busy; Prefect's own client tries again too.
+    while (answer := httpx.post(create, json=body, timeout=60)).status_code == 503:
+        time.sleep(0.5)
+    run = answer.raise_for_status().json()["id"]
+    until(lambda: httpx.get(f"{api}/flow_runs/{run}").json()["end_time"])
+    state = httpx.get(f"{api}/flow_runs/{run}").json()["state"]
+    assert state["type"] == "COMPLETED", state["message"]
+    return run
+
+
+COUNTING = """
+import pkgutil, sys
+from premonn.cli import main
+
+owner, name = sys.argv.pop(1).rsplit(".", 1)
+owner = pkgutil.resolve_name(owner)
+real = getattr(owner, name)
+setattr(owner, name, lambda *arguments: print("CALLED", file=sys.stderr) or real(*arguments))
+main()
+"""
+
+
+def counting(function, folder, *arguments):
+    """Run the command, which says CALLED on standard error each time it calls `function`."""
+    command = [sys.executable, "-c", COUNTING, function, "--workspace", folder, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0, done.stderr
+    return done

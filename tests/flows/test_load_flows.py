@@ -10,7 +10,9 @@ from pandas.testing import assert_frame_equal
 
 from tasks.ingest.workspace import Workspace
 from tasks.tracking.client import open_client
+from tests.processes import counting
 from tests.support import exported, island, premonn, shared_data, write_workspace
+from tests.tasks.dayahead.zones import write_zones
 
 DAYS = ["2023-03-25", "2023-03-26", "2023-03-27"]
 PAPER = 'preset = "paper"\n'
@@ -101,3 +103,10 @@ def test_the_papers_claim_holds_on_victoria(tmp_path):
     assert card["combined"]["mape"] < min(4.4, *(each["mape"] for each in card["predictors"].values()))
     rows = exported(folder)["day"].value_counts()
     assert (rows["2014-04-06"], rows["2014-10-05"]) == (25, 23)
+
+
+def test_one_zones_night_pulls_its_whole_sum_in_one_ingest(tmp_path, prefect_server):
+    write_zones(tmp_path, count=2).database.unlink()
+    night = ("forecast", "--date", DAYS[0], "--series", "z0")
+    assert counting("tasks.ingest.session.Session.finish", tmp_path, *night).stderr.count("CALLED") == 1
+    assert set(exported(tmp_path)["series"]) == {"z0", "z1", "all"}

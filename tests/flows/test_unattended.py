@@ -3,30 +3,14 @@
 import json
 import os
 import subprocess
-import time
 from pathlib import Path
 
 import httpx
 from mlflow import MlflowClient
 
 from tests.flows.nights import QUICK
-from tests.processes import running, until
+from tests.processes import running, trigger, until
 from tests.support import BIN, exported, free_port, premonn, write_workspace
-
-
-def trigger(api, deployment, scheduled=None, **parameters):
-    found = until(lambda: httpx.get(f"{api}/deployments/name/{deployment}").json().get("id"))
-    details = {"scheduled_time": scheduled} if scheduled else {}
-    body = {"parameters": parameters, "state": {"type": "SCHEDULED", "state_details": details}}
-    create = f"{api}/deployments/{found}/create_flow_run"
-    # A server on SQLite answers 503 while it is busy; Prefect's own client tries again too.
-    while (answer := httpx.post(create, json=body, timeout=60)).status_code == 503:
-        time.sleep(0.5)
-    run = answer.raise_for_status().json()["id"]
-    until(lambda: httpx.get(f"{api}/flow_runs/{run}").json()["end_time"])
-    state = httpx.get(f"{api}/flow_runs/{run}").json()["state"]
-    assert state["type"] == "COMPLETED", state["message"]
-    return run
 
 
 def test_a_worker_runs_the_deployments_into_duckdb_and_an_mlflow_server(prefect_server, tmp_path):

@@ -15,6 +15,7 @@ from tasks.harvest.section import report_section
 from tasks.harvest.spreadsheet import workbook
 from tasks.ingest.workspace import Workspace
 from tasks.tracking.client import open_client
+from tests.processes import counting
 from tests.support import premonn
 
 HEADER = "farm,region,date,pol,root_weight,sowing_date\n"
@@ -92,3 +93,10 @@ def test_from_samples_alone_to_a_replan(tmp_path, prefect_server):
         run.data.metrics
     )
     assert "plan.xlsx" in [each.path for each in client.list_artifacts(run.info.run_id)]
+
+
+@pytest.mark.parametrize(("command", "header"), [("plan", "field,"), ("evaluate", "target,")])
+def test_a_command_reads_its_samples_once(tmp_path, prefect_server, command, header):
+    workspace(tmp_path, simulate_beet([2022, 2023], farms=1)[0].to_csv(index=False))
+    done = counting("tasks.harvest.samples.read_rows", tmp_path, "harvest", command, "--as-of", DAY, "--csv")
+    assert header in done.stdout.splitlines()[0] and done.stderr.count("CALLED") == 1

@@ -1,0 +1,98 @@
+"""Whatever a release let a program import, call or query is still there."""
+
+import json
+import os
+import subprocess
+import sys
+
+from tasks.store.database import _query
+
+# Prints the parameters of each public name and method. Given such a listing, looks its names up instead.
+LISTING = """
+import ast, functools, importlib, inspect, json, pathlib, sys, warnings
+import premonn
+
+def defined(body, prefix=""):
+    for node in body:
+        targets = getattr(node, "targets", [getattr(node, "target", None)]) if not prefix else []
+        names = [n.id for each in targets if each for n in ast.walk(each) if isinstance(n, ast.Name)]
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            names = [node.name]
+        for name in names:
+            if not name.startswith("_"):
+                yield prefix + name
+                if isinstance(node, ast.ClassDef):
+                    yield from defined(node.body, name + ".")
+
+def parameters(module, name):
+    found = functools.reduce(getattr, name.split("."), module)
+    found = getattr(found, "fn", found)
+    if not getattr(found, "__module__", "").startswith(("premonn", "flows", "tasks", "models")):
+        return []
+    try:
+        taken = inspect.signature(found).parameters.values()
+        return [[each.name, each.default is each.empty, each.kind.name] for each in taken]
+    except (TypeError, ValueError):
+        return []
+
+if sys.argv[1] == "-":
+    wanted = json.load(sys.stdin)
+else:
+    root = pathlib.Path(sys.argv[1])
+    files = [f for top in ("premonn", "flows", "tasks", "models") for f in (root / top).rglob("[!_]*.py")]
+    files += root.glob("tasks/*/__init__.py")
+    wanted = {
+        ".".join(file.relative_to(root).with_suffix("").parts).removesuffix(".__init__"):
+        list(defined(ast.parse(file.read_text()).body)) for file in files
+    }
+modules = {name: importlib.import_module(name) for name in wanted}
+print(json.dumps({path: {name: parameters(modules[path], name) for name in wanted[path]} for path in wanted}))
+"""
+
+
+def python(*arguments, **options):
+    done = subprocess.run([sys.executable, "-P", *arguments], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def takes_the_same_calls(old, new):
+    by_place = [name for name, _, kind in old if kind != "KEYWORD_ONLY"]
+    required = {name for name, needed, kind in new if needed and not kind.startswith("VAR")}
+    return (
+        [name for name, *_ in new[: len(by_place)]] == by_place
+        and {name for name, *_ in old} <= {name for name, *_ in new}
+        and required <= {name for name, needed, _ in old if needed}
+    )
+
+
+def test_every_name_imports_and_takes_the_same_arguments(release):
+    then = python("-c", LISTING, release, env=os.environ | {"PYTHONPATH": str(release)}).stdout
+    old, new = json.loads(then), json.loads(python("-c", LISTING, "-", input=then).stdout)
+    assert old["tasks.issue"]["issue_forecasts"][0][0] == "workspace"
+    changed = [
+        f"{path}.{name}"
+        for path, names in old.items()
+        for name in names
+        if not takes_the_same_calls(old[path][name], new[path][name])
+    ]
+    assert not changed
+
+
+def test_every_query_keeps_its_name(release):
+    assert all([_query(file.stem) for file in release.glob("sql/queries/**/*.sql")] or [False])
+
+
+def test_an_old_path_gives_the_same_object_and_names_the_new_one_on_the_users_line():
+    script = (
+        "from tasks.issue import Outcome\n"
+        "from tasks.settings.workspace import Workspace, file_name\n"
+        "import tasks.intake.batch, tasks.ingest.batch, tasks.dayahead.issue as new\n"
+        "assert Outcome is new.Outcome and tasks.intake.batch is tasks.ingest.batch"
+    )
+    said = python("-c", script).stderr
+    assert "<string>:1: DeprecationWarning: tasks.issue has moved to tasks.dayahead.issue" in said
+    assert (
+        "<string>:2: DeprecationWarning: tasks.settings.workspace.Workspace has moved to tasks.ingest" in said
+    )
+    assert "file_name has" not in said

@@ -1,0 +1,74 @@
+"""Whatever state Prefect's own store is in, the night is issued."""
+
+import os
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from tasks.runtime import run_history
+from tests.flows.nights import QUICK
+from tests.support import premonn, write_workspace
+
+OLDER_PYTHON = Path(sys.prefix) / "older-prefect" / "bin" / "python"
+A_RUN = "import prefect; prefect.flow(lambda: None, name='earlier')()"
+
+
+def column(database, query):
+    with closing(sqlite3.connect(database)) as connection:
+        return [value for (value,) in connection.execute(query)]
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    (tmp_path / ".prefect").mkdir()
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path / ".prefect"))
+    return tmp_path / ".prefect"
+
+
+def night(home):
+    done = premonn(write_workspace(home.parent, extra=QUICK), "forecast")
+    assert (home.parent / "output/forecasts/island/2023-04-19.csv").exists()
+    return done.stderr
+
+
+def test_a_store_that_an_older_prefect_made_is_upgraded_with_its_runs(home):
+    if not OLDER_PYTHON.exists():
+        pytest.skip("the older Prefect is not installed: ./check does that")
+    subprocess.run([OLDER_PYTHON, "-c", A_RUN], check=True, env=os.environ, cwd=home)
+    (home / "schema-version").write_text("3.9.0")
+    database, revision = home / "prefect.db", "SELECT version_num FROM alembic_version"
+    older = column(database, revision)
+    assert "history of runs" not in night(home)
+    assert column(database, revision) != older
+    runs = "SELECT flow.name FROM flow_run JOIN flow ON flow.id = flow_id ORDER BY flow_run.created"
+    assert column(database, runs) == ["earlier", "premonn-forecast"]
+
+
+def test_a_store_that_cannot_be_upgraded_is_set_aside_with_a_warning(home):
+    run_history.prepare_database(home)
+    with closing(sqlite3.connect(home / "prefect.db")) as connection, connection:
+        connection.execute("UPDATE alembic_version SET version_num = 'from-the-future'")
+    (home / "schema-version").write_text("9.0.0")
+    said = night(home)
+    (aside,) = home.glob("unusable-*.db")
+    assert "could not upgrade it" in said and str(aside) in said
+    assert column(aside, "SELECT version_num FROM alembic_version") == ["from-the-future"]
+
+
+@pytest.mark.parametrize("damage", [lambda _: b"junk" * 999, lambda _: b"", lambda whole: whole[:30_000]])
+def test_a_damaged_store_is_set_aside_once(home, damage):
+    database = home / "prefect.db"
+    assert run_history.prepare_database(home) is None
+    database.write_bytes(damage(database.read_bytes()))
+    assert "could not be opened" in run_history.prepare_database(home)
+    assert run_history.prepare_database(home) is None and column(database, "SELECT id FROM flow_run") == []
+
+
+def test_without_the_short_cut_prefects_own_command_makes_the_store(home, monkeypatch):
+    monkeypatch.setattr(run_history, "_create", lambda _: 1 / 0)
+    assert run_history.prepare_database(home) is None
+    assert column(home / "prefect.db", "SELECT id FROM flow_run") == []
