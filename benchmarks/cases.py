@@ -1,5 +1,6 @@
 """The day-ahead benchmark cases, read with pandas alone so that peers get the very same data."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +12,7 @@ class Case:
     name: str
     year: int
     timezone: str
-    country: str
+    country: str | None
     subdivision: str | None = None
     fahrenheit: bool = False
 
@@ -33,7 +34,7 @@ class Case:
     def weather(self, data: Path, file: str = "weather.csv") -> pd.DataFrame | None:
         if not (data / self.name / file).exists():
             return None
-        table = self.table(data, file).rename(columns=lambda name: name.replace("_", "@"))
+        table = self.table(data, file).rename(columns=lambda name: re.sub(r"_(?=\d)", "@", name))
         return (table - 32) / 1.8 if self.fahrenheit else table
 
 
@@ -46,4 +47,5 @@ CASES = {
         Case("greece", 2016, "Europe/Athens", "GR"),
     )
 }
+POSTCOVID = Case("postcovid", 2020, "UTC", None)
 BIGDEAL = Case("bigdeal", 2018, "Etc/GMT+5", "US", fahrenheit=True)

@@ -1,6 +1,5 @@
 """Day-ahead accuracy and cost: python benchmarks/day_ahead.py DATA_FOLDER [PART ...]"""
 
-import argparse
 import os
 import shutil
 import subprocess
@@ -13,7 +12,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from cases import BIGDEAL, CASES, Case
+from cases import CASES, Case
+from parts import run_parts
 from peers import mlforecast_mape, openstef_mape
 
 import premonn
@@ -41,27 +41,6 @@ def accuracy(data: Path) -> None:
 def paper(data: Path) -> None:
     """MAPE % of the paper preset."""
     _scores(data, preset="paper")
-
-
-def weather(data: Path) -> None:
-    """MAPE % on BigDEAL, January to October 2018, by what is known of the next day's temperature."""
-    load, observed = BIGDEAL.table(data, "load.csv"), BIGDEAL.weather(data)
-    strict = {"observed_weather_stands_in": False}
-    ways = {
-        "observed": {},
-        "real forecasts": strict | {"weather_forecast": BIGDEAL.weather(data, "weather_forecast.csv")},
-        "none": strict,
-    }
-    results = {
-        way: {
-            zone: premonn.backtest(
-                rows["load"], "2018-01-01", "2018-10-31", observed, **BIGDEAL.settings, **options
-            ).scores.at["combined", "mape"]
-            for zone, rows in load.groupby("zone")
-        }
-        for way, options in ways.items()
-    }
-    print(pd.DataFrame(results).round(2).to_string())
 
 
 def morning(data: Path) -> None:
@@ -135,14 +114,6 @@ def openstef(data: Path) -> None:
         print(f"{name}: {openstef_mape(case, data):.2f}", flush=True)
 
 
-# Cost comes first, while this process is small: a child's peak memory starts from its parent's.
-PARTS = {part.__name__: part for part in (cost, accuracy, paper, weather, morning, regimes, openstef)}
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
-    arguments = parser.parse_args()
-    for chosen in arguments.parts or PARTS:
-        print(f"\n{PARTS[chosen].__doc__}", flush=True)
-        PARTS[chosen](arguments.data)
+    # Cost comes first, while this process is small: a child's peak memory starts from its parent's.
+    run_parts(__doc__, [cost, accuracy, paper, morning, regimes, openstef])

@@ -5,6 +5,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from models.types import Floats
 
+# Below this share of the recent level the logarithm goes on as a straight line, through zero and beyond.
+LOG_KNEE = 0.5
+
 
 def mean_present(values: Floats, axis: int = -1) -> Floats:
     present = ~np.isnan(values)
@@ -27,6 +30,14 @@ def previous_rows(values: Floats, count: int) -> Floats:
     return sliding_window_view(padded, count, axis=0)
 
 
+def previous_sums(values: np.ndarray, count: int) -> Floats:
+    """For each row, the sum of what is present in the `count` rows before it."""
+    running = np.cumsum(
+        np.concatenate([np.zeros((count + 1, *values.shape[1:])), np.nan_to_num(values[:-1])]), axis=0
+    )
+    return running[count:] - running[:-count]
+
+
 def softmax(scores: Floats) -> Floats:
     odds = np.exp(scores - scores.max(axis=-1, keepdims=True))
     return odds / odds.sum(axis=-1, keepdims=True)
@@ -38,3 +49,12 @@ def quantised(values: Floats) -> Floats:
     Iterative training magnifies rounding noise, so without this a change of unit would change the model.
     """
     return np.round(values * 2.0**20) / 2.0**20
+
+
+def soft_log(ratio: Floats) -> Floats:
+    return np.log(np.maximum(ratio, LOG_KNEE)) + np.minimum(ratio / LOG_KNEE - 1, 0)
+
+
+def soft_exp(value: Floats) -> Floats:
+    knee = np.log(LOG_KNEE)
+    return np.exp(np.clip(value, knee, 20)) + LOG_KNEE * np.minimum(value - knee, 0)

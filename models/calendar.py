@@ -82,6 +82,10 @@ class Calendar:
     def day_off(self, offset: int = 0) -> Flags:
         return self.holiday(offset) | ((self.weekday + offset) % 7 >= 5)
 
+    def kind_of_day(self) -> Ints:
+        """0 for a working day, 1 for a Saturday and 2 for a day of rest."""
+        return np.where(self.holiday(), 2, np.maximum(self.weekday - 4, 0))
+
     def bridge(self, offset: int = 0) -> Flags:
         """A lone working day between two days off."""
         return ~self.day_off(offset) & self.day_off(offset - 1) & self.day_off(offset + 1)

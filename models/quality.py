@@ -57,7 +57,7 @@ def check_temperature(readings: Readings) -> Iterator[Finding]:
     wrong = (value < COLDEST) | (value > HOTTEST)
     if wrong.any():
         first, last = np.flatnonzero(wrong)[[0, -1]]
-        detail = f"such as {value[first]:g} °C, which forecasts leave out; check temperature_unit"
+        detail = f"such as {value[first]:g} °C, which forecasts leave out or repair; check temperature_unit"
         yield _over(readings, "temperature", first, last + 1, detail)._replace(readings=int(wrong.sum()))
     leaps = (np.abs(np.diff(value)) > 20) & (np.diff(readings.start) <= HOUR) & ~wrong[1:] & ~wrong[:-1]
     for begin, end in _runs(leaps):

@@ -1,7 +1,7 @@
 """The combiner and a backtest, on pandas objects."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import date
 from typing import Any, TypeAlias
 
@@ -16,6 +16,7 @@ from models.dayahead.lane import Lane
 from models.dayahead.scores import score
 from models.dayahead.settings import ForecastSettings
 from models.dayahead.weather import WeatherKey
+from models.dayahead.weather_scores import score_weather
 from models.errors import PremonnError
 
 Weather: TypeAlias = pd.Series | pd.DataFrame | None
@@ -31,11 +32,15 @@ class Combination:
 
 @dataclass(frozen=True)
 class Backtest:
-    """`forecasts` and `posteriors` have a row per interval and lane; `scores` one per lane and forecaster."""
+    """`forecasts` and `posteriors` have a row per interval and lane; `scores` one per lane and forecaster.
+
+    `weather_scores` has the weather forecast's own errors, raw and corrected, and their cost in load MAE.
+    """
 
     forecasts: pd.DataFrame
     posteriors: pd.DataFrame
     scores: pd.DataFrame
+    weather_scores: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def combine(
@@ -116,13 +121,17 @@ def backtest(
     grid = DayGrid(chosen.timezone, first, (last - first).days + chosen.horizon_days + 1, chosen.step_minutes)
     actual = pd.Series(grid.interval_means(readings), utc_stamps(grid.starts))
     parts = [
-        _tables(Forecaster(chosen, lane, data, first, last).advance(last), lane, actual, chosen.timezone)
+        _tables(
+            Forecaster(chosen, lane, data, first, last).advance(last), lane, actual, data, chosen.timezone
+        )
         for lane in chosen.lanes
     ]
     return Backtest(*(pd.concat(tables) for tables in zip(*parts, strict=True)))
 
 
-def _tables(issued: Issued, lane: Lane, actual: pd.Series, timezone: str) -> list[pd.DataFrame]:
+def _tables(
+    issued: Issued, lane: Lane, actual: pd.Series, data: SeriesData, timezone: str
+) -> list[pd.DataFrame]:
     forecasts = issued.forecasts.merge(issued.issues, on="day").join(actual.rename("actual"), on="timestamp")
     own = issued.predictions[issued.predictions["kind"] == "predictor"].pivot(
         index="timestamp", columns="name"
@@ -137,7 +146,11 @@ def _tables(issued: Issued, lane: Lane, actual: pd.Series, timezone: str) -> lis
     timed = [
         table.tz_convert(timezone) for table in (wide.drop(columns=["minutes", "slot"]), own["posterior"])
     ]
-    return [table.assign(lane=lane.name) for table in (*timed, pd.DataFrame.from_dict(rows, orient="index"))]
+    scored = (
+        pd.DataFrame.from_dict(rows, orient="index"),
+        score_weather(issued.weather, forecasts, data.verifying_weather, timezone),
+    )
+    return [table.assign(lane=lane.name) for table in (*timed, *scored)]
 
 
 def _weather(table: Weather, forecast_zone: str | None) -> dict[WeatherKey, Readings]:

@@ -12,6 +12,9 @@ from typing import Any
 
 # From a released module, or "module:name" for a name that left it, to the module that has it now.
 MOVED = {
+    "models.dayahead.features.features:LOG_KNEE": "models.arrays",
+    "models.dayahead.features.features:soft_exp": "models.arrays",
+    "models.dayahead.features.features:soft_log": "models.arrays",
     "tasks.compute.chunk:Work": "tasks.dayahead.work",
     "tasks.compute.chunking": "tasks.dayahead.chunking",
     "tasks.compute.families": "tasks.dayahead.families",

@@ -1,12 +1,14 @@
 """The one step that nightly runs, backfills and benchmarks all advance by."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import ThreadpoolController
 
+from models.arrays import mean_present
 from models.calendar import Calendar, named_holidays, regional_holidays, years_around
 from models.clock import day_grid, utc_stamps
 from models.combiner import QUANTILE_NAMES, RULES
@@ -14,11 +16,15 @@ from models.dayahead.history import HISTORY_DAYS, History, SeriesData
 from models.dayahead.lane import Lane
 from models.dayahead.learner import Combination, Learner
 from models.dayahead.member import Member, Predictions
+from models.dayahead.notes import findings, load_notes, weather_notes
 from models.dayahead.predictors.seasonal_naive import SeasonalNaive
 from models.dayahead.settings import ForecastSettings
+from models.dayahead.trust.footprint import footprint, what_changed
+from models.dayahead.twins import run_twins
 from models.dayahead.weather import Basis
 from models.errors import TooLittleHistory
-from models.types import Flags, Floats, Ints, State
+from models.quality import Finding
+from models.types import Floats, Ints, State
 
 STATE_VERSION = 2
 FEWEST_DAYS = 7
@@ -30,14 +36,17 @@ _THREADS = ThreadpoolController()
 class Issued:
     """The forecasts of consecutive run days, as tables.
 
-    issues: day, target_day, issued_at, status, weather, notes.
+    issues: day, target_day, issued_at, status, weather, notes, late_minutes (of load that had not come).
     forecasts: day, timestamp, minutes, slot, forecast, q05 to q95.
     predictions: day, timestamp, name, kind (predictor, rule or baseline), value, posterior.
+    weather: day, timestamp, variable, its forecast as `given` and `corrected`, and the load `per_unit` of it.
     """
 
     issues: pd.DataFrame
     forecasts: pd.DataFrame
     predictions: pd.DataFrame
+    weather: pd.DataFrame = field(default_factory=pd.DataFrame)
+    findings: list[Finding] = field(default_factory=list)
 
 
 def first_needed_day(settings: ForecastSettings, first_day: date) -> date:
@@ -66,6 +75,7 @@ class Forecaster:
     """Issues one lane of one series for the run days `first` to `last`, in as many pieces as is handy.
 
     `state` is the one left by the day before `first`. Without a usable one, it warms up on recent history.
+    `rebuilt` then names what has changed since that state was left, if that is why.
     """
 
     def __init__(
@@ -81,10 +91,13 @@ class Forecaster:
         self._history = history = build_history(settings, lane, data, first, last)
         self._row = history.grid.row(first) + lane.ahead
         self._layout = [STATE_VERSION, history.slots, history.wanted.start, history.wanted.stop]
-        if state and state["layout"] != self._layout:
+        self.rebuilt = self._changed(state) if state else None
+        if self.rebuilt:
             state = None
         # A new issue time or delay changes what predictors' inputs mean, but not what posteriors do.
-        stored = state if state and state["gap"] == history.load.gap else {"members": {}, "blind": {}}
+        if state and state["gap"] != history.load.gap:
+            self.rebuilt = "the issue time or delay"
+        stored = state if state and not self.rebuilt else {"members": {}, "blind": {}}
         self._members = {
             name: Member(p, history, stored["members"].get(name)) for name, p in settings.roster.items()
         }
@@ -101,8 +114,16 @@ class Forecaster:
             rows = np.arange(max(self._row - settings.warmup_days, earliest), self._row)
             self._combine(rows, history.weather.basis(rows))
 
+    def _changed(self, state: State) -> str | None:
+        if state["layout"] != self._layout:
+            return "the step or the hours forecast"
+        # The first release stored no footprint.
+        return what_changed(state["footprint"], self._history) if "footprint" in state else None
+
     def state(self) -> State:
+        history = self._history
         return {
+            "footprint": footprint(history, int(history.calendar.ordinal[0]) + self._row - history.load.lag),
             "layout": self._layout,
             "gap": self._history.load.gap,
             "members": {name: member.state() for name, member in self._members.items()},
@@ -116,9 +137,8 @@ class Forecaster:
         basis = self._history.weather.basis(rows)
         predictions, naive, days = self._combine(rows, basis)
         self._row += len(rows)
-        return Issued(
-            self._issues(rows, predictions, basis), *self._intervals(rows, predictions, naive, days)
-        )
+        tables = self._intervals(rows, predictions, naive, days)
+        return Issued(self._issues(rows, predictions, basis), *tables, findings(self._history, rows))
 
     def _earliest_row(self, first: date) -> int:
         """The first row with enough history behind it, which must not lie after the first run day."""
@@ -139,38 +159,42 @@ class Forecaster:
     def _combine(self, rows: Ints, basis: Ints) -> tuple[dict[str, Predictions], Floats, list[Combination]]:
         wanted = self._history.wanted
         with _THREADS.limit(limits=1):
-            guessed = basis == Basis.PAST
-            predictions = {name: self._run(name, rows, guessed) for name in self._members}
+            predictions = {name: self._run(name, rows, basis) for name in self._members}
             naive = SeasonalNaive().predict(self._history, rows, {})[:, wanted]
             values = np.stack([each.values[:, wanted] for each in predictions.values()], axis=2)
             sigma = np.stack([each.sigma[:, wanted] for each in predictions.values()], axis=2)
-            days = [self._learner.step(int(row), values[i], sigma[i], naive[i]) for i, row in enumerate(rows)]
+            responses = {
+                name: np.stack([each.responses[name][:, wanted] for each in predictions.values()], axis=2)
+                for name in self._history.weather.names
+            }
+            days = [
+                self._learner.step(
+                    int(row), values[i], sigma[i], naive[i], {n: r[i] for n, r in responses.items()}
+                )
+                for i, row in enumerate(rows)
+            ]
         return predictions, naive, days
 
-    def _run(self, name: str, rows: Ints, guessed: Flags) -> Predictions:
+    def _run(self, name: str, rows: Ints, basis: Ints) -> Predictions:
         if name not in self._blind:
             return self._members[name].run(rows)
-        return self._members[name].run(rows[~guessed]).merged(self._blind[name].run(rows[guessed]), guessed)
+        return run_twins(self._members[name], self._blind[name], self._history.weather, rows, basis)
 
     def _issues(self, rows: Ints, predictions: dict[str, Predictions], basis: Ints) -> pd.DataFrame:
         history = self._history
         looks_ahead = bool(self._blind)
         if not looks_ahead:
             basis = np.where(basis == Basis.NONE, Basis.NONE, Basis.PAST)
-        missing_hours = np.nansum(history.holes.latest(rows, history.slots), axis=1) * 24 / history.slots
         statuses, notes = [], []
-        lacks_weather = looks_ahead & (basis == Basis.PAST) & history.weather.is_overdue(rows)
-        for row, hours, no_weather in zip(rows.tolist(), missing_hours, lacks_weather, strict=True):
+        of_weather = weather_notes(history, rows, basis) if looks_ahead else [[] for _ in rows]
+        for row, *of_inputs in zip(rows.tolist(), load_notes(history, rows), of_weather, strict=True):
             said = [
                 f"{name} {each.absences[row]}" for name, each in predictions.items() if row in each.absences
             ]
             nobody_left = len(said) == len(predictions)
             if nobody_left:
                 said.append("the load of a week before was issued")
-            if hours:
-                said.append(f"{hours:g} of the last 24 hours of load were missing or suspect, and estimated")
-            if no_weather:
-                said.append("no weather forecast for the day, so past weather was carried forward")
+            said += [note for each in of_inputs for note in each]
             statuses.append("fallback" if nobody_left else "degraded" if said else "ok")
             notes.append("; ".join(said))
         return pd.DataFrame({
@@ -180,11 +204,12 @@ class Forecaster:
             "status": statuses,
             "weather": [Basis(each).name.lower() for each in basis],
             "notes": notes,
+            "late_minutes": history.late(rows) * history.grid.step_minutes,
         })  # fmt: skip
 
     def _intervals(
         self, rows: Ints, predictions: dict[str, Predictions], naive: Floats, days: list[Combination]
-    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+    ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
         """The forecasts and predictions on real intervals, of which a day has 23 to 25 hours' worth."""
         grid, wanted = self._history.grid, self._history.wanted
         row, slot = np.divmod(grid.cells, grid.slots)
@@ -193,8 +218,8 @@ class Forecaster:
         at = (row - rows[0], slot - wanted.start)
         keys = {"day": self._dates(row - self._lane.ahead), "timestamp": utc_stamps(grid.starts[chosen])}
 
-        def gathered(field: str) -> Floats:
-            return np.stack([getattr(day, field) for day in days])[at]
+        def gathered(part: str) -> Floats:
+            return np.stack([getattr(day, part) for day in days])[at]
 
         quantiles = dict(zip(QUANTILE_NAMES, gathered("quantiles").T, strict=True))
         point = {"minutes": grid.step_minutes, "slot": slot, "forecast": gathered("forecast")}
@@ -210,7 +235,32 @@ class Forecaster:
             "value": values.reshape(-1),
             "posterior": posteriors.reshape(-1),
         }
-        return pd.DataFrame(keys | point | quantiles), pd.DataFrame(long)
+        used = [
+            pd.DataFrame(keys | {"variable": name} | {part: table[at] for part, table in tables.items()})
+            for name, tables in self._weather_used(rows, days)
+        ]
+        weather = pd.concat(used).dropna(subset="given").reset_index(drop=True) if used else pd.DataFrame()
+        return pd.DataFrame(keys | point | quantiles), pd.DataFrame(long), weather
+
+    def _weather_used(self, rows: Ints, days: list[Combination]) -> Iterator[tuple[str, dict[str, Floats]]]:
+        """[row, wanted slot] for each variable that had a forecast."""
+        weather, wanted = self._history.weather, self._history.wanted
+        for name in weather.names if self._blind else ():
+            stations = [each for each in weather.of(name) if each.vendor and each.offered[rows].any()]
+            if not stations:
+                continue
+            spread = weather.estimate(name, rows).spread[:, -1, wanted]
+            response = np.stack([day.responses[name] for day in days])
+            given = np.stack([each.vendor.raw[0][rows, wanted] for each in stations if each.vendor])
+            corrected = np.stack([each.as_issued(rows)[0][:, -1, wanted] for each in stations])
+            yield (
+                name,
+                {
+                    "given": mean_present(given, 0),
+                    "corrected": mean_present(np.where(np.isnan(given), np.nan, corrected), 0),
+                    "per_unit": np.divide(response, spread, out=np.zeros(spread.shape), where=spread > 0),
+                },
+            )
 
     def _dates(self, rows: Ints) -> np.ndarray:
         return (np.datetime64(self._history.grid.first_day) + rows).astype("datetime64[s]")

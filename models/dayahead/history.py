@@ -15,13 +15,17 @@ from models.clock import DayGrid, Readings
 from models.dayahead.lane import Lane
 from models.dayahead.screening import suspect
 from models.dayahead.timeline import Timeline
-from models.dayahead.weather import Variable, Weather, WeatherKey
+from models.dayahead.trust.disturbances import Disturbance, disturbances
+from models.dayahead.trust.expected_steps import surprises
+from models.dayahead.weather import TEMPERATURES, Variable, Weather, WeatherKey, forecast_lately
 from models.types import Flags, Floats, Ints
 
 # No predictor trains on older days, which keeps a night's cost level as the years pass.
 TRAINING_DAYS = 1500
 # Lags and screening of the oldest training day reach this much further back.
-HISTORY_DAYS = TRAINING_DAYS + 250
+HISTORY_DAYS = TRAINING_DAYS + 330
+# After a longer silence, the usual profile says as much as the last readings.
+LONGEST_DELAY_DAYS = 7
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,11 @@ class SeriesData:
     weather_forecasts: Mapping[WeatherKey, Readings] = field(default_factory=dict)
     outside_forecasts: Mapping[str, Readings] = field(default_factory=dict)
     own_holidays: frozenset[date] = frozenset()
+
+    @property
+    def verifying_weather(self) -> dict[WeatherKey, Readings]:
+        """The observations that there are forecasts of."""
+        return {key: each for key, each in self.weather.items() if key in self.weather_forecasts}
 
 
 class History:
@@ -54,6 +63,8 @@ class History:
         self.grid, self.lane, self.calendar, self.slots = grid, lane, calendar, grid.slots
         self._data, self._stands_in = data, observed_weather_stands_in
         self.derived: dict[type, Any] = {}  # what several predictors compute from it alike
+        self.from_load: dict[type, Any] = {}  # the same, where the weather plays no part
+        self._delayed: dict[int, dict[type, Any]] = {}
         self.is_blind = False
         step = grid.step_minutes
         self.wanted = slice(lane.first_minute // step, -(-lane.end_minute // step))
@@ -62,12 +73,36 @@ class History:
 
         actual, gap = grid.table(data.load), -(-(lane.notice_minutes + delay_minutes) // step)
         on_time = Timeline(np.where(self._late(gap, delay_minutes), np.nan, actual), gap)
+        self.readings = on_time.values  # as each first came, whatever is made of it
         distrusted = on_time.as_days(suspect(on_time.segments()))
+        self.disturbances = disturbances(self.readings, self._surprises(), self._unusual_days(), gap)
+        for each in self.disturbances:
+            distrusted.flat[each.begin : each.end] = True
         self.targets: Floats = np.where(distrusted, np.nan, actual)
         trusted = Timeline(np.where(distrusted, np.nan, on_time.values), gap)
         self.load = trusted.filled(period=7)
         holes = np.isnan(trusted.values) & grid.exists.reshape(actual.shape)
         self.holes = Timeline(holes.astype(float), gap)
+
+    def _surprises(self) -> Floats:
+        # A daily value is not known until its day ends.
+        means = {
+            name: mean_present(np.stack(tables), 0)
+            for name in self.weather.names
+            if (tables := [each.past.values for each in self.weather.of(name) if not each.is_daily])
+        }
+        return surprises(self.readings, self.calendar, means.pop("temperature", None), list(means.values()))
+
+    def _unusual_days(self) -> Flags:
+        """Holidays, and the days whose like days mostly lie before a clock change."""
+        summer = self.grid.summer_time()
+        earlier = np.maximum(np.arange(len(summer)) - np.where(self.calendar.day_off(), 21, 4), 0)
+        return self.calendar.holiday() | (summer != summer[earlier])
+
+    def set_aside_for(self, row: int) -> list[Disturbance]:
+        """Among the 24 hours that the issue for `row` is the first to know."""
+        end = row * self.slots - self.load.gap
+        return [each for each in self.disturbances if end - self.slots <= each.begin < end]
 
     def _late(self, gap: int, delay_minutes: int) -> Flags:
         """Cells that the wall clock puts before an issue but that, across a clock change, came after it.
@@ -95,8 +130,12 @@ class History:
     @cached_property
     def usable(self) -> Flags:
         """Days whose own readings, and the last ones before their issue, are mostly real."""
-        before = self.holes.latest(np.arange(self.grid.days), self.slots).mean(axis=1)
-        return (self.holes.values.mean(axis=1) <= 0.15) & (before <= 0.5)
+        rows = np.arange(self.grid.days)
+        before, begun = (
+            self.holes.latest(rows, self.slots),
+            np.isfinite(self.load.latest(rows, self.slots)[:, 0]),
+        )
+        return (self.holes.values.mean(axis=1) <= 0.15) & (before.mean(axis=1) <= 0.5) & begun
 
     @cached_property
     def level(self) -> Floats:
@@ -116,20 +155,60 @@ class History:
         observed, forecasts = self._data.weather, self._data.weather_forecasts
         gap = -(-self.lane.notice_minutes // self.grid.step_minutes)
         known = (self.issued_at, gap, self._stands_in)
-        keys = {*observed, *forecasts}
-        return Weather(
-            {key: Variable(self.grid, observed.get(key), forecasts.get(key), *known) for key in keys}
+        variables = {
+            key: Variable(
+                self.grid, observed.get(key), forecasts.get(key), *known, key[0] in TEMPERATURES, self.wanted
+            )
+            for key in {*observed, *forecasts}
+        }
+        # A day with any forecast gets no hindsight for the hours or variables that it lacks.
+        offered = np.logical_or.reduce(
+            [np.zeros(self.grid.days, bool), *(v.offered for v in variables.values())]
         )
+        for variable in variables.values():
+            variable.stands_in = variable.stands_in & ~offered
+            variable.estimated = forecast_lately(offered)
+        return Weather(variables)
+
+    def with_weather(self, weather: Weather) -> "History":
+        other = copy(self)
+        other.weather, other.derived = weather, {}
+        return other
 
     def blind(self) -> "History":
         """The same history with past weather carried forward, in training too.
 
         A model trained on true weather would trust such a guess far too much.
         """
-        twin = copy(self)
-        twin.is_blind, twin.derived = True, {}
-        twin.weather = Weather({key: variable.blind() for key, variable in self.weather.variables.items()})
+        twin = self.with_weather(Weather({key: each.blind() for key, each in self.weather.variables.items()}))
+        twin.is_blind = True
         return twin
+
+    @cached_property
+    def delay(self) -> Ints:
+        """How many of the last slots before each row's issue are missing or set aside; none if too many."""
+        absent = self.holes.latest(np.arange(self.grid.days), LONGEST_DELAY_DAYS * self.slots + 1) != 0
+        return np.argmin(absent[:, ::-1], axis=1)
+
+    def late(self, rows: Ints) -> Ints:
+        """How many of the last slots before each row's issue had not come at all, up to a week's."""
+        come = np.isfinite(
+            Timeline(self.readings, self.load.gap).latest(rows, LONGEST_DELAY_DAYS * self.slots)
+        )
+        return np.where(come.any(axis=1), np.argmax(come[:, ::-1], axis=1), come.shape[1])
+
+    def delayed(self, slots: int) -> "History":
+        """The same history if every reading had come this much later."""
+        other = self.with_weather(self.weather)
+        other.load, other.holes = (
+            Timeline(each.values, each.gap + slots) for each in (self.load, self.holes)
+        )
+        for name in ("usable", "level", "regular_load", "delay"):
+            vars(other).pop(name, None)
+        if slots not in self._delayed:
+            self._delayed.clear()
+        other.from_load, other._delayed = self._delayed.setdefault(slots, {}), {}
+        return other
 
     def outside_forecast(self, name: str) -> Floats | None:
         """[day, slot] of somebody else's forecast, each day as known at its issue."""

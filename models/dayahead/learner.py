@@ -1,7 +1,7 @@
 """Combines each day's predictions, and learns from each actual once, whenever it arrives."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,6 +10,12 @@ from models.combiner.bands import disagreement
 from models.combiner.combiner import realigned
 from models.dayahead.history import TRAINING_DAYS, History
 from models.types import Floats, State
+
+# How much the load's response to a usual weather error counts as disagreement, which widens the band.
+WEATHER_DOUBT = 1.0
+# The error grows by this share of the logarithm of the hours missing.
+DELAY_COST = 0.1
+LASTING_CHANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -20,6 +26,8 @@ class Combination:
     quantiles: Floats
     posteriors: Floats
     by_rule: Floats
+    # By weather variable, as in `Predictions`.
+    responses: Mapping[str, Floats] = field(default_factory=dict)
 
 
 class Learner:
@@ -35,36 +43,63 @@ class Learner:
             "cell": np.empty(0, dtype=np.int64),
             "predictions": np.empty((0, len(names))),
             "sigma": np.empty((0, len(names))),
-            "band": np.empty((0, 3)),
+            "band": np.empty((0, 4)),
         }
         if state:
             self._waiting = dict(state["waiting"])
+            band = self._waiting["band"]  # the first release's has no handicap
+            self._waiting["band"] = np.pad(band, ((0, 0), (0, 4 - band.shape[1])), constant_values=1.0)
             for key in ("predictions", "sigma"):
                 self._waiting[key] = realigned(self._waiting[key], state["combiner"]["names"], names)
 
     def state(self) -> State:
         return {"combiner": self._combiner.state(), "bands": self._bands.state(), "waiting": self._waiting}
 
-    def step(self, row: int, predictions: Floats, sigma: Floats, fallback: Floats) -> Combination:
+    def step(
+        self,
+        row: int,
+        predictions: Floats,
+        sigma: Floats,
+        fallback: Floats,
+        responses: Mapping[str, Floats] | None = None,
+    ) -> Combination:
         """Learn what is known by the issue for `row`, then combine its predictions [slot, predictor]."""
         self._learn(row)
         by_rule = np.column_stack([self._combiner.combine(predictions, rule) for rule in RULES])
         by_rule = np.where(np.isnan(by_rule), fallback[:, None], by_rule)
         forecast = by_rule[:, list(RULES).index(self._combiner.settings.rule)]
         posteriors = self._combiner.posteriors(predictions)
-        spread = disagreement(predictions, posteriors, forecast)
+        combined = {name: (posteriors * each).sum(axis=1) for name, each in (responses or {}).items()}
+        from_weather = np.sqrt(sum(each**2 for each in combined.values()))
+        spread = disagreement(predictions, posteriors, forecast) + WEATHER_DOUBT * from_weather
         width = self._bands.width(forecast, spread)
+        handicap = self._handicap(row, forecast, width)
 
         cells = row * self._history.slots + self._wanted
         issued = {
             "cell": self._first_cell + cells,
             "predictions": predictions,
             "sigma": sigma,
-            "band": np.column_stack([forecast, spread, width]),
+            "band": np.column_stack([forecast, spread, width, handicap]),
         }
         real = self._history.grid.exists[cells]
         self._waiting = {key: np.concatenate([self._waiting[key], issued[key][real]]) for key in issued}
-        return Combination(forecast, self._bands.quantiles(forecast, width), posteriors, by_rule)
+        return Combination(
+            forecast, self._bands.quantiles(forecast, handicap * width), posteriors, by_rule, combined
+        )
+
+    def _handicap(self, row: int, forecast: Floats, width: Floats) -> Floats:
+        """How many times its usual error is to be expected, for want of the last hours of load."""
+        history = self._history
+        hours = int(history.delay[row]) * 24 / history.slots
+        # What was set aside at the very end may turn out to last.
+        end = row * history.slots - history.load.gap
+        sizes = [min(abs(each.size), 0.5) for each in history.set_aside_for(row) if each.end == end]
+        size = max(sizes, default=0) * min(hours / 3, 1)
+        doubt = np.divide(
+            LASTING_CHANCE * size * np.abs(forecast), width, out=np.zeros(len(width)), where=width > 0
+        )
+        return np.hypot(1 + DELAY_COST * np.log1p(hours), doubt)
 
     def _learn(self, row: int) -> None:
         slots = self._history.slots
@@ -80,6 +115,6 @@ class Learner:
                 whole[key] = np.full((len(self._wanted), *values.shape[1:]), np.nan)
                 whole[key][position] = values[chosen]
             self._combiner.update(whole["predictions"], whole["actual"], whole["sigma"])
-            forecast, spread, width = whole["band"].T
-            self._bands.update(forecast, spread, width, whole["actual"])
+            forecast, spread, width, handicap = whole["band"].T
+            self._bands.update(forecast, spread, width, forecast + (whole["actual"] - forecast) / handicap)
         self._waiting = {key: values[in_reach & ~arrived] for key, values in self._waiting.items()}

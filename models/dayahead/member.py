@@ -1,6 +1,6 @@
 """Runs one predictor through the days: refits it when due, and sits it out when it cannot be trusted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypedDict
 
 import numpy as np
@@ -21,12 +21,25 @@ class Predictions:
     values: Floats
     sigma: Floats
     absences: dict[int, str]
+    # By weather variable, what the load gains if its estimate is too low by its usual error.
+    responses: dict[str, Floats] = field(default_factory=dict)
 
     def merged(self, other: "Predictions", is_other: Flags) -> "Predictions":
         """Interleave two sets of rows."""
         order = np.argsort(np.argsort(is_other, kind="stable"))
         values, sigma = np.vstack([self.values, other.values]), np.vstack([self.sigma, other.sigma])
         return Predictions(values[order], sigma[order], self.absences | other.absences)
+
+    def placed(self, among: Flags) -> "Predictions":
+        """As the flagged rows of a longer table."""
+
+        def spread(table: Floats, elsewhere: float) -> Floats:
+            whole = np.full((len(among), table.shape[1]), elsewhere)
+            whole[among] = table
+            return whole
+
+        responses = {name: spread(each, 0.0) for name, each in self.responses.items()}
+        return Predictions(spread(self.values, np.nan), spread(self.sigma, np.nan), self.absences, responses)
 
 
 class MemberState(TypedDict):
@@ -50,9 +63,12 @@ class Member:
     def state(self) -> MemberState:
         return {"signature": self._signature, "fitted": self._fitted, "fitted_on": self._fitted_on}
 
-    def run(self, rows: Ints) -> Predictions:
-        shape = (len(rows), self._history.slots)
+    def run(self, rows: Ints, uncertain: Flags | None = None) -> Predictions:
+        """On the `uncertain` rows, the prediction allows for the other weather that may come."""
+        shape, names = (len(rows), self._history.slots), self._history.weather.names
+        uncertain = np.zeros(len(rows), dtype=bool) if uncertain is None else uncertain
         result = Predictions(np.full(shape, np.nan), np.full(shape, np.nan), {})
+        result.responses = {name: np.zeros(shape) for name in names}
         position = 0
         while position < len(rows):
             row, end = int(rows[position]), position + 1
@@ -61,7 +77,15 @@ class Member:
                     self._fit(row)
                 while end < len(rows) and not self._due(int(rows[end])):
                     end += 1
-                result.values[position:end] = self._predict(rows[position:end], result.absences)
+                kinds = 2 * self._history.delay[rows[position:end]] + uncertain[position:end]
+                for kind in np.unique(kinds):
+                    alike = position + np.flatnonzero(kinds == kind)
+                    found = self._predict(rows[alike], names if kind % 2 else [], result.absences)
+                    centre, higher, lower = found[0], found[1::2], found[2::2]
+                    # Half way from the median to the mean, which had the least error.
+                    result.values[alike] = centre + ((higher + lower) / 2 - centre).sum(axis=0) / 2
+                    for name, response in zip(names, (higher - lower) / 2, strict=False):
+                        result.responses[name][alike] = np.nan_to_num(response)
                 result.sigma[position:end] = (self._fitted or {}).get("sigma", np.nan)
             except Exception as error:
                 result.absences[row] = _reason(error)
@@ -84,22 +108,46 @@ class Member:
         self._fitted = self._predictor.fit(self._history, row, previous)
         self._fitted_on = int(self._history.calendar.ordinal[row])
 
-    def _predict(self, rows: Ints, absences: dict[int, str]) -> Floats:
-        assert self._fitted is not None
+    def _predict(self, rows: Ints, varied: list[str], absences: dict[int, str]) -> Floats:
+        """[scenario, row, slot]: as estimated, then with each `varied` variable higher and lower."""
         try:
-            values = np.asarray(self._predictor.predict(self._history, rows, self._fitted), dtype=float)
-            return values.reshape(len(rows), self._history.slots)
+            return self._from_what_is_there(rows, varied)
         except Exception as error:
             if self._restored and not isinstance(error, SitsOut):
                 # Stored state may not suit this release or its libraries.
                 self._fitted = None
                 self._fit(int(rows[0]))
-                return self._predict(rows, absences)
+                return self._predict(rows, varied, absences)
             if len(rows) > 1:
                 # One bad day must cost that day alone, as it would at night.
-                return np.vstack([self._predict(rows[[i]], absences) for i in range(len(rows))])
+                return np.hstack([self._predict(rows[[i]], varied, absences) for i in range(len(rows))])
             absences[int(rows[0])] = _reason(error)
-            return np.full((1, self._history.slots), np.nan)
+            return np.full((1 + 2 * len(varied), 1, self._history.slots), np.nan)
+
+    def _from_what_is_there(self, rows: Ints, varied: list[str]) -> Floats:
+        """Where the last readings are missing, as if that delay had been declared. The rows share theirs."""
+        assert self._fitted is not None
+        if not (delay := int(self._history.delay[rows[0]])):
+            return self._scenarios(self._history, rows, varied, self._fitted)
+        late, parts = self._history.delayed(delay), []
+        if self._predictor.suits_any_delay:
+            return self._scenarios(late, rows, varied, self._fitted)
+        for row in rows[:, None]:
+            try:
+                history, fitted = late, self._predictor.fit(late, int(row[0]), self._fitted)
+            except SitsOut:
+                history, fitted = self._history, self._fitted
+            parts.append(self._scenarios(history, row, varied, fitted))
+        return np.hstack(parts)
+
+    def _scenarios(self, history: History, rows: Ints, varied: list[str], fitted: State) -> Floats:
+        others = [
+            history.with_weather(history.weather.shifted(name, way)) for name in varied for way in (1, -1)
+        ]
+        if others:
+            return self._predictor.predict_each([history, *others], rows, fitted)
+        values = np.asarray(self._predictor.predict(history, rows, fitted), dtype=float)
+        return values.reshape(1, len(rows), history.slots)
 
     def _withdraw_nonsense(self, rows: Ints, result: Predictions) -> None:
         recent = self._history.load.latest(rows, 28 * self._history.slots)

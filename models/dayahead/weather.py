@@ -6,10 +6,13 @@ from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
-from models.arrays import mean_present
+from models.arrays import mean_present, previous_rows
 from models.clock import DayGrid, Readings
 from models.dayahead.timeline import Timeline
+from models.dayahead.trust.estimate import Estimate, estimate, usual_profile
+from models.dayahead.trust.vendor import Vendor
 from models.types import Flags, Floats, Ints
 
 # Weather is keyed by (variable, station). The station is "" when there is only one.
@@ -40,25 +43,44 @@ class Variable:
         issued_at: Ints,
         gap: int,
         observed_stands_in: bool,
+        is_temperature: bool = False,
+        wanted: slice = slice(None),
     ) -> None:
         self._grid, self._vintages, self._issued_at = grid, vintages, issued_at
-        self._stands_in = observed_stands_in
-        self._observed = np.full((grid.days, grid.slots), np.nan)
+        # The rows on which what happened may stand in for a forecast.
+        self.stands_in: Flags = np.full(grid.days, observed_stands_in)
+        self.observed = np.full((grid.days, grid.slots), np.nan)
+        self.is_daily = (
+            observed is not None and len(observed.seconds) > 0 and observed.seconds[0] >= DAILY_SECONDS
+        )
         if observed is not None:
-            self._observed = grid.table(observed)
-            if len(observed.seconds) and observed.seconds[0] >= DAILY_SECONDS:
-                gap = max(-(-gap // grid.slots), 0) * grid.slots  # a daily value is known when the day ends
-        past = self._observed
+            self.observed = grid.table(observed)
+        if self.is_daily:
+            gap = max(-(-gap // grid.slots), 0) * grid.slots  # a daily value is known when the day ends
+        self._wanted, self._shift, self._is_blind = wanted, 0.0, False
+        self._estimates: dict[int, Estimate] = {}
+        self.vendor: Vendor | None = None
+        self._misses, past = Timeline(np.full(self.observed.shape, np.nan), gap), self.observed
         if vintages is not None:
-            past = np.where(np.isnan(past), self._forecast(0), past)
+            self.vendor = Vendor(grid, vintages, issued_at, Timeline(self.observed, gap), is_temperature)
+            self._misses = Timeline(self.observed - self.vendor.checked[0], gap)
+            bias = np.nan_to_num(usual_profile(self._misses, np.arange(grid.days)))
+            past = np.where(np.isnan(past), self.vendor.checked[0] + bias, past)
         self.past = Timeline(past, gap).filled(period=1)
-        self._tables: dict[int, Floats] = {}
+        # The rows on which the coming weather is estimated together with its error.
+        self.estimated = self.offered
 
     def blind(self) -> "Variable":
         """The same past, with nothing known of what comes."""
         twin = copy(self)
-        twin._vintages, twin._stands_in = None, False
+        twin._vintages, twin.vendor, twin._is_blind = None, None, True
         return twin
+
+    def shifted(self, spreads: float) -> "Variable":
+        """The same, if its estimate turns out this many of its usual errors too low."""
+        other = copy(self)
+        other._shift = spreads
+        return other
 
     def outcome(self, rows: Ints) -> Floats:
         """[row, day of the window, slot] as it turned out. For training only."""
@@ -66,53 +88,78 @@ class Variable:
 
     def as_issued(self, rows: Ints) -> tuple[Floats, Ints]:
         """The same window as known at each row's issue, and the `Basis` of each."""
-        slots = self._grid.slots
-        days = rows[:, None] + np.arange(1 - WINDOW_DAYS, 1)
-        hours_ahead = (np.arange((1 - WINDOW_DAYS) * slots, slots) + self.past.gap + 1) * 24 / slots
-        ahead = hours_ahead.reshape(WINDOW_DAYS, slots)
-        window = np.where(ahead > 0, np.nan, self.outcome(rows))
-        offers = {Basis.PAST: self._persistence(rows, np.maximum(ahead, 0))}
-        if self._stands_in:
-            offers[Basis.OBSERVED] = _days(self._observed, days)
-        if self._vintages is not None:
-            forecasts = [self._vintage(back, rows) for back in reversed(range(WINDOW_DAYS))]
-            offers[Basis.FORECAST] = np.stack(forecasts, axis=1)
-        basis = np.full(len(rows), Basis.NONE)
+        window = np.where(self._hours_ahead > 0, np.nan, self.outcome(rows))
+        offers = {Basis.PAST: self._persistence(rows)}
+        if self._is_blind:
+            return np.where(np.isnan(window), offers[Basis.PAST], window), np.full(len(rows), Basis.PAST)
+        happened = _days(self.observed, rows[:, None] + np.arange(1 - WINDOW_DAYS, 1))
+        offers[Basis.OBSERVED] = np.where(self.stands_in[rows, None, None], happened, np.nan)
+        hindsight = (np.isnan(window) & np.isfinite(offers[Basis.OBSERVED])).any(axis=(1, 2))
+        if (estimated := self.estimated[rows] & ~hindsight).any():
+            found = self.estimate(rows[estimated])
+            offers[Basis.FORECAST] = np.full(window.shape, np.nan)
+            offers[Basis.FORECAST][estimated] = found.values + self._shift * found.spread
         for kind in sorted(offers):
-            taken = np.isnan(window) & np.isfinite(offers[kind])
-            window = np.where(taken, offers[kind], window)
-            # A few missing hours do not change what the day rests on, but any use of hindsight does.
-            matters = taken.sum(axis=(1, 2)) > (slots // 4 if kind == Basis.PAST else 0)
-            basis = np.where(matters & (basis != Basis.OBSERVED), kind, basis)
-        return window, basis
+            window = np.where(np.isnan(window), offers[kind], window)
+        kinds = [hindsight, self.coverage[rows] > 0, np.isfinite(window[:, -1]).any(axis=1)]
+        return window, np.select(kinds, [Basis.OBSERVED, Basis.FORECAST, Basis.PAST], Basis.NONE)
+
+    def estimate(self, rows: Ints) -> Estimate:
+        first = int(rows.min())
+        if not self._estimates or first < min(self._estimates):
+            every = np.arange(self._grid.days)
+            forecast = np.full((len(every), WINDOW_DAYS, self._grid.slots), np.nan)
+            for back, values in self.vendor.checked.items() if self.vendor else ():
+                if back < WINDOW_DAYS:
+                    forecast[:, -1 - back] = values
+            known = self.past, Timeline(self.observed, self.past.gap), self._misses
+            self._estimates.clear()  # in place, as the shifted copies share it
+            self._estimates[first] = estimate(forecast, self._persistence(every), *known, first)
+        return self._estimates[min(self._estimates)].take(rows)
+
+    @cached_property
+    def offered(self) -> Flags:
+        """The rows for whose own hours a forecast came, usable or not."""
+        if self.vendor is None:
+            return np.zeros(self._grid.days, dtype=bool)
+        return np.isfinite(self.vendor.raw[0][:, self._wanted]).sum(axis=1) > 0
+
+    @cached_property
+    def coverage(self) -> Floats:
+        """The share of each row's own hours that have a usable forecast within two hours of them."""
+        if self.vendor is None:
+            return np.zeros(self._grid.days)
+        reach = 4 * self._grid.slots // 24 + 1
+        near = maximum_filter1d(np.isfinite(self.vendor.checked[0]), reach, axis=1, mode="constant")
+        return near[:, self._wanted].mean(axis=1) * self.offered
 
     def is_overdue(self, rows: Ints) -> Flags:
         """Whether a forecast was to be expected, or the last two days before the issue went unobserved."""
-        recent = Timeline(self._observed, self.past.gap).latest(rows, 2 * self._grid.slots)
+        recent = Timeline(self.observed, self.past.gap).latest(rows, 2 * self._grid.slots)
         silent = np.isfinite(recent).sum(axis=1) == 0
         if self._vintages is None or self._vintages.issued is None:
             return silent
         return silent | (self._vintages.issued.min() <= self._issued_at[rows])
 
-    def _vintage(self, days_back: int, rows: Ints) -> Floats:
-        if days_back not in self._tables:
-            self._tables[days_back] = self._forecast(days_back)
-        return _days(self._tables[days_back], rows - days_back)
+    @property
+    def _hours_ahead(self) -> Floats:
+        """[day of the window, slot] from the last known slot; zero for those that are known."""
+        slots = self._grid.slots
+        ahead = (np.arange((1 - WINDOW_DAYS) * slots, slots) + self.past.gap + 1) * 24 / slots
+        return np.maximum(ahead, 0).reshape(WINDOW_DAYS, slots)
 
-    def _forecast(self, days_back: int) -> Floats:
-        """Each day's forecast as known at the issue that targets `days_back` days later."""
-        assert self._vintages is not None
-        known_at = np.append(self._issued_at[days_back:], np.full(days_back, self._issued_at[-1]))
-        return self._grid.table_as_known(self._vintages, known_at)
-
-    def _persistence(self, rows: Ints, hours_ahead: Floats) -> Floats:
+    def _persistence(self, rows: Ints) -> Floats:
         """The last fortnight's mean profile, plus the latest departures from it, fading."""
-        recent = np.stack([self.past.same_slot(rows, older) for older in range(14)], axis=2)
-        usual = mean_present(recent)
-        departure = recent[:, :, 0] - usual
+        usual, hours_ahead = usual_profile(self.past, rows), self._hours_ahead
+        departure = self.past.same_slot(rows) - usual
         last = self.past.latest(rows, 1) - usual[:, [(-self.past.gap - 1) % self._grid.slots]]
         quick, slow = np.exp(-hours_ahead / 14), 0.55 * np.exp(-hours_ahead / 60)
         return usual[:, None] + quick * last[:, :, None] + (1 - quick) * slow * departure[:, None]
+
+
+def forecast_lately(offered: Flags) -> Flags:
+    """On such a row, bands that are used to a forecast must know what is lost without one."""
+    return offered | (np.nansum(previous_rows(offered.astype(float), 28), axis=1) > 0)
 
 
 def _days(table: Floats, days: Ints) -> Floats:
@@ -125,6 +172,7 @@ class Weather:
     def __init__(self, variables: Mapping[WeatherKey, Variable]) -> None:
         self.variables = dict(sorted(variables.items()))
         self.temperatures = [key for key in self.variables if key[0] in TEMPERATURES]
+        self.names = sorted({name for name, _ in self.variables})
 
     def basis(self, rows: Ints) -> Ints:
         """What each day's forecast rests on: hindsight if any was used, else the best that was had."""
@@ -132,8 +180,26 @@ class Weather:
             return np.full(len(rows), Basis.NONE)
         each = {key: variable.as_issued(rows)[1] for key, variable in self.variables.items()}
         hindsight = (np.stack(list(each.values())) == Basis.OBSERVED).any(axis=0)
-        best = np.min([each[key] for key in self.temperatures or each], axis=0)
-        return np.where(hindsight, Basis.OBSERVED, best)
+        return np.where(hindsight, Basis.OBSERVED, np.min(list(each.values()), axis=0))
+
+    def of(self, name: str) -> list[Variable]:
+        """One variable at all its stations."""
+        return [variable for key, variable in self.variables.items() if key[0] == name]
+
+    def is_estimated(self, rows: Ints) -> Flags:
+        return np.any(
+            [np.zeros(len(rows), bool), *(each.estimated[rows] for each in self.variables.values())], 0
+        )
+
+    def estimate(self, name: str, rows: Ints) -> Estimate:
+        """The mean over a variable's stations."""
+        stations = [vars(each.estimate(rows)).values() for each in self.of(name)]
+        return Estimate(*(mean_present(np.stack(tables), 0) for tables in zip(*stations, strict=True)))
+
+    def shifted(self, name: str, spreads: float) -> "Weather":
+        return Weather(
+            {k: each.shifted(spreads) if k[0] == name else each for k, each in self.variables.items()}
+        )
 
     def is_overdue(self, rows: Ints) -> Flags:
         """Tells a feed that is down from a series that never has more than past weather."""

@@ -26,8 +26,13 @@ def score(
 
     workspace = open_workspace(context)
     selection = select(workspace, series, start, end, label)
+    known = workspace.settings.series
     with reading(workspace.database) as database:
-        cards = compare_labels(database, selection, against) if against else score_cards(database, selection)
+        cards = (
+            compare_labels(database, selection, against)
+            if against
+            else score_cards(database, selection, known)
+        )
         labels = database.query("labels_list")["label"].tolist()
     for name in [label, *(against or [])]:
         if labels and name not in labels:

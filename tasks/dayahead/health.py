@@ -1,11 +1,14 @@
 """Whether each series has fresh data, its forecast, and its usual error."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from itertools import pairwise, takewhile
 from typing import Any
 
 import pandas as pd
 
+from models.dayahead.history import LONGEST_DELAY_DAYS
 from tasks.reports.tables import amount
 from tasks.runtime.alerts import Alert
 from tasks.settings.operations import OperationsSettings
@@ -14,6 +17,8 @@ from tasks.store.database import Database
 
 # Fewer days than these say more about the weather than about the model.
 RECENT_DAYS_NEEDED, USUAL_DAYS_NEEDED = 3, 14
+# A feed that is late for so many nights running has a habit, unless it falls a day further behind on each.
+LATE_NIGHTS_NEEDED = 3
 
 
 @dataclass(frozen=True)
@@ -66,5 +71,18 @@ def _health(check: Check, facts: dict[str, Any], limits: OperationsSettings) -> 
         problems["error.drifting"] = (
             f"the error drifts: MAE {amount(facts['mae'])} this week, {amount(facts['usual_mae'])} before"
         )
+    if late := _always_late(facts["late_minutes"]):
+        nights, minutes = late
+        problems["data.late"] = (
+            f"the load came up to {minutes / 60:g} hours late on each of the last {nights} nights: "
+            f"if that is its habit, set delay_minutes = {series.delay_minutes + minutes}"
+        )
     alerts = [Alert(kind, series.name, message) for kind, message in problems.items()]
     return Health(series.name, until, day, facts["status"], facts["mape"], facts["mae"], alerts)
+
+
+def _always_late(newest_first: Sequence[int] | None) -> tuple[int, int] | None:
+    """For how many nights running, and by how many minutes at most."""
+    run = [int(each) for each in takewhile(bool, [] if newest_first is None else newest_first)]
+    silent = all(new - old >= 23 * 60 or new >= LONGEST_DELAY_DAYS * 1440 for new, old in pairwise(run[:3]))
+    return None if len(run) < LATE_NIGHTS_NEEDED or silent else (len(run), max(run))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime
 from itertools import zip_longest
 
 import pandas as pd
@@ -16,6 +16,7 @@ from tasks.dayahead.families import Family, families_of, with_their_sums
 from tasks.dayahead.planning import Job
 from tasks.dayahead.reconciliation import release
 from tasks.dayahead.store import Computed, Days
+from tasks.ingest.findings import Findings
 from tasks.ingest.workspace import Workspace
 from tasks.runtime.progress import progress
 from tasks.runtime.step import step
@@ -129,7 +130,7 @@ def _compute(
     workspace: Workspace, jobs: list[Job], held: set[str], outcome: Outcome, unfinished: set[str]
 ) -> None:
     """Round by round, since each piece of a job starts from the state that the one before it stored."""
-    settings, restarted = workspace.settings.compute, {}
+    settings, restarted, rebuilt, findings = workspace.settings.compute, {}, {}, Findings()
     days_left = dict.fromkeys(unfinished, 0)
     for job in jobs:
         days_left[job.series.name] += job.days
@@ -149,6 +150,9 @@ def _compute(
                 batch = [result for result in results if isinstance(result, Computed)]
                 with writing(workspace.database) as database:
                     store.save(database, batch, held)
+                    for each in batch if outcome.label == PRODUCTION else ():
+                        findings.add(each.track.series, "load", each.issued.findings)
+                    findings.store(database, datetime.now(UTC))
                 for result in results:
                     if isinstance(result, Failed):
                         outcome.fail(result.series, result.cause)
@@ -160,6 +164,9 @@ def _compute(
                         unfinished.discard(name)
                     if result.restarted:
                         restarted[name] = "its stored state could not be read, so it warmed up afresh"
+                    if result.rebuilt:
+                        rebuilt[name] = f"{result.rebuilt} changed, so its models were rebuilt"
+    outcome.summary.lines += grouped(rebuilt.items())
     outcome.summary.warnings += grouped(restarted.items())
 
 

@@ -63,7 +63,8 @@ def summarise_scores(workspace: Workspace, outcome: Outcome) -> Summary:
     summary, listed = Summary(), _listed(workspace, outcome)
     for name in listed:
         with reading(workspace.database) as database:
-            for card in score_cards(database, Selection([name], *outcome.days[name], outcome.label)):
+            selection = Selection([name], *outcome.days[name], outcome.label)
+            for card in score_cards(database, selection, workspace.settings.series):
                 summary.lines += card_lines(card)
     if len(listed) < len(outcome.days):
         summary.lines += _overview(workspace, outcome)

@@ -1,12 +1,18 @@
 """Scores of stored forecasts, as data and as text."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from itertools import groupby
 from typing import Any
 
+import pandas as pd
+
 from models.dayahead.scores import score
+from models.dayahead.weather_scores import score_weather
+from tasks.dayahead.inputs import series_data
 from tasks.dayahead.store import Selection
 from tasks.reports.tables import amount
+from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database
 
 MEANINGS = {
@@ -16,8 +22,10 @@ MEANINGS = {
 }
 
 
-def score_cards(database: Database, selection: Selection) -> list[dict[str, Any]]:
-    """One card for each series and lane that has an actual."""
+def score_cards(
+    database: Database, selection: Selection, known: Mapping[str, SeriesSettings] | None = None
+) -> list[dict[str, Any]]:
+    """One card for each series and lane that has an actual. The `known` series' weather is scored too."""
     cards = []
     for name in selection.series:
         one = replace(selection, series=[name])
@@ -30,8 +38,21 @@ def score_cards(database: Database, selection: Selection) -> list[dict[str, Any]
             card = {"series": name, "label": selection.label, "lane": lane}
             card |= {"start": f"{days['day'].min():%F}", "end": f"{days['day'].max():%F}"}
             counts = {f"days_by_{key}": days[key].value_counts().to_dict() for key in ("status", "weather")}
-            cards.append(card | asdict(scores) | counts)
+            weather = _weather_card(database, one, known[name], rows) if known and name in known else {}
+            cards.append(card | asdict(scores) | counts | {"weather_forecast": weather})
     return cards
+
+
+def _weather_card(
+    database: Database, selection: Selection, series: SeriesSettings, rows: pd.DataFrame
+) -> dict[str, dict[str, float | None]]:
+    used = selection.read(database, "issued_weather_select")
+    used = used[used["lane"] == rows["lane"].iloc[0]]
+    if used.empty:
+        return {}
+    data = series_data(database, series, rows["target_day"].min().date(), rows["target_day"].max().date())
+    table = score_weather(used, rows, data.verifying_weather, series.timezone)
+    return table.astype(object).where(table.notna(), None).to_dict("index")
 
 
 def card_lines(card: dict[str, Any]) -> list[str]:
@@ -58,6 +79,15 @@ def card_lines(card: dict[str, Any]) -> list[str]:
         lines.append(
             f"  On {hindsight} days observed weather stood in for a forecast, which flatters the score."
         )
+    for variable, found in card.get("weather_forecast", {}).items():
+        line = (
+            f"  The {variable} forecast's MAE is {found['raw_mae']:.3g} as given "
+            f"(bias {found['raw_bias']:+.2g}) and {found['corrected_mae']:.3g} corrected"
+        )
+        if (cost := found["load_cost"]) is not None and card["combined"]["mae"]:
+            share = cost / card["combined"]["mae"]
+            line += f"; its errors cost about {amount(cost)}, or {share:.0%}, of the load's MAE"
+        lines.append(line + ".")
     return lines
 
 

@@ -50,6 +50,7 @@ class Computed:
     state: bytes
     answered: bool
     restarted: bool = False
+    rebuilt: str | None = None  # what had changed, if the state no longer followed from it
 
 
 def issued_runs(database: Database, names: list[str], label: str) -> dict[Track, list[Days]]:
@@ -85,6 +86,7 @@ def save(database: Database, batch: Sequence[Computed], held: Collection[str] = 
         ("held_issues", waiting, "issues"),
         ("held_intervals", waiting, "forecasts"),
         ("predictions", batch, "predictions"),
+        ("issued_weather", [each for each in batch if len(each.issued.weather)], "weather"),
     ):
         if members:
             database.append(table, _keyed(members, [getattr(each.issued, part) for each in members]))

@@ -45,5 +45,11 @@ def _advance(work: Work, stored: bytes | None) -> Computed:
     answered = (load.start + load.seconds).max() > issued.forecasts["timestamp"].min().timestamp()
     encoded = plain_data.encode(forecaster.state())
     return Computed(
-        job.track, (job.first, job.last), issued, encoded, bool(answered), stored is not work.state
+        job.track,
+        (job.first, job.last),
+        issued,
+        encoded,
+        bool(answered),
+        stored is not work.state,
+        forecaster.rebuilt,
     )

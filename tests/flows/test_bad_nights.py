@@ -117,3 +117,51 @@ def test_status_is_quiet_when_all_is_well_and_tells_of_drift_and_a_missed_night(
     frame.loc[midnight(today - 7 * DAY) :, "load"] *= 3
     assert "error.drifting" in night(write_workspace(tmp_path, frame, QUICK), today).alerts
     assert status() == (1, {"error.drifting"})
+
+
+def command(folder, *words):
+    return CliRunner().invoke(app, ["--workspace", str(folder), *words]).stdout
+
+
+def test_a_cut_evening_reaches_the_notes_and_the_findings(tmp_path):
+    frame = before(FRAME, april(5)).copy()
+    frame.loc["2023-04-04 18:00":, "load"] *= 0.6
+    assert night(write_workspace(tmp_path, frame, QUICK), april(5)).alerts == {"forecast.degraded"}
+    table = dispatched(tmp_path, april(5))
+    assert "below what was expected" in table["notes"][0] and mape(table, april(5)) < 5
+    assert "2023-04-04 15:00:00+00:00,6" in command(
+        tmp_path, "query", "SELECT since, count FROM findings WHERE kind = 'disturbance'"
+    )
+
+
+@pytest.mark.parametrize("habit", [True, False])
+def test_a_feed_that_is_late_every_night_is_told_from_one_that_stopped(tmp_path, habit):
+    for day in (3, 4, 5):
+        known = before(FRAME, april(day if habit else 3))[:-3]
+        result = night(write_workspace(tmp_path, known, QUICK + "delay_minutes = 60"), april(day))
+        assert ("data.late" in result.alerts) == (habit and day == 5)
+    assert ("set delay_minutes = 180" in command(tmp_path, "status")) == habit
+    if habit:
+        cured = write_workspace(tmp_path, before(FRAME, april(6))[:-3], QUICK + "delay_minutes = 180")
+        assert night(cured, april(6)).alerts == set()
+
+
+def test_weather_added_after_the_first_night_is_used_that_night_and_its_vendor_scored(tmp_path):
+    write_workspace(tmp_path, before(FRAME, april(1)), 'predictors = ["long_memory"]\n')
+    settings = tmp_path / "premonn.toml"
+    whole = settings.read_text() + 'weather_forecast = { path = "coming.csv", temperature_unit = "C" }\n'
+    settings.write_text(settings.read_text().replace("weather =", "#"))
+    night(tmp_path, april(1))
+    write_workspace(tmp_path)
+    (1.8 * FRAME["temperature_forecast"] + 32).rename("temperature").to_csv(tmp_path / "coming.csv")
+    settings.write_text(whole)
+    assert (
+        "island: the weather inputs changed, so its models were rebuilt"
+        in night(tmp_path, april(2)).summary.lines
+    )
+    assert not any("rebuilt" in line for line in night(tmp_path, april(3)).summary.lines)
+    table = dispatched(tmp_path, april(3))
+    assert "looks like °F" in table["notes"][0] and mape(table, april(3)) < 2.5
+    vendor = json.loads(command(tmp_path, "score", "--json"))[0]["weather_forecast"]["temperature"]
+    assert vendor["count"] == 48 and vendor["raw_mae"] > 35 and vendor["corrected_mae"] < 1.2
+    assert "The temperature forecast's MAE is" in command(tmp_path, "score")

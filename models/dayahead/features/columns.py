@@ -32,6 +32,11 @@ def spread_out(name: str, values: Floats, hours_each: int = 1) -> Columns:
     return {Input(name).part(index): column for index, column in enumerate(means.T)}
 
 
+def stacked(parts: list[Columns]) -> Columns:
+    """The rows of each in turn."""
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
 def by_hour(columns: Columns, names: list[str], rows: int) -> Floats:
     """[hour, row, input]. A column that is gone, such as a closed station's, is NaN."""
     table = np.full((len(names), HOURS, rows), np.nan)

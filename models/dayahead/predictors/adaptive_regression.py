@@ -1,6 +1,6 @@
 """Ridge regression for each hour, refitted every day with exponential forgetting."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import ClassVar, TypedDict
 
 import numpy as np
@@ -16,6 +16,7 @@ from models.dayahead.features.columns import (
     each_hour,
     fit_hourly_scaler,
     informative,
+    stacked,
 )
 from models.dayahead.features.names import Group, Input
 from models.dayahead.features.weather_inputs import bends
@@ -46,6 +47,7 @@ class AdaptiveRegression(Predictor[RegressionFit]):
     """A day counts `forgetting` times as much as the next. The ridge fades alike until the next fit."""
 
     looks_at_coming_weather: ClassVar[bool] = True
+    suits_any_delay: ClassVar[bool] = True
     refit_days: int = Field(56, ge=1, le=91)
     training_days: int = Field(1400, ge=28, le=1400)
     forgetting: float = Field(0.999, ge=0.9, le=1)
@@ -61,19 +63,26 @@ class AdaptiveRegression(Predictor[RegressionFit]):
         return {"day": today, "since": today - self.training_days, "names": names, "scaler": scaler}
 
     def predict(self, history: History, rows: Ints, state: RegressionFit) -> Floats:
+        return self.predict_each([history], rows, state)[0]
+
+    def predict_each(self, scenarios: Sequence[History], rows: Ints, state: RegressionFit) -> Floats:
+        history = scenarios[0]
         features = features_of(history)
         known = history.training_rows(rows[-1], since=state["since"])
-        usable = np.searchsorted(known, rows - history.load.lag, side="right")
+        every = np.tile(rows, len(scenarios))
+        usable = np.searchsorted(known, every - history.load.lag, side="right")
         root = self.forgetting ** ((state["day"] - history.calendar.ordinal[known])[:, None] / 2)
-        past, coming = _tables(history, known, False, state), _tables(history, rows, True, state)
+        past = each_hour(_columns(history, known, False), state["names"], state["scaler"], len(known))
+        asked_for = stacked([_columns(each, rows, True) for each in scenarios])
+        coming = each_hour(asked_for, state["names"], state["scaler"], len(every))
         targets = quantised(features.targets[known]).reshape(len(known), HOURS, -1)
         ridge = np.diag([*(self.ridge * _penalty(name) for name in state["names"]), 1e-6])
-        result = np.full((len(rows), *targets.shape[1:]), np.nan)
+        result = np.full((len(every), *targets.shape[1:]), np.nan)
         wanted = np.arange(history.slots)[history.wanted] * HOURS // history.slots
         for hour, (inputs, asked) in enumerate(zip(past, coming, strict=True)):
             if hour in wanted:
                 result[:, hour] = _in_sequence(inputs * root, targets[:, hour] * root, ridge, asked, usable)
-        return features.as_load(rows, result.reshape(len(rows), -1))
+        return features.as_load(rows, result.reshape(len(scenarios), len(rows), -1))
 
 
 class LongMemory(AdaptiveRegression):
@@ -119,7 +128,3 @@ def _columns(history: History, rows: Ints, as_issued: bool) -> Columns:
             Group.PRODUCT(f"{factor} {n}"): (columns[n].T * columns[factor]).T for n in names if n in columns
         }
     return columns
-
-
-def _tables(history: History, rows: Ints, as_issued: bool, state: RegressionFit) -> Iterator[Floats]:
-    return each_hour(_columns(history, rows, as_issued), state["names"], state["scaler"], len(rows))

@@ -37,6 +37,7 @@ class Autonomous(Predictor[AutonomousFit]):
     """Chooses its own lags of load and temperature. `extra_lags = 0` leaves only the paper's."""
 
     looks_at_coming_weather: ClassVar[bool] = True
+    suits_any_delay: ClassVar[bool] = True
     calendar_inputs: bool = True
     extra_lags: int = Field(EXTRA_LAGS, ge=0, le=24)
     delay_rule: DelayRule = "mutual_information"

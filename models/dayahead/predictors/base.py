@@ -1,9 +1,10 @@
 """What a local predictor is."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
+import numpy as np
 from pydantic import PositiveInt
 
 from models.dayahead.history import History
@@ -27,6 +28,9 @@ class Predictor(Settings, Generic[Fitted]):
     refit_days: PositiveInt = 28
     # Whether it reads the weather of the target day, so that its forecasts carry the weather's label.
     looks_at_coming_weather: ClassVar[bool] = False
+    # Whether what `fit` learned still serves when the last readings are missing. If not, such a night
+    # gets a fit of its own.
+    suits_any_delay: ClassVar[bool] = False
     # Raise this when stored state changes meaning: older state is then fitted afresh.
     state_version: ClassVar[int] = 1
 
@@ -41,6 +45,11 @@ class Predictor(Settings, Generic[Fitted]):
     @abstractmethod
     def predict(self, history: History, rows: Ints, state: Fitted) -> Floats:
         """[row, slot] for rows in order. NaN within `history.wanted` sits that day out."""
+
+    def predict_each(self, scenarios: Sequence[History], rows: Ints, state: Fitted) -> Floats:
+        """[scenario, row, slot], for histories that differ only in the coming weather."""
+        shape = len(rows), scenarios[0].slots
+        return np.stack([np.reshape(self.predict(history, rows, state), shape) for history in scenarios])
 
 
 def require_days(rows: Ints, fewest: int = FEWEST_TRAINING_DAYS) -> None:

@@ -1,7 +1,7 @@
 """Gaussian processes with one row a day, refitted exactly every day between fits of their scales."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import ClassVar, Literal, TypedDict
 
 import numpy as np
@@ -10,7 +10,16 @@ from pydantic import Field, PositiveInt
 from models.arrays import quantised
 from models.calendar import DAYS_PER_YEAR
 from models.dayahead.features import features_of
-from models.dayahead.features.columns import HOURS, Columns, Scaler, by_day, fit_scaler, informative, scaled
+from models.dayahead.features.columns import (
+    HOURS,
+    Columns,
+    Scaler,
+    by_day,
+    fit_scaler,
+    informative,
+    scaled,
+    stacked,
+)
 from models.dayahead.features.names import Group, Input
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor, require_days
@@ -49,6 +58,7 @@ class Process(Predictor[ProcessFit]):
     """One process for each block of hours, whose slots are its outputs."""
 
     looks_at_coming_weather: ClassVar[bool] = True
+    suits_any_delay: ClassVar[bool] = True
     refit_days: int = Field(182, ge=1, le=364)
     training_days: int = Field(1100, ge=28, le=1130)
     evidence_days: int = Field(500, ge=28)
@@ -87,20 +97,26 @@ class Process(Predictor[ProcessFit]):
         return state
 
     def predict(self, history: History, rows: Ints, state: ProcessFit) -> Floats:
+        return self.predict_each([history], rows, state)[0]
+
+    def predict_each(self, scenarios: Sequence[History], rows: Ints, state: ProcessFit) -> Floats:
+        history = scenarios[0]
         features = features_of(history)
         known = history.training_rows(rows[-1], since=state["since"])
-        usable = np.searchsorted(known, rows - history.load.lag, side="right")
-        result = np.full((len(rows), history.slots), np.nan)
+        every = np.tile(rows, len(scenarios))
+        usable = np.searchsorted(known, every - history.load.lag, side="right")
+        result = np.full((len(every), history.slots), np.nan)
         tables = (
             self._by_block(history, known, as_issued=False),
-            self._by_block(history, rows, as_issued=True),
+            *(self._by_block(each, rows, as_issued=True) for each in scenarios),
         )
-        for block, (slots, past), (_, coming) in zip(state["blocks"], *tables, strict=True):
+        for block, (slots, past), *each in zip(state["blocks"], *tables, strict=True):
             targets = _standardised(features.targets[known, slots], block)
-            days, asked = _days(history, known, past, block), _days(history, rows, coming, block)
+            coming = stacked([columns for _, columns in each])
+            days, asked = _days(history, known, past, block), _days(history, every, coming, block)
             standard = predict_in_sequence(block["logs"], days, targets, asked, usable)
             result[:, slots] = block["mean"] + block["spread"] * standard
-        return features.as_load(rows, result)
+        return features.as_load(rows, result.reshape(len(scenarios), len(rows), -1))
 
     def _by_block(self, history: History, rows: Ints, as_issued: bool) -> Iterator[tuple[slice, Columns]]:
         columns = self.columns(history, rows, as_issued)

@@ -1,8 +1,10 @@
 """Any scikit-learn regressor, by its import path."""
 
+from collections.abc import Sequence
 from pkgutil import resolve_name
 from typing import Any, ClassVar, Self, TypedDict
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from models.dayahead.features.slot_table import Layout, SlotTable
@@ -48,11 +50,17 @@ class ScikitLearn(Predictor[EstimatorFit]):
         return {"day": today, "layout": SlotTable.fitted(history, rows).layout}
 
     def predict(self, history: History, rows: Ints, state: EstimatorFit) -> Floats:
+        return self.predict_each([history], rows, state)[0]
+
+    def predict_each(self, scenarios: Sequence[History], rows: Ints, state: EstimatorFit) -> Floats:
+        history = scenarios[0]
         fitted_row = state["day"] - int(history.calendar.ordinal[0])
         known = history.training_rows(fitted_row, since=state["day"] - self.training_days)
         table, estimator = SlotTable(history, state["layout"]), self._new_estimator()
         estimator.fit(*table.training(known))
-        return table.forecast(rows, estimator.predict)
+        return np.stack(
+            [SlotTable(each, state["layout"]).forecast(rows, estimator.predict) for each in scenarios]
+        )
 
     def _new_estimator(self) -> Any:
         estimator = resolve_name(self.estimator)(**self.parameters)

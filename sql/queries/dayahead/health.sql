@@ -1,7 +1,8 @@
 -- For each of "wanted" (series, lane, due): its last reading, its last issue up to the due day, and the
--- errors of the last week beside those of the eight before.
+-- errors of the last week beside those of the eight before, and how late the load was for its last issues.
 WITH latest AS (
-    SELECT series, lane, max(day) AS day, arg_max(status, day) AS status, arg_max(notes, day) AS notes
+    SELECT series, lane, max(day) AS day, arg_max(status, day) AS status, arg_max(notes, day) AS notes,
+        arg_max(coalesce(late_minutes, 0), day, 7) AS late_minutes
     FROM issues JOIN wanted USING (series, lane)
     WHERE label = 'production' AND day <= due GROUP BY ALL
 ),

@@ -1,6 +1,8 @@
 -- "limits" (series, details_from, forecasts_from): the first days to keep of production.
 DELETE FROM predictions t USING limits l
 WHERE t.series = l.series AND t.label = 'production' AND t.day < l.details_from;
+DELETE FROM issued_weather t USING limits l
+WHERE t.series = l.series AND t.label = 'production' AND t.day < l.details_from;
 DELETE FROM issued_intervals t USING limits l
 WHERE t.series = l.series AND t.label = 'production' AND t.day < l.forecasts_from;
 DELETE FROM issues t USING limits l

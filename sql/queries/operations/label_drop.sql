@@ -1,5 +1,6 @@
 -- "chosen" (series, label)
 DELETE FROM predictions t USING chosen c WHERE t.series = c.series AND t.label = c.label;
+DELETE FROM issued_weather t USING chosen c WHERE t.series = c.series AND t.label = c.label;
 DELETE FROM issued_intervals t USING chosen c WHERE t.series = c.series AND t.label = c.label;
 DELETE FROM issues t USING chosen c WHERE t.series = c.series AND t.label = c.label;
 DELETE FROM checkpoints t USING chosen c WHERE t.series = c.series AND t.label = c.label;

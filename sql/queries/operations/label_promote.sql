@@ -11,6 +11,9 @@ FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label IN ('pro
 UPDATE predictions t SET label = CASE WHEN t.label = 'production' THEN p.archive ELSE 'production' END
 FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label IN ('production', p.label);
 
+UPDATE issued_weather t SET label = CASE WHEN t.label = 'production' THEN p.archive ELSE 'production' END
+FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label IN ('production', p.label);
+
 UPDATE checkpoints t SET label = CASE WHEN t.label = 'production' THEN p.archive ELSE 'production' END
 FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label IN ('production', p.label);
 

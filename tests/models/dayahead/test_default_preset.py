@@ -123,7 +123,7 @@ def test_faults_in_the_history_poison_nothing():
     faulty.loc["2023-04-02 23:00", "load"] *= 3
     good, bad = (issue(series_data(frame), FIRST, LAST, **QUICK) for frame in (clean, faulty))
     assert mape(bad, clean) < mape(good, clean) + 0.3
-    widths = [(each.forecasts["q95"] - each.forecasts["q05"]).mean() for each in (good, bad)]
+    widths = [(each.forecasts["q95"] - each.forecasts["q05"])[24:].mean() for each in (good, bad)]
     assert widths[1] < 1.3 * widths[0]
 
 

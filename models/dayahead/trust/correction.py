@@ -1,0 +1,145 @@
+"""Learns a weather forecast's bias and skill online: model output statistics (Glahn and Lowry, 1972).
+
+For each hour, ridge regressions predict the forecast's error, one with a long memory and one with a short.
+A third predicts the weather without the forecast, and is the yardstick of its skill. Each row learns only
+from the days that were complete at its issue. Tables are [row, hour].
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import lfilter
+
+from models.arrays import mean_present, previous_rows
+from models.types import Floats
+
+LONG_MEMORY, SHORT_MEMORY, ERROR_MEMORY = 0.99, 0.88, 0.93
+# Errors further back than this weigh too little to be worth working out.
+JUDGED_DAYS = 56
+# The ridge counts as this many days on which the forecast was right, and as many more while its record is
+# too short to correct it by.
+PRIOR_DAYS, YOUNG_PRIOR_DAYS, YOUNG_DAYS = 1.5, 40.0, 20.0
+SHARING_HOURS = 1.5
+# Until it has a record, a forecast is taken to leave this share of the variance that there is without it.
+FIRST_SHARE, FIRST_DAYS = 0.2, 1.0
+
+
+@dataclass(frozen=True)
+class Past:
+    """What each row's issue knew of the observations."""
+
+    guess: Floats  # the day's weather, carried forward from them
+    usual: Floats  # the last fortnight's mean
+    newest: Floats  # each hour's newest value
+    last: Floats  # [row]: the departure of the newest of all from its usual value
+    usual_miss: Floats  # observed less forecast, as `usual`
+    newest_miss: Floats  # the same, as `newest`
+    last_miss: Floats  # the same, as `last`
+
+
+@dataclass(frozen=True)
+class Corrected:
+    """`values` are NaN where there is no forecast, and `spread` is their root mean square error."""
+
+    values: Floats
+    spread: Floats
+    unaided: Floats  # the best guess without the forecast
+    unaided_spread: Floats
+    skill: Floats  # [row]: the share of the unaided squared error that the forecast removes
+
+
+def correct(forecast: Floats, observed: Floats, past: Past, lag: int, first: int) -> Corrected:
+    """Rows before `first` are learned from, but left as they are. A day is complete `lag` rows later."""
+    # Skill looks back on blends, and each of those on the errors before it.
+    begin = max(first - 2 * (JUDGED_DAYS + lag), 0)
+    shown = np.where(np.isnan(forecast), past.guess + np.nan_to_num(_daily(forecast - past.guess)), forecast)
+    departure, lead = past.newest - past.usual, shown + np.nan_to_num(past.usual_miss) - past.usual
+    unaided_inputs = [departure, _daily(departure), past.last[:, None], past.guess - past.usual, np.ones(1)]
+    inputs = [
+        *unaided_inputs,
+        *(lead, _daily(lead), _neighbours(lead, 3) - lead, _neighbours(lead, -3) - lead),
+        *(past.usual_miss, past.newest_miss, _daily(past.newest_miss), past.last_miss[:, None]),
+    ]
+    (unaided,) = _regressed(unaided_inputs, observed - past.guess, (LONG_MEMORY,), lag, begin)
+    unaided += past.guess
+    fits = forecast + _regressed(inputs, observed - forecast, (LONG_MEMORY, SHORT_MEMORY), lag, begin)
+    values = _blend(fits, observed, lag)
+
+    judged = np.isfinite(values + observed + unaided)
+    own, yardstick = (np.where(judged, (each - observed) ** 2, np.nan) for each in (values, unaided))
+    unaided_variance = _recent_mean(_shared((unaided - observed) ** 2), lag)
+    variance = _recent_mean(_shared(own), lag, FIRST_SHARE * unaided_variance)
+    typical = mean_present(unaided_variance)
+    left = _recent_mean(mean_present(own), lag, FIRST_SHARE * typical)
+    whole = _recent_mean(mean_present(yardstick), lag, typical)
+    skill = 1 - np.divide(left, whole, out=np.full(len(left), FIRST_SHARE), where=whole > 0)
+    return Corrected(values, np.sqrt(variance), unaided, np.sqrt(unaided_variance), skill)
+
+
+def _daily(values: Floats) -> Floats:
+    return mean_present(values)[:, None]
+
+
+def _neighbours(values: Floats, hours: int) -> Floats:
+    return values[:, np.clip(np.arange(24) + hours, 0, 23)]
+
+
+_DISTANCE = np.abs(np.arange(24) - np.arange(24)[:, None])
+_SHARES = np.exp(-_DISTANCE / SHARING_HOURS)
+
+
+def _shared(values: Floats) -> Floats:
+    """A mean over neighbouring hours, for the hours that have a value."""
+    present = np.isfinite(values)
+    means = np.nan_to_num(values) @ _SHARES / np.maximum(present @ _SHARES, 1e-300)
+    return np.where(present, means, np.nan)
+
+
+def _recent_mean(
+    values: Floats, lag: int, prior: Floats | None = None, memory: float = ERROR_MEMORY
+) -> Floats:
+    """A fading mean over the days that are complete at each row's issue."""
+    days = previous_rows(values, JUDGED_DAYS + lag - 1)[..., :JUDGED_DAYS]
+    weights = memory ** np.arange(JUDGED_DAYS)[::-1]
+    total, count = np.nan_to_num(days) @ weights, np.isfinite(days) @ weights
+    if prior is not None:
+        total, count = total + FIRST_DAYS * prior, count + FIRST_DAYS
+    return np.divide(total, count, out=np.full(total.shape, np.nan), where=count > 0)
+
+
+def _blend(fits: Floats, observed: Floats, lag: int) -> Floats:
+    """The long memory, and the short one as far as it has lately been better, as after a change of vendor."""
+    long, short = (_recent_mean(mean_present((each - observed) ** 2), lag, memory=0.8) for each in fits)
+    share = np.clip(2 * (1 - np.divide(short, long, out=np.ones(len(long)), where=long > 0)), 0, 1)
+    return fits[0] + share[:, None] * (fits[1] - fits[0])
+
+
+def _regressed(
+    columns: list[Floats], target: Floats, memories: tuple[float, ...], lag: int, begin: int
+) -> Floats:
+    """[memory, row, hour]: the target as each row's own fit predicts it; zero before `begin`."""
+    inputs = np.nan_to_num(np.stack(np.broadcast_arrays(target, *columns)[1:], axis=2))
+    seen = np.isfinite(target)
+    table = np.dstack([inputs, np.nan_to_num(target), np.ones(target.shape)]) * seen[:, :, None]
+    size, result = len(columns), np.zeros((len(memories), *target.shape))
+    start = max(begin - lag, 0)
+    if start + lag >= len(target) or not seen.any():
+        return result
+    new, old = table[start : len(target) - lag], table[:start].transpose(1, 0, 2)
+    news = (_SHARES @ (new[..., :, None] * new[..., None, :]).reshape(len(new), 24, -1)) / _SHARES.sum(1)[
+        :, None
+    ]
+    record = lfilter([1], [1, -LONG_MEMORY], seen.mean(axis=1))[start : len(target) - lag, None, None]
+    prior = PRIOR_DAYS + YOUNG_PRIOR_DAYS * np.exp(-record / YOUNG_DAYS)
+    for position, memory in enumerate(memories):
+        faded = (old * memory ** np.arange(start, 0, -1)[:, None]).mT @ old
+        carried = _SHARES @ faded.reshape(24, -1) / _SHARES.sum(1)[:, None]
+        sums = lfilter([1], [1, -memory], news, axis=0, zi=carried[None])[0].reshape(
+            len(new), 24, size + 2, -1
+        )
+        squares, days = sums[..., :size, :size], sums[..., -1:, -1]
+        mean_squares = np.einsum("...ii->...i", squares) / np.maximum(days, 1e-300)
+        ridge = (prior * mean_squares + 1e-9)[..., None] * np.eye(size)
+        slopes = np.linalg.solve(squares + ridge, sums[..., :size, size : size + 1])[..., 0]
+        result[position, start + lag :] = (slopes * inputs[start + lag :]).sum(axis=2)
+    return result
