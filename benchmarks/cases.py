@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -49,3 +50,43 @@ CASES = {
 }
 POSTCOVID = Case("postcovid", 2020, "UTC", None)
 BIGDEAL = Case("bigdeal", 2018, "Etc/GMT+5", "US", fahrenheit=True)
+
+
+@dataclass(frozen=True)
+class HardCase:
+    """A folder of one or more series, each with its own station or all with the same."""
+
+    name: str
+    timezone: str
+    country: str
+    first: date
+    last: date
+    zero_is_a_gap: bool = False
+
+    def series(self, data: Path) -> dict[str, tuple[pd.Series, pd.DataFrame | None]]:
+        """Hourly load, and weather as it comes."""
+        files = Case(self.name, self.last.year, self.timezone, self.country)
+        loads, weather, found = files.table(data, "load.csv"), files.weather(data), {}
+        for name, rows in loads.groupby("zone") if "zone" in loads else [(self.name, loads)]:
+            load = rows["load"].mask(self.zero_is_a_gap & (rows["load"] == 0)).resample("h").mean()
+            own = weather
+            if weather is not None and "station" in weather:
+                own = weather[weather["station"] == name].drop(columns="station")
+            found[str(name)] = load, own
+        return found
+
+
+HARD_CASES = {
+    case.name: case
+    for case in (
+        HardCase("liander", "Europe/Amsterdam", "NL", date(2021, 10, 1), date(2021, 10, 30)),
+        HardCase("substations", "Europe/London", "GB", date(2020, 10, 1), date(2021, 9, 29)),
+        HardCase(
+            "buildings", "Europe/London", "GB", date(2019, 1, 1), date(2019, 12, 30), zero_is_a_gap=True
+        ),
+        HardCase("steel", "Asia/Seoul", "KR", date(2018, 7, 1), date(2018, 12, 30)),
+        HardCase("china", "Asia/Shanghai", "CN", date(2014, 1, 1), date(2014, 12, 31)),
+        HardCase("bangladesh", "Asia/Dhaka", "BD", date(2024, 6, 17), date(2025, 6, 16)),
+        HardCase("france", "Europe/Paris", "FR", date(2024, 1, 1), date(2024, 12, 29)),
+    )
+}

@@ -6,7 +6,7 @@ from pathlib import Path
 import holidays
 import numpy as np
 import pandas as pd
-from cases import Case
+from cases import Case, HardCase
 
 LAGS = [1, 2, 3, 23, 24, 25, 48, 72, 167, 168, 169]
 REFIT_DAYS = 30
@@ -30,6 +30,35 @@ def mlforecast_mape(case: Case, data: Path) -> float:
         errors.extend(np.abs(forecast / day["y"] - 1))
         model.update(day)
     return 100 * float(np.mean(errors))
+
+
+def lightgbm_forecast(load: pd.Series, weather: pd.DataFrame | None, case: HardCase) -> pd.Series:
+    """One direct model on the calendar, lags and weather, refitted weekly on under 400 days of data."""
+    from lightgbm import LGBMRegressor
+
+    local, days_off = load.index, holidays.country_holidays(case.country)
+    day = pd.Series(local.date, local)
+    table = pd.DataFrame(
+        {"hour": local.hour, "weekday": local.weekday, "day_of_year": local.dayofyear}, local
+    )
+    table["holiday"] = [int(each in days_off) for each in day]
+    for days in (1, 2, 3, 7, 14):
+        table[f"lag_{days}"] = load.shift(24 * days)
+    for hours in (1, 24, 168):
+        table[f"last_{hours}"] = (
+            load.rolling(hours, min_periods=1).mean().shift().groupby(day).transform("first", skipna=False)
+        )
+    for name, values in () if weather is None else weather.items():
+        now = values.resample("h").mean().reindex(local).ffill(limit=24)
+        own = {"": now, "_lag": now.shift(), "_lead": now.shift(-1), "_smooth": now.ewm(halflife=6).mean()}
+        table = table.assign(**{f"{name}{kind}": each for kind, each in own.items()})
+        table[f"{name}_day"] = now.groupby(day).transform("mean")
+    every, parts = REFIT_DAYS if len(load) >= 400 * 24 else 7, []
+    for start in pd.date_range(case.first, case.last, freq=f"{every}D").date:
+        known, coming = (day < start) & load.notna(), (day >= start) & (day < start + timedelta(days=every))
+        model = LGBMRegressor(n_estimators=250, learning_rate=0.05, n_jobs=1, verbose=-1)
+        parts.append(pd.Series(model.fit(table[known], load[known]).predict(table[coming]), local[coming]))
+    return pd.concat(parts)
 
 
 def openstef_mape(case: Case, data: Path) -> float:

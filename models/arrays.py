@@ -38,6 +38,14 @@ def previous_sums(values: np.ndarray, count: int) -> Floats:
     return running[count:] - running[:-count]
 
 
+def fading_sums(values: Floats, memory: float, carried: Floats | float = 0.0) -> Floats:
+    """Each row plus `memory` times the sum before it. scipy's lfilter would cost every run a slow import."""
+    sums = np.empty(values.shape)
+    for row, value in enumerate(values):
+        sums[row] = carried = memory * carried + value
+    return sums
+
+
 def softmax(scores: Floats) -> Floats:
     odds = np.exp(scores - scores.max(axis=-1, keepdims=True))
     return odds / odds.sum(axis=-1, keepdims=True)

@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from datetime import date
+from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import lru_cache
 
 import holidays
@@ -50,6 +51,45 @@ def named_holidays(
     return {day: f"{day:%m-%d}" for day in own} | dict(public)
 
 
+@dataclass(frozen=True)
+class Week:
+    """The weekend, and the days of it that are worked to make up for a holiday.
+
+    `country` gives both for any date, since some have moved theirs. Either may be stated instead.
+    """
+
+    country: str | None = None
+    subdivision: str | None = None
+    weekend: tuple[int, ...] | None = None  # Monday is 0
+    working_days: frozenset[date] | None = None
+
+    def days_off(self, years: range) -> frozenset[int]:
+        """As ordinals."""
+        return _weekend_days(self, years)
+
+    @property
+    def rest_day(self) -> int:
+        """The day of the weekend that holidays are like: Sunday, else the Sabbath, else Friday."""
+        weekend = self.weekend
+        if weekend is None:
+            weekend = tuple(holidays.country_holidays(self.country).weekend) if self.country else (6,)
+        return next((day for day in (6, *[5] * (self.country == "IL"), 4, *weekend) if day in weekend), 6)
+
+
+@lru_cache(maxsize=16)
+def _weekend_days(week: Week, years: range) -> frozenset[int]:
+    days = map(
+        date.fromordinal, range(date(years[0], 1, 1).toordinal(), date(years[-1], 12, 31).toordinal() + 1)
+    )
+    known = holidays.country_holidays(week.country, week.subdivision, years) if week.country else None
+    worked = week.working_days if week.working_days is not None or known is None else known.weekend_workdays
+    if week.weekend is None and known is not None:
+        off = set(filter(known.is_weekend, days))
+    else:
+        off = {day for day in days if day.weekday() in ((5, 6) if week.weekend is None else week.weekend)}
+    return frozenset(day.toordinal() for day in off - set(worked or ()))
+
+
 class Calendar:
     """Calendar facts for consecutive days, one array element a day."""
 
@@ -59,7 +99,13 @@ class Calendar:
         days: int,
         named: Mapping[date, str],
         regional: Mapping[date, float] | None = None,
+        week: Week | None = None,
     ) -> None:
+        self.week = week or Week()
+        self._weekend = np.array(
+            sorted(self.week.days_off(years_around(first_day, first_day + timedelta(days)))), int
+        )
+        self._rest_day = self.week.rest_day
         self.ordinal: Ints = first_day.toordinal() + np.arange(days)
         self.weekday: Ints = (self.ordinal - 1) % 7
         dates = np.datetime64(first_day) + np.arange(days)
@@ -80,11 +126,18 @@ class Calendar:
         return np.where(self.day_off(offset), 0.0, shares)
 
     def day_off(self, offset: int = 0) -> Flags:
-        return self.holiday(offset) | ((self.weekday + offset) % 7 >= 5)
+        return self.holiday(offset) | self.weekend(offset)
+
+    def weekend(self, offset: int = 0) -> Flags:
+        return np.isin(self.ordinal + offset, self._weekend)
+
+    def rest(self, offset: int = 0) -> Flags:
+        """A holiday, or the week's day of rest."""
+        return self.holiday(offset) | (self.weekend(offset) & ((self.weekday + offset) % 7 == self._rest_day))
 
     def kind_of_day(self) -> Ints:
-        """0 for a working day, 1 for a Saturday and 2 for a day of rest."""
-        return np.where(self.holiday(), 2, np.maximum(self.weekday - 4, 0))
+        """0 for a working day, 2 for a day of rest, and 1 for the weekend's other day."""
+        return np.where(self.rest(), 2, self.weekend())
 
     def bridge(self, offset: int = 0) -> Flags:
         """A lone working day between two days off."""

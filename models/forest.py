@@ -18,7 +18,7 @@ class Forest(TypedDict):
     number: Floats  # a leaf's value, else a threshold
 
 
-def fit_forest(inputs: Floats, targets: Floats, **settings: float) -> Forest:
+def fit_forest(inputs: Floats, targets: Floats, **settings: object) -> Forest:
     # Imported here because most nights only read stored trees, and the import takes a second.
     from sklearn.ensemble import HistGradientBoostingRegressor
 

@@ -10,7 +10,8 @@ import numpy as np
 from scipy.linalg import block_diag, cholesky, lapack, solve_triangular
 from scipy.optimize import minimize
 
-from models.types import Floats, Ints
+from models.arrays import fading_sums
+from models.types import Flags, Floats, Ints
 
 DRIFT_DAYS = 6.0
 # The prior standard deviations of the log scales: of a group of inputs, and of one input within its group.
@@ -23,6 +24,8 @@ VARIANCE_PRIOR = np.array([1.5, 1.5] + [0.4] * TRAITS)
 SMALLEST_NOISE = 1e-4
 # Outputs move together, so they count as this many independent ones.
 OUTPUTS = 3.0
+# In mean absolute errors, of a mean that fades at this rate a day.
+LARGEST_SURPRISE, SURPRISE_MEMORY = 1.8, 0.98
 
 
 @dataclass(frozen=True)
@@ -124,13 +127,32 @@ def fit_scales(days: Days, targets: Floats, groups: Ints, evaluations: int, star
     return np.clip(prior + basis @ found.x, -25, 8)
 
 
-def predict_in_sequence(logs: Floats, known: Days, targets: Floats, asked: Days, usable: Ints) -> Floats:
+def predict_in_sequence(
+    logs: Floats, known: Days, targets: Floats, asked: Days, usable: Ints, ordinary: Flags | None = None
+) -> Floats:
     """Predict each asked day from only the first `usable` known days.
 
     A row of a Cholesky factor depends on earlier rows alone, so one factorisation gives every daily refit.
+    An `ordinary` day that earlier ones did not foresee, such as an unlisted holiday, counts only in part.
     """
     kernel = Kernel(logs)
-    right = np.hstack([kernel.between(asked, known).T, targets])
-    solved = solve_triangular(kernel.factor(known), right, lower=True, check_finite=False)
-    reach, whitened = np.split(solved, [len(usable)], axis=1)
+    factor, right = kernel.factor(known), np.hstack([kernel.between(asked, known).T, targets])
+    reach, whitened = np.split(
+        solve_triangular(factor, right, lower=True, check_finite=False), [len(usable)], axis=1
+    )
+    if ordinary is not None:
+        whitened = _winsorised(factor, targets, whitened, ordinary)
     return (reach * (np.arange(len(targets))[:, None] < usable)).T @ whitened
+
+
+def _winsorised(factor: Floats, targets: Floats, whitened: Floats, ordinary: Flags) -> Floats:
+    """Whitened targets, once each is drawn to within a few recent errors of what earlier days predict."""
+    size, kept = np.diag(factor)[:, None], targets
+    count = np.cumsum(SURPRISE_MEMORY ** np.arange(len(size)))[:, None]
+    limit = LARGEST_SURPRISE * size * fading_sums(np.abs(whitened), SURPRISE_MEMORY) / count
+    limit[~ordinary] = np.inf
+    for _ in range(2):
+        expected = kept - whitened * size
+        kept = expected + np.clip(targets - expected, -limit, limit)
+        whitened = solve_triangular(factor, kept, lower=True, check_finite=False)
+    return whitened

@@ -24,15 +24,26 @@ def sum_matrix(names: Sequence[str], totals: Mapping[str, Sequence[str]]) -> Flo
     return sums
 
 
-def reconcile(forecasts: Floats, widths: Floats, sums: Floats) -> tuple[Floats, Flags]:
+def reconcile(
+    forecasts: Floats, widths: Floats, sums: Floats, low: Floats | None = None, high: Floats | None = None
+) -> tuple[Floats, Flags]:
     """The shifts for forecasts [interval, series], and which sums [interval, total] then hold.
 
     `widths` are proportional to standard deviations. A sum that involves a NaN forecast is left out.
+    One that would pass its `low` or `high` stops there, and the others make up for it as far as they can.
     """
     shifts = np.zeros(forecasts.shape)
+    low, high = (np.full(forecasts.shape, np.nan) if each is None else each for each in (low, high))
     kept = np.isnan(forecasts) @ (sums != 0).T == 0
     for row, (values, width) in enumerate(zip(np.nan_to_num(forecasts), np.nan_to_num(widths), strict=True)):
         active = sums[kept[row]]
-        weighted = active * np.maximum(width / (width.max() or 1), NARROWEST_SHARE) ** 2
-        shifts[row] = -np.linalg.lstsq(weighted @ active.T, active @ values)[0] @ weighted
+        variance, start = np.maximum(width / (width.max() or 1), NARROWEST_SHARE) ** 2, values
+        while True:
+            weighted = active * variance
+            moved = start - np.linalg.lstsq(weighted @ active.T, active @ start)[0] @ weighted
+            within = np.fmin(np.fmax(moved, low[row]), high[row])
+            if not (stopped := (within != moved) & (variance > 0)).any():
+                break
+            variance, start = np.where(stopped, 0, variance), np.where(stopped, within, start)
+        shifts[row] = within - values
     return shifts, kept

@@ -95,14 +95,15 @@ def backtest(
     weather_forecast: Weather = None,
     outside: Mapping[str, pd.Series] | None = None,
     holidays: Iterable[date | str] = (),
+    drivers: pd.DataFrame | Mapping[str, pd.Series] | None = None,
     **settings: Any,
 ) -> Backtest:
     """Forecast the local days `start` to `end` exactly as the nightly runs would have.
 
     Indexes are interval starts, at a regular step and with a time zone. Weather columns are named by their
-    variable and station, as in `temperature` or `temperature@airport`, in degrees Celsius. `weather_forecast`
-    and the `outside` load forecasts count as issued at the start of the day before. `settings` are those of
-    a series in premonn.toml; the time zone defaults to that of `load`.
+    variable and station, as in `temperature` or `temperature@airport`, in degrees Celsius. Weather
+    forecasts, `drivers` and the `outside` load forecasts count as issued at the start of the day before.
+    `settings` are those of a series in premonn.toml; the time zone defaults to that of `load`.
     """
     readings = _readings(load, "load")
     first, last = pd.Timestamp(start).date(), pd.Timestamp(end).date()
@@ -117,6 +118,10 @@ def backtest(
         _weather(weather_forecast, chosen.timezone),
         {name: _readings(values, name, chosen.timezone) for name, values in (outside or {}).items()},
         frozenset(pd.Timestamp(day).date() for day in holidays),
+        {
+            str(name): _readings(values, str(name), chosen.timezone)
+            for name, values in ({} if drivers is None else drivers).items()
+        },
     )
     grid = DayGrid(chosen.timezone, first, (last - first).days + chosen.horizon_days + 1, chosen.step_minutes)
     actual = pd.Series(grid.interval_means(readings), utc_stamps(grid.starts))

@@ -12,12 +12,14 @@ from models.arrays import mean_present
 from models.calendar import Calendar, named_holidays, regional_holidays, years_around
 from models.clock import day_grid, utc_stamps
 from models.combiner import QUANTILE_NAMES, RULES
+from models.dayahead.bounds import bounds
 from models.dayahead.history import HISTORY_DAYS, History, SeriesData
 from models.dayahead.lane import Lane
 from models.dayahead.learner import Combination, Learner
 from models.dayahead.member import Member, Predictions
-from models.dayahead.notes import findings, load_notes, weather_notes
+from models.dayahead.notes import driver_notes, findings, load_notes, weather_notes
 from models.dayahead.predictors.seasonal_naive import SeasonalNaive
+from models.dayahead.rest import Rota
 from models.dayahead.settings import ForecastSettings
 from models.dayahead.trust.footprint import footprint, what_changed
 from models.dayahead.twins import run_twins
@@ -36,7 +38,8 @@ _THREADS = ThreadpoolController()
 class Issued:
     """The forecasts of consecutive run days, as tables.
 
-    issues: day, target_day, issued_at, status, weather, notes, late_minutes (of load that had not come).
+    issues: day, target_day, issued_at, status, weather, notes, late_minutes (of load that had not come),
+        and the minimum and maximum that its values were held within.
     forecasts: day, timestamp, minutes, slot, forecast, q05 to q95.
     predictions: day, timestamp, name, kind (predictor, rule or baseline), value, posterior.
     weather: day, timestamp, variable, its forecast as `given` and `corrected`, and the load `per_unit` of it.
@@ -67,8 +70,16 @@ def build_history(
     regional = None
     if settings.country and not settings.subdivision:
         regional = regional_holidays(settings.country, years_around(begin, end))
-    calendar = Calendar(begin, grid.days, holidays, regional)
-    return History(data, grid, lane, calendar, settings.delay_minutes, settings.observed_weather_stands_in)
+    calendar = Calendar(begin, grid.days, holidays, regional, settings.week)
+    return History(
+        data,
+        grid,
+        lane,
+        calendar,
+        settings.delay_minutes,
+        settings.observed_weather_stands_in,
+        settings.place,
+    )
 
 
 class Forecaster:
@@ -87,7 +98,7 @@ class Forecaster:
         last: date,
         state: State | None = None,
     ) -> None:
-        self._lane = lane
+        self._lane, self._limits = lane, (settings.minimum, settings.maximum)
         self._history = history = build_history(settings, lane, data, first, last)
         self._row = history.grid.row(first) + lane.ahead
         self._layout = [STATE_VERSION, history.slots, history.wanted.start, history.wanted.stop]
@@ -109,6 +120,7 @@ class Forecaster:
             if predictor.looks_at_coming_weather
         }
         self._learner = Learner(list(self._members), history, settings.combiner, state and state["learner"])
+        self._rota = Rota(settings.roster, history, state.get("rest") if state else None)
         earliest = self._earliest_row(first)
         if state is None:
             rows = np.arange(max(self._row - settings.warmup_days, earliest), self._row)
@@ -129,6 +141,7 @@ class Forecaster:
             "members": {name: member.state() for name, member in self._members.items()},
             "blind": {name: member.state() for name, member in self._blind.items()},
             "learner": self._learner.state(),
+            "rest": self._rota.state(),
         }
 
     def advance(self, through: date) -> Issued:
@@ -157,28 +170,46 @@ class Forecaster:
         )
 
     def _combine(self, rows: Ints, basis: Ints) -> tuple[dict[str, Predictions], Floats, list[Combination]]:
-        wanted = self._history.wanted
+        history, wanted = self._history, self._history.wanted
+        low, high = (each[:, None] for each in bounds(history, rows, *self._limits))
+        naive = SeasonalNaive().predict(history, rows, {})[:, wanted].clip(low, high)
+        predictions = {name: Predictions.none(len(rows), history) for name in self._members}
+        days = []
         with _THREADS.limit(limits=1):
-            predictions = {name: self._run(name, rows, basis) for name in self._members}
-            naive = SeasonalNaive().predict(self._history, rows, {})[:, wanted]
-            values = np.stack([each.values[:, wanted] for each in predictions.values()], axis=2)
-            sigma = np.stack([each.sigma[:, wanted] for each in predictions.values()], axis=2)
-            responses = {
-                name: np.stack([each.responses[name][:, wanted] for each in predictions.values()], axis=2)
-                for name in self._history.weather.names
-            }
-            days = [
-                self._learner.step(
-                    int(row), values[i], sigma[i], naive[i], {n: r[i] for n, r in responses.items()}
-                )
-                for i, row in enumerate(rows)
-            ]
+            for term in self._rota.terms(rows):
+                places = np.searchsorted(rows, term)
+                self._predict(predictions, rows, basis, places)
+                for place in places:
+                    own = [each.at(place, wanted) for each in predictions.values()]
+                    values = np.column_stack([each.values for each in own]).clip(low[place], high[place])
+                    responses = {
+                        n: np.column_stack([e.responses[n] for e in own]) for n in history.weather.names
+                    }
+                    sigma = np.column_stack([each.sigma for each in own])
+                    day = self._learner.step(int(rows[place]), values, sigma, naive[place], responses)
+                    self._rota.record(day.posteriors, np.isfinite(values))
+                    days.append(day.within(low[place], high[place]))
+        for each in predictions.values():
+            each.values = each.values.clip(low, high)
         return predictions, naive, days
 
-    def _run(self, name: str, rows: Ints, basis: Ints) -> Predictions:
-        if name not in self._blind:
-            return self._members[name].run(rows)
-        return run_twins(self._members[name], self._blind[name], self._history.weather, rows, basis)
+    def _predict(self, predictions: dict[str, Predictions], rows: Ints, basis: Ints, places: Ints) -> None:
+        """Fill in one term's places: by those on duty, and by the others where none of them could."""
+
+        def run(name: str, at: Ints) -> None:
+            member, history = self._members[name], self._history
+            if len(at) and name in self._blind:
+                predictions[name].put(at, run_twins(member, self._blind[name], history, rows[at], basis[at]))
+            elif len(at):
+                predictions[name].put(at, member.run(rows[at]))
+
+        on_duty = self._rota.on_duty(rows[places])
+        for name, flags in on_duty.items():
+            run(name, places[flags])
+        first_slot = self._history.wanted.start
+        unserved = np.isnan([each.values[places, first_slot] for each in predictions.values()]).all(axis=0)
+        for name, flags in on_duty.items():
+            run(name, places[~flags & unserved])
 
     def _issues(self, rows: Ints, predictions: dict[str, Predictions], basis: Ints) -> pd.DataFrame:
         history = self._history
@@ -187,7 +218,9 @@ class Forecaster:
             basis = np.where(basis == Basis.NONE, Basis.NONE, Basis.PAST)
         statuses, notes = [], []
         of_weather = weather_notes(history, rows, basis) if looks_ahead else [[] for _ in rows]
-        for row, *of_inputs in zip(rows.tolist(), load_notes(history, rows), of_weather, strict=True):
+        for row, *of_inputs in zip(
+            rows.tolist(), load_notes(history, rows), of_weather, driver_notes(history, rows), strict=True
+        ):
             said = [
                 f"{name} {each.absences[row]}" for name, each in predictions.items() if row in each.absences
             ]
@@ -205,6 +238,7 @@ class Forecaster:
             "weather": [Basis(each).name.lower() for each in basis],
             "notes": notes,
             "late_minutes": history.late(rows) * history.grid.step_minutes,
+            **dict(zip(("minimum", "maximum"), bounds(history, rows, *self._limits), strict=True)),
         })  # fmt: skip
 
     def _intervals(

@@ -12,10 +12,11 @@ import numpy as np
 from models.arrays import mean_present
 from models.calendar import Calendar
 from models.clock import DayGrid, Readings
+from models.dayahead.drivers import CLEAR_SKY, Driver, clear_sky
 from models.dayahead.lane import Lane
 from models.dayahead.screening import suspect
 from models.dayahead.timeline import Timeline
-from models.dayahead.trust.disturbances import Disturbance, disturbances
+from models.dayahead.trust.disturbances import Disturbance, allowances, disturbances
 from models.dayahead.trust.expected_steps import surprises
 from models.dayahead.weather import TEMPERATURES, Variable, Weather, WeatherKey, forecast_lately
 from models.types import Flags, Floats, Ints
@@ -37,6 +38,7 @@ class SeriesData:
     weather_forecasts: Mapping[WeatherKey, Readings] = field(default_factory=dict)
     outside_forecasts: Mapping[str, Readings] = field(default_factory=dict)
     own_holidays: frozenset[date] = frozenset()
+    drivers: Mapping[str, Readings] = field(default_factory=dict)
 
     @property
     def verifying_weather(self) -> dict[WeatherKey, Readings]:
@@ -59,15 +61,18 @@ class History:
         calendar: Calendar,
         delay_minutes: int,
         observed_weather_stands_in: bool,
+        place: tuple[float, float] | None = None,
     ) -> None:
         self.grid, self.lane, self.calendar, self.slots = grid, lane, calendar, grid.slots
         self._data, self._stands_in = data, observed_weather_stands_in
+        self._place = place
         self.derived: dict[type, Any] = {}  # what several predictors compute from it alike
         self.from_load: dict[type, Any] = {}  # the same, where the weather plays no part
         self._delayed: dict[int, dict[type, Any]] = {}
         self.is_blind = False
         step = grid.step_minutes
         self.wanted = slice(lane.first_minute // step, -(-lane.end_minute // step))
+        self.weather_gap = -(-lane.notice_minutes // step)
         run_days = (grid.day(row - lane.ahead) for row in range(grid.days))
         self.issued_at: Ints = np.array([int(lane.issued_at(d, grid.timezone).timestamp()) for d in run_days])
 
@@ -75,7 +80,9 @@ class History:
         on_time = Timeline(np.where(self._late(gap, delay_minutes), np.nan, actual), gap)
         self.readings = on_time.values  # as each first came, whatever is made of it
         distrusted = on_time.as_days(suspect(on_time.segments()))
-        self.disturbances = disturbances(self.readings, self._surprises(), self._unusual_days(), gap)
+        self.disturbances = disturbances(
+            self.readings, self._surprises(), allowances(calendar, grid.summer_time()), gap
+        )
         for each in self.disturbances:
             distrusted.flat[each.begin : each.end] = True
         self.targets: Floats = np.where(distrusted, np.nan, actual)
@@ -91,13 +98,8 @@ class History:
             for name in self.weather.names
             if (tables := [each.past.values for each in self.weather.of(name) if not each.is_daily])
         }
-        return surprises(self.readings, self.calendar, means.pop("temperature", None), list(means.values()))
-
-    def _unusual_days(self) -> Flags:
-        """Holidays, and the days whose like days mostly lie before a clock change."""
-        summer = self.grid.summer_time()
-        earlier = np.maximum(np.arange(len(summer)) - np.where(self.calendar.day_off(), 21, 4), 0)
-        return self.calendar.holiday() | (summer != summer[earlier])
+        temperature, drivers = means.pop("temperature", None), [each.values for each in self.drivers.values()]
+        return surprises(self.readings, self.calendar, temperature, [*means.values(), *drivers])
 
     def set_aside_for(self, row: int) -> list[Disturbance]:
         """Among the 24 hours that the issue for `row` is the first to know."""
@@ -153,8 +155,7 @@ class History:
     @cached_property
     def weather(self) -> Weather:
         observed, forecasts = self._data.weather, self._data.weather_forecasts
-        gap = -(-self.lane.notice_minutes // self.grid.step_minutes)
-        known = (self.issued_at, gap, self._stands_in)
+        known = (self.issued_at, self.weather_gap, self._stands_in)
         variables = {
             key: Variable(
                 self.grid, observed.get(key), forecasts.get(key), *known, key[0] in TEMPERATURES, self.wanted
@@ -169,6 +170,15 @@ class History:
             variable.stands_in = variable.stands_in & ~offered
             variable.estimated = forecast_lately(offered)
         return Weather(variables)
+
+    @cached_property
+    def drivers(self) -> dict[str, Driver]:
+        tables = {
+            name: self.grid.table_as_known(each, self.issued_at) for name, each in self._data.drivers.items()
+        }
+        if self._place:
+            tables[CLEAR_SKY] = clear_sky(self.grid, *self._place)
+        return {name: Driver.known(tables[name], self.calendar) for name in sorted(tables)}
 
     def with_weather(self, weather: Weather) -> "History":
         other = copy(self)

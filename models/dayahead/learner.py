@@ -1,7 +1,7 @@
 """Combines each day's predictions, and learns from each actual once, whenever it arrives."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -28,6 +28,9 @@ class Combination:
     by_rule: Floats
     # By weather variable, as in `Predictions`.
     responses: Mapping[str, Floats] = field(default_factory=dict)
+
+    def within(self, low: Floats, high: Floats) -> "Combination":
+        return replace(self, forecast=self.forecast.clip(low, high), quantiles=self.quantiles.clip(low, high))
 
 
 class Learner:

@@ -30,16 +30,22 @@ class Predictions:
         values, sigma = np.vstack([self.values, other.values]), np.vstack([self.sigma, other.sigma])
         return Predictions(values[order], sigma[order], self.absences | other.absences)
 
-    def placed(self, among: Flags) -> "Predictions":
-        """As the flagged rows of a longer table."""
+    @classmethod
+    def none(cls, rows: int, history: History) -> "Predictions":
+        shape = rows, history.slots
+        responses: dict[str, Floats] = {name: np.zeros(shape) for name in history.weather.names}
+        return cls(np.full(shape, np.nan), np.full(shape, np.nan), {}, responses)
 
-        def spread(table: Floats, elsewhere: float) -> Floats:
-            whole = np.full((len(among), table.shape[1]), elsewhere)
-            whole[among] = table
-            return whole
+    def put(self, places: Ints | Flags, part: "Predictions") -> "Predictions":
+        self.values[places], self.sigma[places] = part.values, part.sigma
+        self.absences |= part.absences
+        for name, response in part.responses.items():
+            self.responses[name][places] = response
+        return self
 
-        responses = {name: spread(each, 0.0) for name, each in self.responses.items()}
-        return Predictions(spread(self.values, np.nan), spread(self.sigma, np.nan), self.absences, responses)
+    def at(self, place: int, slots: slice) -> "Predictions":
+        responses = {name: each[place, slots] for name, each in self.responses.items()}
+        return Predictions(self.values[place, slots], self.sigma[place, slots], {}, responses)
 
 
 class MemberState(TypedDict):
@@ -65,10 +71,8 @@ class Member:
 
     def run(self, rows: Ints, uncertain: Flags | None = None) -> Predictions:
         """On the `uncertain` rows, the prediction allows for the other weather that may come."""
-        shape, names = (len(rows), self._history.slots), self._history.weather.names
+        result, names = Predictions.none(len(rows), self._history), self._history.weather.names
         uncertain = np.zeros(len(rows), dtype=bool) if uncertain is None else uncertain
-        result = Predictions(np.full(shape, np.nan), np.full(shape, np.nan), {})
-        result.responses = {name: np.zeros(shape) for name in names}
         position = 0
         while position < len(rows):
             row, end = int(rows[position]), position + 1

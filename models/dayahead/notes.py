@@ -63,6 +63,15 @@ def weather_notes(history: History, rows: Ints, basis: Ints) -> list[list[str]]:
     return notes
 
 
+def driver_notes(history: History, rows: Ints) -> list[list[str]]:
+    notes: list[list[str]] = [[] for _ in rows]
+    for name, driver in history.drivers.items():
+        lacking = (np.isnan(driver.given) & np.isfinite(driver.values))[rows, history.wanted].mean(axis=1)
+        for place in np.flatnonzero(lacking > 1 - ENOUGH_COVERAGE):
+            notes[place].append(f'the driver "{name}" did not come, so its usual values were assumed')
+    return notes
+
+
 def findings(history: History, rows: Ints) -> list[Finding]:
     """The disturbances that these rows' issues were the first to know of."""
     found = [each for row in rows.tolist() for each in history.set_aside_for(row)]

@@ -3,12 +3,12 @@
 import re
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, ValidationError, field_validator, model_validator
 
-from models.calendar import public_holidays
+from models.calendar import Week, public_holidays
 from models.combiner import RULES, CombinerSettings
 from models.dayahead.lane import Lane, daily_lanes, intraday_lanes, minute_of_day
 from models.dayahead.predictors import PREDICTORS, PRESETS
@@ -29,12 +29,19 @@ def _known_zone(name: str) -> str:
 
 
 TimeZone = Annotated[str, AfterValidator(_known_zone)]
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 
 
 class ForecastSettings(Settings):
     timezone: TimeZone
     country: str | None = None
     subdivision: str | None = None
+    weekend: list[Weekday] | None = Field(None, max_length=6)
+    working_days: list[date] | None = None
+    latitude: float | None = Field(None, ge=-90, le=90)
+    longitude: float | None = Field(None, ge=-180, le=180)
+    minimum: float | None = None
+    maximum: float | None = None
 
     step_minutes: Literal[15, 30, 60] = 60
     issue_time: list[time] = Field([time()], min_length=1)
@@ -48,6 +55,11 @@ class ForecastSettings(Settings):
     predictors: list[str] | None = Field(None, min_length=1)
     predictor: dict[str, dict[str, Any]] = Field(default_factory=dict)
     combiner: CombinerSettings = CombinerSettings()
+
+    @field_validator("weekend", mode="before")
+    @classmethod
+    def _in_any_case(cls, days: Any) -> Any:
+        return [str(day).lower() for day in days] if isinstance(days, list) else days
 
     @field_validator("issue_time", mode="before")
     @classmethod
@@ -70,6 +82,10 @@ class ForecastSettings(Settings):
     def _consistent(self) -> Self:
         if self.subdivision and not self.country:
             raise ValueError("subdivision needs a country")
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude, or neither")
+        if self.minimum is not None and self.maximum is not None and self.minimum >= self.maximum:
+            raise ValueError("minimum must be below maximum: swap them")
         if any(moment.tzinfo or moment.second for moment in self.issue_time):
             raise ValueError('issue_time is hours and minutes on the series\' own clock, such as "09:00"')
         if self.horizon_hours is None and len(self.issue_time) > 1:
@@ -96,6 +112,16 @@ class ForecastSettings(Settings):
         if self.horizon_hours:
             return intraday_lanes(self.issue_time, self.horizon_hours)
         return daily_lanes(self.issue_time[0], self.horizon_days)
+
+    @property
+    def week(self) -> Week:
+        weekend = None if self.weekend is None else tuple(map(get_args(Weekday).index, self.weekend))
+        worked = None if self.working_days is None else frozenset(self.working_days)
+        return Week(self.country, self.subdivision, weekend, worked)
+
+    @property
+    def place(self) -> tuple[float, float] | None:
+        return None if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)
 
     def due_day(self, moment: datetime) -> date:
         """The latest day whose first issue time has come by `moment`."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from models.dayahead.history import History
 from models.dayahead.member import Member, Predictions
 from models.dayahead.weather import Basis, Weather
 from models.types import Floats, Ints
@@ -10,17 +11,18 @@ from models.types import Floats, Ints
 FULL_SKILL = 0.55
 
 
-def run_twins(sighted: Member, blind: Member, weather: Weather, rows: Ints, basis: Ints) -> Predictions:
+def run_twins(sighted: Member, blind: Member, history: History, rows: Ints, basis: Ints) -> Predictions:
     """Either is fitted only when a day needs it."""
+    weather = history.weather
     uncertain = weather.is_estimated(rows) & (basis != Basis.OBSERVED)
     seeing = uncertain | (basis != Basis.PAST)
-    result = sighted.run(rows[seeing], uncertain[seeing]).placed(seeing)
+    result = Predictions.none(len(rows), history).put(seeing, sighted.run(rows[seeing], uncertain[seeing]))
     trust = np.broadcast_to((basis != Basis.PAST)[:, None], result.values.shape).astype(float)
     if (weighed := uncertain & (basis == Basis.FORECAST)).any():
         responses = {name: each[weighed] for name, each in result.responses.items()}
         trust[weighed] = np.clip(_skill(weather, rows[weighed], responses) / FULL_SKILL, 0, 1)
     doubted = trust.min(axis=1) < 1
-    twin = blind.run(rows[doubted]).placed(doubted)
+    twin = Predictions.none(len(rows), history).put(doubted, blind.run(rows[doubted]))
     # Where one of them sits out, the other does it alone, but only the twin can do without a forecast.
     trust[np.isin(rows, list(twin.absences)) & (basis != Basis.PAST)] = 1
     trust[np.isin(rows, list(result.absences)) & doubted & ~np.isin(rows, list(twin.absences))] = 0

@@ -6,7 +6,6 @@ from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from models.arrays import mean_present, previous_rows
 from models.clock import DayGrid, Readings
@@ -129,8 +128,8 @@ class Variable:
         """The share of each row's own hours that have a usable forecast within two hours of them."""
         if self.vendor is None:
             return np.zeros(self._grid.days)
-        reach = 4 * self._grid.slots // 24 + 1
-        near = maximum_filter1d(np.isfinite(self.vendor.checked[0]), reach, axis=1, mode="constant")
+        slot = np.arange(self._grid.slots)
+        near = np.isfinite(self.vendor.checked[0]) @ (np.abs(slot - slot[:, None]) <= len(slot) // 12)
         return near[:, self._wanted].mean(axis=1) * self.offered
 
     def is_overdue(self, rows: Ints) -> Flags:

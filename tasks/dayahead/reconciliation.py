@@ -35,10 +35,11 @@ def release(path: Path, family: Family, label: str, attempted: Days | None) -> N
 
 def _issue(database: Database, family: Family, label: str, due: pd.DataFrame) -> None:
     rows = database.query("held_select", series=family.names, label=label, due=due).assign(label=label)
-    wide = rows.pivot(index=INTERVAL, columns="series", values=["forecast", "width"])
-    values, widths = (wide[name].reindex(columns=family.names).to_numpy() for name in ("forecast", "width"))
+    parts = ["forecast", "width", "minimum", "maximum"]
+    wide = rows.pivot(index=INTERVAL, columns="series", values=parts)
+    values, widths, *limits = (wide[name].reindex(columns=family.names).to_numpy() for name in parts)
     sums = sum_matrix(family.names, family.totals)
-    shifts, kept = reconcile(values, widths, sums)
+    shifts, kept = reconcile(values, widths, sums, *limits)
     interval = wide.index.get_indexer(pd.MultiIndex.from_frame(rows[INTERVAL]))
     member = pd.Index(family.names).get_indexer(rows["series"])
     rows["shift"] = shifts[interval, member]

@@ -18,7 +18,7 @@ FIXED = {"actual": "#000000", "combined": "#8465dc", "last_week": "#999999"}
 FIXED |= zip(
     ("gaussian_process", "hourly_process", "long_memory", "short_memory", "trees"), PALETTE, strict=False
 )
-FIXED |= {"long_past": PALETTE[6], "short_past": PALETTE[5], "network": PALETTE[11]}
+FIXED |= {"additive": PALETTE[7], "long_past": PALETTE[6], "short_past": PALETTE[5], "network": PALETTE[11]}
 UNKNOWN_UNIT = "unit of the load file"
 
 

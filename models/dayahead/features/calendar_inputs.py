@@ -1,34 +1,41 @@
 """What the calendar says about each day."""
 
+import re
+
 import numpy as np
 
 from models.calendar import DAYS_PER_YEAR, Calendar
 from models.dayahead.features.columns import Columns
 from models.dayahead.features.names import Group, Input
 
+# Days from a festival's first, at which its effect may bend.
+FESTIVAL_KNOTS = (-12, -7, -4, -2, -1, 0, 1, 2, 4, 6, 8, 11, 16)
+END_OF_RAMADAN = re.compile("^Eid.*Fitr$")
+
 
 def calendar_columns(calendar: Calendar, lag: int, week_lag: int) -> Columns:
     """`lag` and `week_lag` are the days that load inputs come from, whose own kind matters as much."""
     weekday, holiday = calendar.weekday, calendar.holiday()
-    workday = weekday < 5
+    workday = ~calendar.weekend()
+    made_up = workday & calendar.weekend(-7) & calendar.weekend(7)
     # Days from Christmas Eve, so that the turn of the year is one stretch.
     festive = np.where(calendar.month == 12, calendar.day_of_month - 24, 99)
     festive = np.where(calendar.month == 1, calendar.day_of_month + 7, festive)
 
     def holiday_on_workday(offset: int) -> np.ndarray:
-        return calendar.holiday(offset) & ((weekday + offset) % 7 < 5)
+        return calendar.holiday(offset) & ~calendar.weekend(offset)
 
     def between_the_years(offset: int) -> np.ndarray:
         return (festive + offset >= 0) & (festive + offset <= 9) & ~calendar.day_off(offset)
 
     columns: dict[str, np.ndarray] = {
-        Group.WEEKDAY(day): (weekday == day) & ~(holiday & workday) for day in range(7)
+        Group.WEEKDAY(day): (weekday == day) & ~(holiday & workday) & ~made_up for day in range(7)
     }
     columns |= Group.WEEKDAY.columns(
         off=calendar.day_off(),
-        rest=holiday | (weekday == 6),
+        rest=calendar.rest(),
         off_before=calendar.day_off(-lag),
-        rest_before=calendar.holiday(-lag) | ((weekday - lag) % 7 == 6),
+        rest_before=calendar.rest(-lag),
         off_next=calendar.day_off(1),
     )
     columns |= Group.HOLIDAY.columns(
@@ -39,7 +46,7 @@ def calendar_columns(calendar: Calendar, lag: int, week_lag: int) -> Columns:
         regional_before=calendar.regional_share(-lag),
     )
     columns |= Group.SPECIAL.columns(
-        regional_bridge=calendar.regional_share(-1) * (weekday == 4),
+        regional_bridge=calendar.regional_share(-1) * (workday & calendar.weekend(1)),
         regional_last_week=calendar.regional_share(-week_lag),
         two_before=holiday_on_workday(-lag - 1),
         next=calendar.holiday(1),
@@ -50,7 +57,7 @@ def calendar_columns(calendar: Calendar, lag: int, week_lag: int) -> Columns:
         between_years=between_the_years(0),
         between_years_before=between_the_years(-lag),
         between_years_last_week=between_the_years(-week_lag),
-        christmas_bridge=(festive == -1) & (weekday == 0),
+        christmas_bridge=(festive == -1) & (workday & calendar.weekend(-1)),
         christmas_eve=(festive == 0) & workday,
         christmas_eve_any=festive == 0,
         new_years_eve=festive == 7,
@@ -68,14 +75,50 @@ def yearly_waves(calendar: Calendar, group: str, cycles: tuple[int, ...]) -> Col
     }
 
 
+def holiday_names(joined: str) -> list[str]:
+    return [name.removesuffix(" (observed)") for name in joined.split("; ")]
+
+
 def named_holiday_columns(calendar: Calendar, lag: int) -> Columns:
     """One column for each holiday, and one for the day whose load inputs fall on it."""
     days: dict[str, list[int]] = {}
     for ordinal, names in calendar.names.items():
-        for name in names.split("; "):
-            days.setdefault(name.removesuffix(" (observed)"), []).append(ordinal)
+        for name in holiday_names(names):
+            days.setdefault(name, []).append(ordinal)
     return {
         Group.NAMED(f"{name}{suffix}"): np.isin(calendar.ordinal - back, ordinals).astype(float)
         for name, ordinals in sorted(days.items())
         for suffix, back in (("", 0), (" after", lag))
     }
+
+
+def festival_columns(calendar: Calendar, lag: int) -> Columns:
+    """For each festival of several days, curves over the days around its first. Ramadan ends with one."""
+    columns: Columns = {}
+    for name, starts in sorted(_festivals(calendar).items()):
+        for suffix, back in (("", 0), (" after", lag)):
+            distance = (calendar.ordinal - back)[:, None] - np.array(starts)
+            day = distance[np.arange(len(distance)), np.abs(distance).argmin(axis=1)]
+            for knot, peak in zip(FESTIVAL_KNOTS[1:-1], np.eye(len(FESTIVAL_KNOTS))[1:-1], strict=True):
+                columns[Group.FESTIVAL(f"{name} {knot}{suffix}")] = np.interp(day, FESTIVAL_KNOTS, peak)
+            if END_OF_RAMADAN.search(name):
+                columns[Group.FESTIVAL(f"Ramadan{suffix}")] = ((day >= -30) & (day < 0)).astype(float)
+    return columns
+
+
+def _festivals(calendar: Calendar) -> dict[str, list[int]]:
+    """The first days of each holiday that goes on under its name, and of each end of Ramadan."""
+    days: dict[str, set[int]] = {}
+    for ordinal, names in calendar.names.items():
+        for name in names.split("; "):
+            if "observed" not in name:
+                days.setdefault(name.removesuffix(" (estimated)"), set()).add(ordinal)
+    starts = {
+        name: [
+            day
+            for day in sorted(own)
+            if day - 1 not in own and (day + 1 in own or END_OF_RAMADAN.search(name))
+        ]
+        for name, own in days.items()
+    }
+    return {name: own for name, own in starts.items() if own}

@@ -2,15 +2,18 @@
 
 import warnings
 from collections.abc import Callable
+from functools import cached_property
 
-from models.dayahead.features.calendar_inputs import yearly_waves
-from models.dayahead.features.columns import Columns, hourly
+import numpy as np
+
+from models.dayahead.features.calendar_inputs import holiday_names, yearly_waves
+from models.dayahead.features.columns import Columns, hourly, informative, spread_out
 from models.dayahead.features.load_inputs import LoadInputs
-from models.dayahead.features.names import Group
+from models.dayahead.features.names import Group, Input
 from models.dayahead.features.weather_inputs import WeatherInputs
 from models.dayahead.history import History
 from models.dayahead.weather import WINDOW_DAYS, Variable
-from models.types import Floats, Ints
+from models.types import Flags, Floats, Ints
 
 
 class Features:
@@ -34,13 +37,58 @@ class Features:
         weather = self._weather(rows, as_issued, WeatherInputs.profiles)
         # Quicker waves catch school terms and the holiday season.
         terms = yearly_waves(self._history.calendar, Group.TERMS, (3, 4, 6))
-        return _at(self._load.load_profiles | self._load.calendar | terms, rows) | weather
+        return (
+            _at(self._load.load_profiles | self._load.calendar | terms, rows)
+            | weather
+            | self._drivers(rows, hours_each=3)
+        )
 
     def of_hours(self, rows: Ints, as_issued: bool) -> Columns:
         """Columns [row] and [row, hour] for a model of one hour."""
-        return _at(self._load.load_hours | self._load.calendar, rows) | self._weather(
-            rows, as_issued, WeatherInputs.hours
-        )
+        weather = self._weather(rows, as_issued, WeatherInputs.hours)
+        return _at(self._load.load_hours | self._load.calendar, rows) | weather | self._drivers(rows)
+
+    def _drivers(self, rows: Ints, hours_each: int | None = None) -> Columns:
+        """Each driver on the day, and against the day that the load inputs come from."""
+        history, columns = self._history, Columns()
+        for name, driver in history.drivers.items():
+            group = "driver " + name.replace(":", " ")
+            today, then = (
+                hourly(driver.window(rows - back)[:, -1], history.slots) for back in (0, history.load.lag)
+            )
+            own = {"today": today, "then": then} if hours_each is None else {"change": today - then}
+            for when, values in own.items():
+                key = Input.of(group, when)
+                columns |= spread_out(key, values, hours_each) if hours_each else {key: values}
+            columns |= {
+                Input.of(group, "mean"): today.mean(axis=1),
+                Input.of(group, "mean_then"): then.mean(axis=1),
+            }
+        return columns
+
+    def chosen(self, columns: Columns, rows: Ints) -> list[str]:
+        """The columns to fit on `rows`: those mostly present, and the named days in them or the year after.
+
+        The calendar reaches further in a backfill than at night, which must not show.
+        """
+        calendar = self._history.calendar
+        first, last = calendar.ordinal[rows[[0, -1]]]
+        near = {day: name for day, name in calendar.names.items() if first <= day <= last + 365}
+        names = {each for joined in near.values() for each in holiday_names(joined)}
+        coming = {Group.NAMED(name + suffix) for name in names for suffix in ("", " after")}
+        return [
+            name
+            for name in informative(columns)
+            if name in coming or Input(name).group not in (Group.NAMED, Group.FESTIVAL) or columns[name].any()
+        ]
+
+    @cached_property
+    def ordinary_days(self) -> Flags:
+        """Those on which the calendar gives no reason for a surprise."""
+        calendar, named = self._history.calendar, self._load.named
+        festive = sum(values for name, values in named.items() if Input(name).group == Group.FESTIVAL)
+        near = sum(calendar.holiday(offset) + calendar.regional_share(offset) for offset in range(-3, 3))
+        return np.asarray(festive + near + self._load.calendar[Group.SPECIAL("between_years")]) == 0
 
     def named_holidays(self, rows: Ints) -> Columns:
         return _at(self._load.named, rows)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import mean_present, median_present, soft_exp, soft_log
-from models.dayahead.features.calendar_inputs import calendar_columns, named_holiday_columns
+from models.dayahead.features.calendar_inputs import calendar_columns, festival_columns, named_holiday_columns
 from models.dayahead.features.columns import HOURS, Columns, hourly, spread_out
 from models.dayahead.features.names import Group
 from models.dayahead.history import History
@@ -35,7 +35,8 @@ class LoadInputs:
 
     @cached_property
     def named(self) -> Columns:
-        return named_holiday_columns(self._history.calendar, self._history.load.lag)
+        calendar, lag = self._history.calendar, self._history.load.lag
+        return named_holiday_columns(calendar, lag) | festival_columns(calendar, lag)
 
     def _relative(self, load: Floats) -> Floats:
         return soft_log(load / self._level) - self._anchor

@@ -49,6 +49,7 @@ class Group(StrEnum):
     HOLIDAY = "holiday"
     SPECIAL = "special"
     NAMED = "named"
+    FESTIVAL = "festival"
     SEASON = "season"
     TERMS = "terms"
     TREND = "trend"
@@ -71,4 +72,4 @@ class Group(StrEnum):
         return {self(name): values for name, values in named.items()}
 
 
-_FLAGS = frozenset({Group.WEEKDAY, Group.HOLIDAY, Group.SPECIAL, Group.NAMED})
+_FLAGS = frozenset({Group.WEEKDAY, Group.HOLIDAY, Group.SPECIAL, Group.NAMED, Group.FESTIVAL})

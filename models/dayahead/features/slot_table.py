@@ -13,7 +13,6 @@ from models.dayahead.features.columns import (
     Scaler,
     by_hour,
     fit_hourly_scaler,
-    informative,
     scaled,
 )
 from models.dayahead.features.features import features_of
@@ -44,7 +43,7 @@ class SlotTable:
     @classmethod
     def fitted(cls, history: History, rows: Ints) -> "SlotTable":
         columns = _columns(history, rows, as_issued=False)
-        names = informative(columns)
+        names = features_of(history).chosen(columns, rows)
         scaler = fit_hourly_scaler(columns, names)
         table = scaled(by_hour(columns, names, len(rows)), scaler)
         targets = features_of(history).targets[rows].reshape(len(rows), HOURS, -1).transpose(1, 0, 2)
@@ -68,7 +67,9 @@ class SlotTable:
             by_hour(_columns(self.history, rows, as_issued), names, len(rows)), self.layout["scaler"]
         )
         linear = (table @ self.layout["slopes"] + self.layout["mean"]).transpose(1, 0, 2).reshape(-1)
-        plain = table[:, :, [Input(name).group not in (Group.BEND, Group.NAMED) for name in names]]
+        plain = table[
+            :, :, [Input(name).group not in (Group.BEND, Group.NAMED, Group.FESTIVAL) for name in names]
+        ]
         by_slot = plain.transpose(1, 0, 2).repeat(slots // HOURS, axis=1).reshape(len(linear), -1)
         clock = np.tile(np.arange(slots) / slots, len(rows))
         return np.column_stack([by_slot, clock, quantised(linear)]), linear

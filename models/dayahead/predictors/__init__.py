@@ -1,6 +1,7 @@
 """The registry of local predictors. A new one is a file here and a line below."""
 
 from models.dayahead.predictors.adaptive_regression import LongMemory, ShortMemory
+from models.dayahead.predictors.additive import Additive
 from models.dayahead.predictors.autonomous import Perceptron, RelevanceVectors
 from models.dayahead.predictors.base import Predictor
 from models.dayahead.predictors.gaussian_process import DayProcess, HourlyProcess
@@ -17,6 +18,7 @@ PREDICTORS: dict[str, type[Predictor]] = {
     "hourly_process": HourlyProcess,
     "long_memory": LongMemory,
     "short_memory": ShortMemory,
+    "additive": Additive,
     "trees": Trees,
     "sklearn": ScikitLearn,
     "outside": Outside,
@@ -29,6 +31,6 @@ PREDICTORS: dict[str, type[Predictor]] = {
 }
 
 PRESETS: dict[str, tuple[str, ...]] = {
-    "default": ("gaussian_process", "hourly_process", "long_memory", "short_memory"),
+    "default": ("gaussian_process", "hourly_process", "long_memory", "short_memory", "additive"),
     "paper": ("long_past", "short_past", "network"),
 }

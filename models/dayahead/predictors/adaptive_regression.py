@@ -15,7 +15,6 @@ from models.dayahead.features.columns import (
     Scaler,
     each_hour,
     fit_hourly_scaler,
-    informative,
     stacked,
 )
 from models.dayahead.features.names import Group, Input
@@ -58,7 +57,7 @@ class AdaptiveRegression(Predictor[RegressionFit]):
         rows = history.training_rows(row, since=today - self.training_days)
         require_days(rows)
         columns = _columns(history, rows, as_issued=False)
-        names = informative(columns)
+        names = features_of(history).chosen(columns, rows)
         scaler = fit_hourly_scaler(columns, names)
         return {"day": today, "since": today - self.training_days, "names": names, "scaler": scaler}
 

@@ -31,6 +31,8 @@ class Predictor(Settings, Generic[Fitted]):
     # Whether what `fit` learned still serves when the last readings are missing. If not, such a night
     # gets a fit of its own.
     suits_any_delay: ClassVar[bool] = False
+    # Whether it is good with a week of history. The others then wait until there are three.
+    serves_young_series: ClassVar[bool] = False
     # Raise this when stored state changes meaning: older state is then fitted afresh.
     state_version: ClassVar[int] = 1
 

@@ -16,7 +16,6 @@ from models.dayahead.features.columns import (
     Scaler,
     by_day,
     fit_scaler,
-    informative,
     scaled,
     stacked,
 )
@@ -79,7 +78,7 @@ class Process(Predictor[ProcessFit]):
         state = ProcessFit(since=today - self.training_days, blocks=[])
         recent = slice(-self.evidence_days, None)
         for index, (slots, columns) in enumerate(self._by_block(history, rows, as_issued=False)):
-            names = informative(columns)
+            names = features.chosen(columns, rows)
             targets = features.targets[rows, slots]
             scaling = Scaling(
                 names=names,
@@ -87,8 +86,7 @@ class Process(Predictor[ProcessFit]):
                 mean=targets.mean(axis=0),
                 spread=max(float(targets.std(axis=0).mean()), 1e-6),
             )
-            before = previous["blocks"][index] if previous else None
-            start = before["logs"] if before and before["names"] == names else None
+            start = _carried_over(previous["blocks"][index], names) if previous else None
             groups = np.unique([Input(name).group for name in names], return_inverse=True)[1]
             days, standard = _days(history, rows, columns, scaling), _standardised(targets, scaling)
             evaluations = self.evaluations if start is None else self.evaluations // 3
@@ -105,6 +103,7 @@ class Process(Predictor[ProcessFit]):
         known = history.training_rows(rows[-1], since=state["since"])
         every = np.tile(rows, len(scenarios))
         usable = np.searchsorted(known, every - history.load.lag, side="right")
+        ordinary = features.ordinary_days[known]
         result = np.full((len(every), history.slots), np.nan)
         tables = (
             self._by_block(history, known, as_issued=False),
@@ -114,7 +113,7 @@ class Process(Predictor[ProcessFit]):
             targets = _standardised(features.targets[known, slots], block)
             coming = stacked([columns for _, columns in each])
             days, asked = _days(history, known, past, block), _days(history, every, coming, block)
-            standard = predict_in_sequence(block["logs"], days, targets, asked, usable)
+            standard = predict_in_sequence(block["logs"], days, targets, asked, usable, ordinary)
             result[:, slots] = block["mean"] + block["spread"] * standard
         return features.as_load(rows, result.reshape(len(scenarios), len(rows), -1))
 
@@ -126,6 +125,19 @@ class Process(Predictor[ProcessFit]):
             slots = slice(hours.start * per_hour, hours.stop * per_hour)
             if slots.start < history.wanted.stop and history.wanted.start < slots.stop:
                 yield slots, _over_block(columns, hours)
+
+
+def _carried_over(before: Block, names: list[str]) -> Floats | None:
+    """Last time's scales, unless a whole group of inputs is new. A new holiday gets its group's mean."""
+    count, groups = len(before["names"]), np.array([Input(name).group for name in before["names"]])
+    if not {Input(name).group for name in names} <= set(groups):
+        return None
+    old = before["logs"][: 2 * count].reshape(2, count)
+    known = dict(zip(before["names"], old.T, strict=True))
+    new = [
+        known[name] if name in known else old[:, groups == Input(name).group].mean(axis=1) for name in names
+    ]
+    return np.append(np.transpose(new), before["logs"][2 * count :])
 
 
 def _over_block(columns: Columns, hours: slice) -> Columns:

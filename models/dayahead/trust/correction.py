@@ -2,15 +2,15 @@
 
 For each hour, ridge regressions predict the forecast's error, one with a long memory and one with a short.
 A third predicts the weather without the forecast, and is the yardstick of its skill. Each row learns only
+from models.arrays import fading_sums
 from the days that were complete at its issue. Tables are [row, hour].
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import lfilter
 
-from models.arrays import mean_present, previous_rows
+from models.arrays import fading_sums, mean_present, previous_rows
 from models.types import Floats
 
 LONG_MEMORY, SHORT_MEMORY, ERROR_MEMORY = 0.99, 0.88, 0.93
@@ -129,14 +129,12 @@ def _regressed(
     news = (_SHARES @ (new[..., :, None] * new[..., None, :]).reshape(len(new), 24, -1)) / _SHARES.sum(1)[
         :, None
     ]
-    record = lfilter([1], [1, -LONG_MEMORY], seen.mean(axis=1))[start : len(target) - lag, None, None]
+    record = fading_sums(seen.mean(axis=1), LONG_MEMORY)[start : len(target) - lag, None, None]
     prior = PRIOR_DAYS + YOUNG_PRIOR_DAYS * np.exp(-record / YOUNG_DAYS)
     for position, memory in enumerate(memories):
-        faded = (old * memory ** np.arange(start, 0, -1)[:, None]).mT @ old
+        faded = (old * memory ** np.arange(start)[::-1][:, None]).mT @ old
         carried = _SHARES @ faded.reshape(24, -1) / _SHARES.sum(1)[:, None]
-        sums = lfilter([1], [1, -memory], news, axis=0, zi=carried[None])[0].reshape(
-            len(new), 24, size + 2, -1
-        )
+        sums = fading_sums(news, memory, carried).reshape(len(new), 24, size + 2, -1)
         squares, days = sums[..., :size, :size], sums[..., -1:, -1]
         mean_squares = np.einsum("...ii->...i", squares) / np.maximum(days, 1e-300)
         ridge = (prior * mean_squares + 1e-9)[..., None] * np.eye(size)

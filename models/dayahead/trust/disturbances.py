@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import median_present, previous_rows, previous_sums
-from models.types import Flags, Floats
+from models.calendar import Calendar
+from models.types import Floats
 
 LASTING_HOURS = 10
 # For so long, a step back from a believed change is known for what it is.
@@ -18,7 +19,6 @@ REMEMBERED_DAYS = 7
 # A step is implausible when it passes this by so many times the slot's mean surprise, and by so many
 # times a usual day's greatest. The second grows with that, since rough loads also have long tails.
 SMALLEST_STEP, TIMES_MEAN, TIMES_GREATEST, ROUGHNESS = 0.06, 3.0, 1.5, 5.0
-UNUSUAL_DAY_ALLOWANCE = 1.5
 JUDGING_DAYS, FEWEST_DAYS = 42, 10
 # The share of a step that counts as the same step, or as still being there.
 MOST = 0.6
@@ -32,29 +32,36 @@ class Disturbance(NamedTuple):
     size: float
 
 
-def disturbances(load: Floats, surprise: Floats, unusual: Flags, gap: int) -> list[Disturbance]:
-    """From each step's `surprise` [day, slot]. `unusual` days keep hours of their own.
+def allowances(calendar: Calendar, summer_time: Floats) -> Floats:
+    """Holidays keep hours of their own. So, less, do their neighbours and the days after a clock change."""
+    like_days = np.maximum(np.arange(len(summer_time)) - np.where(calendar.day_off(), 21, 4), 0)
+    near = calendar.holiday(-1) | calendar.holiday(1) | (summer_time != summer_time[like_days])
+    return np.select([calendar.holiday(), near], [3.5, 1.5], 1.0)
+
+
+def disturbances(load: Floats, surprise: Floats, allowance: Floats, gap: int) -> list[Disturbance]:
+    """From each step's `surprise` [day, slot]. `allowance` [day] multiplies the limits.
 
     A cell is judged once, with what is known at the first issue that reads it: `gap` slots before a
     midnight. So a stretch that spans an issue comes in two parts, and no forecast sees its future.
 
     >>> surprise = np.zeros((20, 24))
     >>> surprise[15, 18], surprise[16, 2] = -0.5, 0.5  # from 18:00 to 02:00
-    >>> found = disturbances(np.ones((20, 24)), surprise, np.zeros(20, bool), gap=0)
+    >>> found = disturbances(np.ones((20, 24)), surprise, np.ones(20), gap=0)
     >>> [(each.begin % 24, each.end % 24) for each in found]
     [(18, 0), (0, 2)]
     """
-    return _Search(load, surprise, unusual, gap).run()
+    return _Search(load, surprise, allowance, gap).run()
 
 
 class _Search:
-    def __init__(self, load: Floats, surprise: Floats, unusual: Flags, gap: int) -> None:
+    def __init__(self, load: Floats, surprise: Floats, allowance: Floats, gap: int) -> None:
         self.slots, self.gap = surprise.shape[1], gap
         self.hour, self.drift = self.slots // 24, np.cumsum(np.nan_to_num(surprise))
         # A cut that begins within a slot is spread over two.
         self.spans = (self.hour, 2 * self.hour)
         jumps = [np.abs(self.drift - np.append(np.zeros(n), self.drift[:-n])) for n in self.spans]
-        allowance = np.where(unusual, UNUSUAL_DAY_ALLOWANCE, 1).repeat(self.slots)
+        allowance = allowance.repeat(self.slots)
         self.excess = np.nan_to_num([jump / (allowance * _limits(jump, surprise)) for jump in jumps])
         usual = median_present(previous_rows(load, 14))
         self.depressed = ((usual > 0) & (load < MOST * usual)).reshape(-1)

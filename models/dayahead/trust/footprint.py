@@ -23,6 +23,7 @@ class Footprint(TypedDict):
     calendar: Floats  # these are [week], oldest first
     load: Floats
     weather: dict[str, Floats]
+    drivers: dict[str, Floats]
 
 
 def footprint(history: History, until: int) -> Footprint:
@@ -41,12 +42,14 @@ def footprint(history: History, until: int) -> Footprint:
         return mean_present(daily.reshape(-1, 7) * by_day).astype(np.float32)
 
     weather = {" ".join(key): weekly(each.observed) for key, each in history.weather.variables.items()}
+    drivers = {name: weekly(each.given) for name, each in history.drivers.items()}
     return Footprint(
         until=until,
         clock=history.grid.timezone,
         calendar=weekly((calendar.day_off() + calendar.regional_share())[:, None]),
         load=weekly(history.readings),
-        weather={name: weeks for name, weeks in weather.items() if np.isfinite(weeks).any()},
+        weather=weather,
+        drivers=drivers,
     )
 
 
@@ -57,9 +60,12 @@ def what_changed(then: Footprint, history: History) -> str | None:
     if _is_large(then["load"], now["load"]):
         return "much of the load's history"
     nothing = np.full(len(now["load"]), np.nan)
-    for name in {*then["weather"], *now["weather"]}:
-        if _is_large(then["weather"].get(name, nothing), now["weather"].get(name, nothing)):
-            return "the weather inputs"
+    for what, old, new in (
+        ("the weather inputs", then["weather"], now["weather"]),
+        ("the drivers or the place", then["drivers"], now["drivers"]),
+    ):
+        if any(_is_large(old.get(name, nothing), new.get(name, nothing)) for name in {*old, *new}):
+            return what
     same_days = np.isclose(then["load"], now["load"], rtol=1e-6)
     if not np.allclose(then["calendar"][same_days], now["calendar"][same_days], atol=1e-6):
         return "the calendar"

@@ -4,15 +4,10 @@ SELECT series, label, lane, day, "timestamp", 'unreconciled' AS name, 'baseline'
 FROM held_intervals SEMI JOIN shifts USING (series, label, lane, day, "timestamp");
 
 INSERT INTO issued_intervals BY NAME
-SELECT h.* REPLACE (
-    forecast + shift AS forecast,
-    q05 + shift AS q05, q10 + shift AS q10, q15 + shift AS q15, q20 + shift AS q20,
-    q25 + shift AS q25, q30 + shift AS q30, q35 + shift AS q35, q40 + shift AS q40,
-    q45 + shift AS q45, q50 + shift AS q50, q55 + shift AS q55, q60 + shift AS q60,
-    q65 + shift AS q65, q70 + shift AS q70, q75 + shift AS q75, q80 + shift AS q80,
-    q85 + shift AS q85, q90 + shift AS q90, q95 + shift AS q95
-)
-FROM held_intervals h JOIN shifts USING (series, label, lane, day, "timestamp")
+SELECT series, label, lane, day, "timestamp", minutes, slot, actual,
+    least(greatest(COLUMNS('^(forecast|q[0-9]+)$') + shift, minimum), maximum) AS "\1"
+FROM held_intervals JOIN shifts USING (series, label, lane, day, "timestamp")
+JOIN held_issues USING (series, label, lane, day)
 ORDER BY series, "timestamp";
 
 INSERT INTO issues BY NAME

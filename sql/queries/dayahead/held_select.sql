@@ -1,3 +1,4 @@
-SELECT series, lane, day, "timestamp", forecast, q90 - q10 AS width
-FROM held_intervals SEMI JOIN due USING (lane, day)
+SELECT series, lane, day, "timestamp", forecast, q90 - q10 AS width,
+    coalesce(minimum, '-inf') AS minimum, coalesce(maximum, 'inf') AS maximum
+FROM held_intervals JOIN held_issues USING (series, label, lane, day) SEMI JOIN due USING (lane, day)
 WHERE list_contains($series, series) AND label = $label;

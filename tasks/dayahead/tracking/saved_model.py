@@ -35,6 +35,7 @@ def pack(
         "weather": [[key, vars(each)] for key, each in data.weather.items()],
         "weather_forecasts": [[key, vars(each)] for key, each in data.weather_forecasts.items()],
         "outside_forecasts": {name: vars(each) for name, each in data.outside_forecasts.items()},
+        "drivers": {name: vars(each) for name, each in data.drivers.items()},
         "own_holidays": [day.toordinal() for day in data.own_holidays],
     })  # fmt: skip
 
@@ -44,7 +45,9 @@ class SavedModel:
 
     def __init__(self, packed: bytes) -> None:
         self._saved = saved = plain_data.decode(packed)
-        self._settings = ForecastSettings.model_validate(saved["settings"])
+        # Its predictors stay those that it was saved with, whatever its preset has gained since.
+        names = list(saved["state"]["members"])
+        self._settings = ForecastSettings.model_validate(saved["settings"] | {"predictors": names})
         self._lane, self._day = self._settings.lanes[0], date.fromordinal(saved["day"])
         self._data = SeriesData(
             Readings(**saved["load"]),
@@ -52,6 +55,7 @@ class SavedModel:
             {tuple(key): Readings(**each) for key, each in saved["weather_forecasts"]},
             {name: Readings(**each) for name, each in saved["outside_forecasts"].items()},
             frozenset(map(date.fromordinal, saved["own_holidays"])),
+            {name: Readings(**each) for name, each in saved.get("drivers", {}).items()},
         )
 
     def predict(self, model_input: pd.DataFrame, params: dict[str, Any] | None = None) -> pd.DataFrame:

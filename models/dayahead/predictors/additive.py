@@ -1,0 +1,162 @@
+"""One regression for all hours, on the load as it is, so that generation adds to it and follows its hour.
+
+It learns from 24 rows a day, and so serves a series from its first week. A second regression carries its
+recent misses forward, and on a rough load trees learn what is still left.
+"""
+
+from collections.abc import Sequence
+from typing import ClassVar, NamedTuple, TypedDict
+
+import numpy as np
+from pydantic import Field, NonNegativeInt
+from scipy.linalg import lapack
+
+from models.arrays import quantised
+from models.dayahead.features.columns import HOURS
+from models.dayahead.features.hourly_terms import Curves, Inputs, fit_curves, inputs_of, terms
+from models.dayahead.features.leftovers import FIRST_SLOPES, REACH_DAYS, linear_inputs, tree_inputs
+from models.dayahead.history import History
+from models.dayahead.predictors.base import Predictor, require_days
+from models.dayahead.timeline import Timeline
+from models.forest import Forest, fit_forest, predict_forest
+from models.types import Floats, Ints
+
+FEWEST_DAYS = 4
+# This share of each day's mean is taken out, so that a wandering level bends no curve.
+DAY_EFFECT = 0.5
+# In hours of evidence against the carrying regression's slopes; it is stronger under a year's record.
+CARRYING_RIDGE, REWEIGHTINGS = 150.0, 3
+# Trees earn their time where the regressions miss by this share of the load, and have this many days.
+ROUGH, DAYS_FOR_TREES = 0.04, 35
+TREE_SHAPE = {"loss": "absolute_error", "max_leaf_nodes": 12, "min_samples_leaf": 30, "max_bins": 63}
+
+
+class Basis(TypedDict):
+    since: int  # the first training day, as an ordinal
+    centre: float
+    spread: float
+    curves: Curves
+
+
+class AdditiveFit(Basis):
+    carrying: Floats
+    forest: Forest | None
+
+
+class Track(NamedTuple):
+    """The first regression through the days. `slopes` [row, term, slot of the hour] begin at `first`."""
+
+    first: int
+    slopes: Floats
+    load: Timeline
+    misses: Timeline
+
+
+class Additive(Predictor[AdditiveFit]):
+    """The first regression is refitted every day, and forgets quickly: installed wind and solar grow."""
+
+    looks_at_coming_weather: ClassVar[bool] = True
+    suits_any_delay: ClassVar[bool] = True
+    serves_young_series: ClassVar[bool] = True
+    refit_days: int = Field(91, ge=1, le=364)
+    training_days: int = Field(280, ge=28, le=1100)
+    forgetting: float = Field(0.97, ge=0.9, le=1)
+    trees: NonNegativeInt = 60
+
+    def fit(self, history: History, row: int, previous: AdditiveFit | None) -> AdditiveFit:
+        since = int(history.calendar.ordinal[row]) - self.training_days
+        rows = history.training_rows(row, since=since)
+        require_days(rows, FEWEST_DAYS)
+        values, inputs = history.load.values[rows], inputs_of(history, rows, as_issued=False)
+        spread = float(values.std()) or 1.0
+        basis = Basis(since=since, centre=float(values.mean()), spread=spread, curves=fit_curves(inputs))
+        track = self._track(history, rows, basis)
+        misses = track.misses.values[rows]
+        base = np.nan_to_num(track.load.values[rows] - misses)
+        table = linear_inputs(history.calendar, track.load, track.misses, base, rows)
+        # At quarter hours, a rotating one of each hour says as much as all four.
+        turn = (np.arange(history.slots) + history.calendar.ordinal[rows, None]) % (history.slots // HOURS)
+        chosen = np.isfinite(misses + history.targets[rows]) & (turn == 0)
+        carrying, forest = _least_absolute(table[chosen], misses[chosen]), None
+        left = (misses - table @ carrying)[chosen]
+        long_enough = self.trees and len(left) >= DAYS_FOR_TREES * HOURS
+        if long_enough and spread * np.abs(left).mean() > ROUGH * np.abs(values).mean():
+            seen = _for_trees(history, track, base, table @ carrying, rows, inputs, basis)[chosen]
+            forest = fit_forest(seen, quantised(left), max_iter=self.trees, **TREE_SHAPE)
+        return AdditiveFit(**basis, carrying=carrying, forest=forest)
+
+    def predict(self, history: History, rows: Ints, state: AdditiveFit) -> Floats:
+        return self.predict_each([history], rows, state)[0]
+
+    def predict_each(self, scenarios: Sequence[History], rows: Ints, state: AdditiveFit) -> Floats:
+        track, results = self._track(scenarios[0], rows, state), []
+        for history in scenarios:
+            inputs = inputs_of(history, rows, as_issued=True)
+            table = terms(history, rows, inputs, state["curves"])[0]
+            base = (table @ track.slopes[rows - track.first]).reshape(len(rows), -1)
+            carried = (
+                linear_inputs(history.calendar, track.load, track.misses, base, rows) @ state["carrying"]
+            )
+            results.append(base + carried)
+            if state["forest"]:
+                seen = _for_trees(history, track, base, carried, rows, inputs, state)
+                results[-1] += predict_forest(state["forest"], seen.reshape(base.size, -1)).reshape(
+                    base.shape
+                )
+        return state["centre"] + state["spread"] * np.stack(results)
+
+    def _track(self, history: History, asked: Ints, basis: Basis) -> Track:
+        """Each day's slopes are fitted to the days that were complete at its issue."""
+        lag, begin = history.load.lag, max(basis["since"] - int(history.calendar.ordinal[0]), 0)
+        rows, first = (
+            np.arange(begin, asked[-1] + 1),
+            max(asked[0] - REACH_DAYS - history.load.week_lag, begin),
+        )
+        load = (history.load.values - basis["centre"]) / basis["spread"]
+        table, ridge = terms(history, rows, inputs_of(history, rows, as_issued=False), basis["curves"])
+        days = np.dstack([table, np.nan_to_num(load[rows]).reshape(len(rows), HOURS, -1)])
+        days -= DAY_EFFECT * days.mean(axis=1, keepdims=True)
+        days *= history.usable[rows, None, None]
+        known, size = np.cumsum(history.usable[rows]), len(ridge)
+        old = days[: max(first - lag - begin, 0)]
+        old = (old * self.forgetting ** (np.arange(len(old))[::-1, None, None] / 2)).reshape(
+            -1, days.shape[2]
+        )
+        sums, slopes = old.T @ old, np.full((rows[-1] + 1 - first, size, days.shape[2] - size), np.nan)
+        for row in range(max(first, begin + lag), rows[-1] + 1):
+            newest = days[row - lag - begin]
+            sums *= self.forgetting
+            sums += newest.T @ newest
+            if known[row - lag - begin] >= 2:
+                slopes[row - first] = lapack.dposv(sums[:size, :size] + np.diag(ridge), sums[:size, size:])[1]
+        misses = np.full(load.shape, np.nan)
+        misses[first : rows[-1] + 1] = load[first : rows[-1] + 1] - (table[first - begin :] @ slopes).reshape(
+            len(slopes), -1
+        )
+        return Track(first, slopes, Timeline(load, history.load.gap), Timeline(misses, history.load.gap))
+
+
+def _least_absolute(inputs: Floats, targets: Floats) -> Floats:
+    """Slopes near `FIRST_SLOPES` with little absolute error, by reweighted least squares."""
+    prior = np.pad(FIRST_SLOPES, (0, inputs.shape[1] - len(FIRST_SLOPES)))
+    if not np.any(targets):
+        return prior
+    slopes, weights, left = prior, np.ones(len(targets)), targets - inputs @ prior
+    strength = CARRYING_RIDGE * (1 + 250 * HOURS / len(targets))
+    for _ in range(REWEIGHTINGS + 1):
+        weighted = inputs * np.sqrt(weights)[:, None]
+        ridge = (strength * np.mean(weights * targets**2) + 1e-9) * np.eye(len(prior))
+        slopes = prior + np.linalg.solve(weighted.T @ weighted + ridge, inputs.T @ (weights * left))
+        miss = np.abs(targets - inputs @ slopes)
+        weights = 1 / np.maximum(miss / (np.median(miss) + 1e-9), 1)
+    return slopes
+
+
+def _for_trees(
+    history: History, track: Track, base: Floats, carried: Floats, rows: Ints, inputs: Inputs, basis: Basis
+) -> Floats:
+    gone, curves = np.zeros((len(rows), HOURS)), basis["curves"]
+    windows = [inputs["weather"].get(name, gone) for name in curves["weather"]]
+    windows += [inputs["drivers"].get(name, gone) for name in curves["drivers"]]
+    given = [np.nan_to_num(each[:, -HOURS:]).repeat(history.slots // HOURS, axis=1) for each in windows]
+    return np.dstack([tree_inputs(history.calendar, track.load, base, carried, rows), *given])
