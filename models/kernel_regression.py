@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import block_diag, cholesky, lapack, solve_triangular
 from scipy.optimize import minimize
 
-from models.arrays import fading_sums
+from models.arrays import fading_sums, previous_rows
 from models.types import Flags, Floats, Ints
 
 DRIFT_DAYS = 6.0
@@ -25,7 +25,7 @@ SMALLEST_NOISE = 1e-4
 # Outputs move together, so they count as this many independent ones.
 OUTPUTS = 3.0
 # In mean absolute errors, of a mean that fades at this rate a day.
-LARGEST_SURPRISE, SURPRISE_MEMORY = 1.8, 0.98
+LARGEST_SURPRISE, SURPRISE_MEMORY, LASTING = 2.2, 0.98, 3.0
 
 
 @dataclass(frozen=True)
@@ -153,6 +153,10 @@ def _winsorised(factor: Floats, targets: Floats, whitened: Floats, ordinary: Fla
     limit[~ordinary] = np.inf
     for _ in range(2):
         expected = kept - whitened * size
-        kept = expected + np.clip(targets - expected, -limit, limit)
+        surprise = np.abs(targets - expected)
+        # The third surprise in a row is a change.
+        lasting = np.nan_to_num(previous_rows(surprise, 2).min(axis=2))
+        allowed = np.maximum(limit, LASTING * lasting)
+        kept = expected + np.clip(targets - expected, -allowed, allowed)
         whitened = solve_triangular(factor, kept, lower=True, check_finite=False)
     return whitened

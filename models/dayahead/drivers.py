@@ -11,7 +11,7 @@ from models.dayahead.weather import WINDOW_DAYS
 from models.types import Floats, Ints
 
 CLEAR_SKY = "clear sky"
-LIKE_DAYS = 5
+LIKE_DAYS = 20
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.arrays import soft_exp
+from models.arrays import previous_sums, soft_exp
 from models.clock import utc_stamps
 from models.dayahead.history import History
 from models.dayahead.trust.absurd_weather import Fault
@@ -21,6 +21,8 @@ FAULTS = {
 # A few missing hours are bridged well enough.
 ENOUGH_COVERAGE = 0.75
 LEAST_SKILL = 0.08
+# A driver is missed for so long after it last came.
+EXPECTED_DAYS = 182
 
 
 def load_notes(history: History, rows: Ints) -> list[list[str]]:
@@ -66,7 +68,8 @@ def weather_notes(history: History, rows: Ints, basis: Ints) -> list[list[str]]:
 def driver_notes(history: History, rows: Ints) -> list[list[str]]:
     notes: list[list[str]] = [[] for _ in rows]
     for name, driver in history.drivers.items():
-        lacking = (np.isnan(driver.given) & np.isfinite(driver.values))[rows, history.wanted].mean(axis=1)
+        absent = np.isnan(driver.given[:, history.wanted]).mean(axis=1)
+        lacking = np.where(previous_sums(absent < 1, EXPECTED_DAYS) > 0, absent, 0)[rows]
         for place in np.flatnonzero(lacking > 1 - ENOUGH_COVERAGE):
             notes[place].append(f'the driver "{name}" did not come, so its usual values were assumed')
     return notes

@@ -8,6 +8,7 @@ from sklearn.ensemble import HistGradientBoostingRegressor
 
 from models import kernel_regression as gp
 from models.forest import fit_forest, predict_forest
+from models.kernel_regression import Days, predict_in_sequence
 
 
 @pytest.fixture
@@ -63,3 +64,26 @@ def test_stored_trees_predict_as_scikit_learn_does(problem):
     model = HistGradientBoostingRegressor(max_iter=20).fit(days.inputs, targets[:, 0])
     forest = fit_forest(days.inputs, targets[:, 0], max_iter=20)
     assert_allclose(predict_forest(forest, days.inputs + 0.1), model.predict(days.inputs + 0.1))
+
+
+def test_a_wild_day_counts_only_in_part_unless_the_calendar_explains_it():
+    random = np.random.default_rng(0)
+    inputs = random.normal(size=(81, 1))
+    every = Days(inputs, np.arange(81), np.eye(6)[np.zeros(81, int)])
+    known, asked, logs = (
+        every.take(slice(80)),
+        every.take(slice(80, 81)),
+        np.array([-4, 0, -4, -3, -5, 0, 0, 0, 0, 0.0]),
+    )
+    targets = inputs[:80] + random.normal(0, 0.1, (80, 1))
+    wild = targets + 10 * (np.arange(80) == 79)[:, None]
+
+    def moved(ordinary):
+        found = [
+            predict_in_sequence(logs, known, each, asked, np.array([80]), ordinary)
+            for each in (targets, wild)
+        ]
+        return abs(found[1] - found[0]).item()
+
+    assert moved(np.ones(80, bool)) < 0.1 * moved(None)
+    assert moved(np.zeros(80, bool)) == pytest.approx(moved(None))

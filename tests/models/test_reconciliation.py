@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 from models.reconciliation import reconcile, sum_matrix
@@ -35,3 +36,9 @@ def test_a_missing_zone_breaks_only_its_own_sums():
 def test_a_certain_forecast_moves_only_if_all_are_certain():
     shifts, _ = reconcile(np.array([[0.0, 3, 6]] * 2), np.array([[0.0, 1, 1], [0, 0, 0]]), SIMPLE)
     assert_allclose(shifts, [[0, 1.5, -1.5], [1, 1, -1]], atol=1e-9)
+
+
+def test_a_zone_stops_at_its_floor_and_the_others_make_up_for_it():
+    sums, forecasts = sum_matrix(["a", "b", "all"], {"all": ["a", "b"]}), np.array([[1.0, 20.0, 12.0]])
+    shifts, _ = reconcile(forecasts, np.ones((1, 3)), sums, np.zeros((1, 3)), np.full((1, 3), np.inf))
+    assert (forecasts + shifts)[0] == pytest.approx([0, 16, 16])

@@ -5,7 +5,10 @@ FROM held_intervals SEMI JOIN shifts USING (series, label, lane, day, "timestamp
 
 INSERT INTO issued_intervals BY NAME
 SELECT series, label, lane, day, "timestamp", minutes, slot, actual,
-    least(greatest(COLUMNS('^(forecast|q[0-9]+)$') + shift, minimum), maximum) AS "\1"
+    least(greatest(forecast + shift, minimum), maximum) AS forecast,
+    -- A quantile at a limit stays there, as readings often do.
+    if(COLUMNS('^q[0-9]+$') IN (minimum, maximum), COLUMNS('^q[0-9]+$'),
+        least(greatest(COLUMNS('^q[0-9]+$') + shift, minimum), maximum)) AS "\0"
 FROM held_intervals JOIN shifts USING (series, label, lane, day, "timestamp")
 JOIN held_issues USING (series, label, lane, day)
 ORDER BY series, "timestamp";

@@ -187,3 +187,14 @@ def test_missing_runs(done, asked, missing):
         return tuple(FIRST + offset * DAY for offset in pair)
 
     assert missing_runs(list(map(days, done)), *days(asked)) == list(map(days, missing))
+
+
+def test_reconciled_forecasts_and_quantiles_keep_their_limits_and_add_up(tmp_path):
+    workspace = write_zones(tmp_path, count=2)
+    text = workspace.settings_file.read_text().replace("[series.z1]", "maximum = 190\n[series.z1]")
+    workspace.settings_file.write_text(text)
+    workspace = type(workspace)(tmp_path)
+    run(workspace).summary.checked()
+    table = issued(workspace)
+    assert table.query("series == 'z0'").filter(regex=r"^(forecast|q\d\d)$").max(axis=None) == 190
+    assert gap(table, "forecast") < 1e-8 < 1 < gap(table, "unreconciled")
