@@ -16,6 +16,8 @@ from models.dayahead.predictors.base import Predictor
 from models.errors import PremonnError
 from models.types import Settings
 
+# Predictors that differ call for a posterior that is quick to change its mind.
+BLENDING = {"tempering": 2.5, "forgetting": 0.965, "sharing": 0.6}
 # Scores list these beside the predictors.
 RESERVED_NAMES = {"combined", "hindsight", "last_week", *RULES}
 
@@ -71,12 +73,12 @@ class ForecastSettings(Settings):
 
     @model_validator(mode="before")
     @classmethod
-    def _papers_rule(cls, values: Any) -> Any:
-        if isinstance(values, dict) and values.get("preset") == "paper":
-            combiner = values.get("combiner", {})
-            if isinstance(combiner, dict):
-                return values | {"combiner": {"rule": "bayes"} | combiner}
-        return values
+    def _presets_combiner(cls, values: Any) -> Any:
+        if not isinstance(values, dict) or not isinstance(combiner := values.get("combiner", {}), dict):
+            return values
+        return values | {
+            "combiner": ({"rule": "bayes"} if values.get("preset") == "paper" else BLENDING) | combiner
+        }
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -88,18 +88,17 @@ class Variable:
     def as_issued(self, rows: Ints) -> tuple[Floats, Ints]:
         """The same window as known at each row's issue, and the `Basis` of each."""
         window = np.where(self._hours_ahead > 0, np.nan, self.outcome(rows))
-        offers = {Basis.PAST: self._persistence(rows)}
         if self._is_blind:
-            return np.where(np.isnan(window), offers[Basis.PAST], window), np.full(len(rows), Basis.PAST)
-        happened = _days(self.observed, rows[:, None] + np.arange(1 - WINDOW_DAYS, 1))
-        offers[Basis.OBSERVED] = np.where(self.stands_in[rows, None, None], happened, np.nan)
-        hindsight = (np.isnan(window) & np.isfinite(offers[Basis.OBSERVED])).any(axis=(1, 2))
+            return np.where(np.isnan(window), self._persistence(rows), window), np.full(len(rows), Basis.PAST)
+        coming = _days(self.observed, rows[:, None] + np.arange(1 - WINDOW_DAYS, 1))
+        coming[~self.stands_in[rows]] = np.nan
+        hindsight = (np.isnan(window) & np.isfinite(coming)).any(axis=(1, 2))
         if (estimated := self.estimated[rows] & ~hindsight).any():
             found = self.estimate(rows[estimated])
-            offers[Basis.FORECAST] = np.full(window.shape, np.nan)
-            offers[Basis.FORECAST][estimated] = found.values + self._shift * found.spread
-        for kind in sorted(offers):
-            window = np.where(np.isnan(window), offers[kind], window)
+            coming[estimated] = found.values + self._shift * found.spread
+        window = np.where(np.isnan(window), coming, window)
+        if np.isnan(window).any():
+            window = np.where(np.isnan(window), self._persistence(rows), window)
         kinds = [hindsight, self.coverage[rows] > 0, np.isfinite(window[:, -1]).any(axis=1)]
         return window, np.select(kinds, [Basis.OBSERVED, Basis.FORECAST, Basis.PAST], Basis.NONE)
 

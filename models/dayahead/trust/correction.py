@@ -57,7 +57,9 @@ def correct(forecast: Floats, observed: Floats, past: Past, lag: int, first: int
     unaided_inputs = [departure, _daily(departure), past.last[:, None], past.guess - past.usual, np.ones(1)]
     inputs = [
         *unaided_inputs,
-        *(lead, _daily(lead), _neighbours(lead, 3) - lead, _neighbours(lead, -3) - lead),
+        *(lead, _daily(lead), _daily(lead[:, 4:7]), _daily(lead[:, 14:17])),
+        *(_neighbours(lead, hours) - lead for hours in (-3, -1, 1, 3)),
+        (np.ptp(shown, axis=1) - np.ptp(shown - lead, axis=1))[:, None],  # a wide range tells of a clear sky
         *(past.usual_miss, past.newest_miss, _daily(past.newest_miss), past.last_miss[:, None]),
     ]
     (unaided,) = _regressed(unaided_inputs, observed - past.guess, (LONG_MEMORY,), lag, begin)
