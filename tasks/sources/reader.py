@@ -10,9 +10,11 @@ import pyarrow as pa
 
 from models.errors import PremonnError
 from tasks.settings.sources import FileSource, ReadingOptions, WeatherSource
+from tasks.sources.files.account import Account
 from tasks.sources.files.formats import read_tables
 from tasks.sources.files.frames import Piece, join
 from tasks.sources.files.load import load_pieces
+from tasks.sources.files.record_layout import RecordLayout
 from tasks.sources.files.records import holidays_in, records_in
 from tasks.sources.files.series import Sheet
 from tasks.sources.files.table import Findings
@@ -30,6 +32,7 @@ class Parsed:
     notes: list[str] = field(default_factory=list)
     facts: dict[str, str] = field(default_factory=dict)
     settings: dict[str, str | bool] = field(default_factory=dict)
+    accounts: list[Account] = field(default_factory=list)
 
 
 def source_files(root: Path, source: FileSource) -> list[Path]:
@@ -96,5 +99,12 @@ def read_records(
     path: Path, source: ReadingOptions, columns: dict[str, str], required: set[str]
 ) -> pd.DataFrame:
     """Each of `columns` as "text", "number" or "date" (datetime64), and `line`. Absent ones are left out."""
-    tables = read_tables(path, source, Findings())
-    return pd.concat([records_in(table, source, columns, required) for table in tables], ignore_index=True)
+    return parse_records(path, source, columns, required).frame
+
+
+def parse_records(path: Path, source: ReadingOptions, columns: dict[str, str], required: set[str]) -> Parsed:
+    """The frame of `read_records`, with the doubts and the account of its lines and columns."""
+    found = Findings()
+    tables = read_tables(path, source, found, RecordLayout)
+    frames = [records_in(table, source, columns, required) for table in tables]
+    return Parsed(pd.concat(frames, ignore_index=True), None, **vars(found))

@@ -24,6 +24,10 @@ _TIME = re.compile(
     re.I,
 )
 _NUMBER = re.compile(r"[-+−(]?[.,]?\d[\d.,'\u2019\s]*(?:[eE][-+]?\d+)?[-)]?(?:\s*(?:[kMG]?Wh?|°[CF]?|%))?")
+_DAY_IN_TEXT = re.compile(
+    r"(?<![\d.])(?:\d{4}[-/.年년] ?\d\d?[-/.月월] ?\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
+    r"|\d\d?\.?[ -][^\W\d]{3,12}\.?[ -]\d{4}|\b[^\W\d]{3,12}\.? \d\d?,? \d{4})(?!\d)"
+)
 _CLOCK = re.compile(r"\d{1,2}(?:[AB]?[:h]\d\d.{0,24}|\s*[AP]M)", re.I)
 
 
@@ -107,6 +111,12 @@ def kind_of(text: str) -> str:
     start = found["start"] if (found := re.match(RANGE, text)) else text
     parts = re.match(DAY_AND_TIME, start)
     return "date" if parts and parse_day(parts["day"]) else "text"
+
+
+def days_in(text: str) -> list[str]:
+    """The days that a title or a heading mentions, as written."""
+    days = ((each, parse_day(each)) for each in _DAY_IN_TEXT.findall(text[:500]))
+    return [each for each, day in days if day and not day.whole_month]
 
 
 def usual_kind(texts: Iterable[str]) -> str:

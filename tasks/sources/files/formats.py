@@ -20,16 +20,22 @@ from tasks.sources.files.text import read_text
 from tasks.sources.files.unpack import MAX_CELLS, check_size, unpack
 
 
-def read_tables(path: Path, options: ReadingOptions, found: Findings) -> Iterator[Table]:
+def read_tables(
+    path: Path, options: ReadingOptions, found: Findings, shape: type[Layout] = Layout
+) -> Iterator[Table]:
     members = unpack(path)
     while members:
         # Popped, so that a large file's bytes are freed once its cells are read.
-        yield from _tables(*members.pop(0), options, found)
+        for table in _tables(*members.pop(0), options, found, shape):
+            found.accounts.append(table.account)
+            yield table
 
 
-def _tables(name: str, data: bytes, options: ReadingOptions, found: Findings) -> list[Table]:
+def _tables(
+    name: str, data: bytes, options: ReadingOptions, found: Findings, shape: type[Layout]
+) -> list[Table]:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _sheets(name, data, options, found)
+        return _sheets(name, data, options, found, shape)
     if data.startswith(b"PAR1"):
         return [_parquet(name, data, found)]
     start = data[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
@@ -37,7 +43,7 @@ def _tables(name: str, data: bytes, options: ReadingOptions, found: Findings) ->
         raise PremonnError(f"{name} is a web page, JSON or PDF: download the data as CSV, xlsx or Parquet")
     if start.startswith((b"<?xml", b"<!", b"<feed", b"<ns", b"<atom")):
         return [read_green_button(name, data, found)]
-    return [read_text(name, data, options, found)]
+    return [read_text(name, data, options, found, shape)]
 
 
 def _cell_text(cell: object) -> str:
@@ -55,7 +61,9 @@ def _cell_text(cell: object) -> str:
     return str(cell)
 
 
-def _sheets(name: str, data: bytes, options: ReadingOptions, found: Findings) -> list[Table]:
+def _sheets(
+    name: str, data: bytes, options: ReadingOptions, found: Findings, shape: type[Layout]
+) -> list[Table]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         titles = book.sheet_names
@@ -74,7 +82,7 @@ def _sheets(name: str, data: bytes, options: ReadingOptions, found: Findings) ->
     for title, cells in sheets.items():
         rows = filled_rows((line, list(map(_cell_text, row))) for line, row in enumerate(cells, 1))
         try:
-            tables[title] = Layout(f"{name}, sheet {title}", rows, options.header_line).table(rows, found)
+            tables[title] = shape(f"{name}, sheet {title}", rows, options.header_line).table(rows, found)
         except PremonnError as error:
             problems.append((len(rows), error))
     longest = max((len(table.lines) for table in tables.values()), default=0)

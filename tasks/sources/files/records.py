@@ -8,6 +8,7 @@ import pandas as pd
 from models.errors import PremonnError
 from tasks.settings.sources import ReadingOptions
 from tasks.sources.files import words as w
+from tasks.sources.files.account import NO_VALUE
 from tasks.sources.files.dates import DAY, DateReader
 from tasks.sources.files.numbers import read_numbers
 from tasks.sources.files.table import Table, listed
@@ -19,17 +20,23 @@ _NO, _YES = {"0", "false", "no", "n", ""}, {"1", "true", "yes", "y", "x"}
 
 def holidays_in(table: Table, options: ReadingOptions) -> set[date]:
     """Every day listed, from a start to an end, or marked in a calendar's holiday column."""
-    stamps = read_times(table, options, "UTC").stamps
+    times = read_times(table, options, "UTC")
+    stamps = times.stamps
+    table.account.use(each for each in times.used if each in table.columns)
     first, last = stamps.wall // DAY, (stamps.until or stamps).wall // DAY
     if (bad := (last < first) | (last > first + 366)).any():
         table.fail(bad.argmax(), "a holiday must end within a year after it starts: correct it")
+    table.account.read(table.lines)
     flags = [each for each in table.columns if w.says(each, frozenset({"holiday", "feiertag", "ferie"}))]
     for header in [table.header(options.column, "column")] if options.column else flags:
         marks = [text.lower() for text in table.columns[header].to_pylist()]
         if options.column or set(marks) <= _NO | _YES:
             marked = np.array([mark not in _NO for mark in marks])
             first, last = first[marked], last[marked]
+            table.account.use([header])
+            table.account.leave(table.lines[~marked], NO_VALUE, after_all=True)
             break
+    table.account.leave_columns(table.columns, "not needed")
     days = {day for start, end in zip(first, last, strict=True) for day in range(start, end + 1)}
     return {date(1970, 1, 1) + timedelta(days=day) for day in days}
 
@@ -59,6 +66,9 @@ def records_in(
             f"{table.name} lacks the columns {listed(lacking)}: add them, "
             f"or rename some of {listed(list(table.columns))}"
         )
+    table.account.read(table.lines)
+    table.account.use(headers.values())
+    table.account.leave_columns(table.columns, "not known")
     records = pd.DataFrame({"line": table.lines.astype(int)})
     for name, header in headers.items():
         if columns[name] == "number":

@@ -1,5 +1,6 @@
 """A file's cells as text under their headers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NoReturn
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 
 from models.errors import PremonnError
 from models.types import Flags, Ints
+from tasks.sources.files.account import OPEN, Account, listed
 from tasks.sources.files.cells import kind_of, usual_kind
 from tasks.sources.files.words import slug, words
 
@@ -23,6 +25,7 @@ class Findings:
     facts: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     settings: dict[str, str | bool] = field(default_factory=dict)
+    accounts: list[Account] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -35,11 +38,6 @@ class SeveralSeries(PremonnError):
     def __init__(self, message: str, zones: bool = False) -> None:
         super().__init__(message)
         self.zones = zones
-
-
-def listed(names: list[str], most: int = 30) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(f'"{name[:80]}"' for name in names[:most]) + more
 
 
 def match(wanted: str, names: list[str]) -> str | None:
@@ -70,6 +68,34 @@ class Table:
     found: Findings
     preamble: list[list[str]] = field(default_factory=list)
     separator: str | None = None
+    account: Account = field(default_factory=lambda: Account(""))
+    # The days that rows of their own give for the rows below, by line.
+    headings: dict[int, str] = field(default_factory=dict)
+    # From what an earlier release called a column or a series, to its name now.
+    former_names: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls, name: str, cells: dict[str, Sequence[str]], lines: Ints, found: Findings, account: Account
+    ) -> "Table":
+        account.leave(lines, OPEN)
+        columns = {
+            header: pa.chunked_array([pa.array(texts, pa.string())]) for header, texts in cells.items()
+        }
+        return cls(name, columns, lines, found, account=account)
+
+    def put(self, header: str, cells: pa.ChunkedArray) -> None:
+        self.columns[header] = cells
+        self.kinds[header] = usual_kind(self.sample(header))
+
+    def drop(self, rows: Flags, reason: str) -> None:
+        if rows.any():
+            self.account.leave(self.lines[rows], reason)
+            if rows.all():
+                raise PremonnError(f"{self.name} has only lines {reason}: check that the export is complete")
+            self.lines = self.lines[~rows]
+            self.columns = {header: cells.filter(~rows) for header, cells in self.columns.items()}
+            vars(self).pop("kinds", None)
 
     def fail(self, row: int | np.integer, problem: str) -> NoReturn:
         raise PremonnError(f"{self.name}, line {self.lines[row]}: {problem}")

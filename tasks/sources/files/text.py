@@ -14,6 +14,7 @@ from charset_normalizer import from_bytes
 
 from models.errors import PremonnError
 from tasks.settings.sources import ReadingOptions
+from tasks.sources.files.account import CONTINUED, Account
 from tasks.sources.files.cells import kind_of
 from tasks.sources.files.layout import HEAD_ROWS, Layout, Row, filled_rows
 from tasks.sources.files.table import Findings, Table
@@ -30,7 +31,9 @@ _MARKS = {
 }
 
 
-def read_text(name: str, data: bytes, options: ReadingOptions, found: Findings) -> Table:
+def read_text(
+    name: str, data: bytes, options: ReadingOptions, found: Findings, shape: type[Layout] = Layout
+) -> Table:
     data = _as_utf8(name, data, options.encoding, found)
     if b"\r\r\n" in data[:EDGE_BYTES]:
         data = data.replace(b"\r\r\n", b"\n")
@@ -38,10 +41,11 @@ def read_text(name: str, data: bytes, options: ReadingOptions, found: Findings) 
     found.facts["Format"] = f"text separated by {SEPARATORS.get(separator, repr(separator))}"
     if separator == " ":
         data, separator = re.sub(rb"[ \t]+", b"\t", re.sub(rb"(?m)^[ \t]+", b"", data)), "\t"
-    table = _in_bulk(name, data, separator, options, found)
+    table = _in_bulk(name, data, separator, options, found) if shape is Layout else None
     if table is None:
-        rows = _rows(name, data, separator, 0, found)
-        table = Layout(name, rows, options.header_line).table(rows, found)
+        account = Account(name)
+        rows = _rows(data, separator, 0, account, found if shape is Layout else None)
+        table = shape(name, rows, options.header_line).table(rows, found, account=account)
     table.separator = separator
     return table
 
@@ -92,10 +96,15 @@ def _separator(head: str) -> str:
     best = max(scores.values())
     if min(spaced, columns) > max(2 * best, len(lines) / 2):
         return " "
-    return next(each for each, score in scores.items() if score >= 0.7 * best) if best else ","
+    return (
+        next(each for each, score in scores.items() if score >= 0.7 * best)
+        if best
+        else max(reversed(SEPARATORS), key=head.count)
+    )
 
 
-def _rows(name: str, data: bytes, separator: str, before: int, found: Findings) -> list[Row]:
+def _rows(data: bytes, separator: str, before: int, account: Account, found: Findings | None) -> list[Row]:
+    """With `found`, a short last line without a line end counts as still being written."""
     source = io.StringIO(data.decode(), newline=None)
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
 
@@ -108,16 +117,21 @@ def _rows(name: str, data: bytes, separator: str, before: int, found: Findings) 
                 ):
                     raise csv.Error("a quotation mark is not closed")
                 last = reader.line_num > 2 and not data.endswith((b"\n", b"\r")) and source.tell() == size
-                if last and len(cells) < min(widths) and cells[0][:1].isdigit():
+                if found and last and len(cells) < min(widths) and cells[0][:1].isdigit():
                     found.note(f"Line {line} is unfinished and was left out.")
+                    account.leave([line], "unfinished")
                 else:
                     yield line, cells
+                continued.extend(range(line + 1, before + reader.line_num + 1))
                 line, widths = before + reader.line_num + 1, [widths[1], len(cells)]
         except csv.Error as error:
-            raise PremonnError(f"{name}, line {line}: {error}: correct the line") from None
+            raise PremonnError(f"{account.name}, line {line}: {error}: correct the line") from None
 
-    size = len(source.getvalue())
-    return filled_rows(numbered())
+    size, continued = len(source.getvalue()), list[int]()
+    rows = filled_rows(numbered())
+    account.reach(before + reader.line_num)
+    account.leave(continued, CONTINUED)
+    return rows
 
 
 def _in_bulk(
@@ -127,7 +141,8 @@ def _in_bulk(
     begin, end = data.find(b"\n", EDGE_BYTES) + 1, data.rfind(b"\n", 0, -EDGE_BYTES) + 1
     if not 0 < begin < end or data.count(b'"', 0, begin) % 2:
         return None
-    rows = _rows(name, data[:begin], separator, 0, found)
+    account = Account(name)
+    rows = _rows(data[:begin], separator, 0, account, found)
     layout = Layout(name, rows, options.header_line)
     before, count = data.count(b"\n", 0, begin), data.count(b"\n", begin, end)
     first = data[begin : data.find(b"\n", begin)].decode()
@@ -152,5 +167,5 @@ def _in_bulk(
             return None
         if any(not pc.utf8_trim_whitespace(chunk).equals(chunk) for chunk in cells.chunks):
             bulk = bulk.set_column(index, each, pc.utf8_trim_whitespace(cells))
-    rows += _rows(name, data[end:], separator, before + count, found)
-    return layout.table(rows, found, (before + 1, bulk))
+    rows += _rows(data[end:], separator, before + count, account, found)
+    return layout.table(rows, found, (before + 1, bulk), account)

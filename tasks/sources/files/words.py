@@ -38,6 +38,7 @@ TIME = _any(
     "time timestamp datetime date epoch unix unixtime ts ds dt utc datum zeit zeitstempel uhrzeit heure "
     "heures hora fecha data day start end period month tid"
 )
+DATE = _any("date day datum tag data fecha jour dia dato dag pvm 日付 年月日 日期 날짜 일자")
 HOUR = _any("hour hours hr he hb stunde heure hora ora uur godzina godz hh h")
 PERIOD = _any("period sp interval periodo periode slot block quarter halfhour tp")
 MINUTE = _any("minute minutes min mi")
