@@ -3,7 +3,9 @@ from typing import Annotated
 
 import typer
 
-Column = Annotated[str | None, typer.Option(help="The column or the zone to read.")]
+Column = Annotated[
+    list[str] | None, typer.Option(help="The column or the zone to read; repeat it to add several up.")
+]
 Reading = Annotated[
     list[str] | None,
     typer.Option(
@@ -13,7 +15,7 @@ Reading = Annotated[
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(help="A file of load or weather.")],
+    file: Annotated[Path, typer.Argument(help="A file of load, weather or holidays.")],
     timezone: Annotated[str | None, typer.Option(help="The clock of times that name none.")] = None,
     column: Column = None,
     reading: Reading = None,
@@ -21,20 +23,34 @@ def inspect(
         bool, typer.Option("--csv", help="Print timestamp,value: UTC starts, the file's unit.")
     ] = False,
     convert: Annotated[
-        bool, typer.Option("--convert", help="Give mean power and °C, as ingest does.")
+        bool, typer.Option("--convert", help="Give mean power, °C, m/s and W/m², as ingest does.")
     ] = False,
+    holidays: Annotated[bool, typer.Option("--holidays", help="Read it as a list of holidays.")] = False,
 ) -> None:
     """Say how a file is read. Needs no workspace."""
-    from tasks.sources.files.describe import clock_doubts, description, options_from, read_any, values_csv
+    from tasks.sources.files.account import losses
+    from tasks.sources.files.describe import (
+        clock_doubts,
+        description,
+        holidays_description,
+        options_from,
+        read_any,
+        values_csv,
+    )
 
     clock = timezone or "UTC"
     options = options_from(reading or [], clock, column=column)
+    if holidays:
+        typer.echo("\n".join(holidays_description(file, options)))
+        return
     parsed = read_any(file, options, clock, one=csv, as_written=not convert)
     parsed.notes += clock_doubts(parsed, options, clock)
     if not timezone and parsed.facts.get("Clock") == "UTC" and "Named clock" not in parsed.facts:
         parsed.notes.append("Times without an offset were read as UTC; if they are local, give --timezone.")
     if csv:
         typer.echo(values_csv(parsed), nl=False)
+        for what, count in losses(parsed.accounts).items():
+            typer.echo(f"Left out: {count:,} {what}", err=True)
         for note in parsed.notes:
             typer.echo(f"Doubt: {note}", err=True)
     else:

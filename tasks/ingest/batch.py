@@ -18,6 +18,7 @@ from tasks.ingest.load import by_key, screened, store_load
 from tasks.ingest.pulls import Marks, Pull
 from tasks.ingest.store import Origin
 from tasks.ingest.vintages import stamped
+from tasks.ingest.weather_units import WeatherUnits
 from tasks.settings.feeds import Feed
 from tasks.store.database import Database
 
@@ -36,6 +37,7 @@ class Batch:
         self.origins, self.findings = origins, findings
         self.added: dict[str, Counter[str]] = defaultdict(Counter)
         self.warnings: list[str] = []
+        self.weather_units = WeatherUnits(None)
         self._empty()
 
     def _empty(self) -> None:
@@ -62,7 +64,9 @@ class Batch:
         elif len(frame):
             frame = frame[np.isfinite(frame["value"])]
             frame = (
-                self._outside(pull, delivery, frame) if pull.role == "outside" else self._weather(pull, frame)
+                self._outside(pull, delivery, frame)
+                if pull.role == "outside"
+                else self._weather(pull, delivery, frame)
             )
             if pull.role != "weather":
                 frame = stamped(frame, pull.block.timezone, known_at, isinstance(pull.source, Feed))
@@ -72,7 +76,7 @@ class Batch:
 
     def _add_load(self, pull: Pull, delivery: Delivery) -> None:
         block, given = pull.block, units.power_unit(delivery.unit)
-        source = pull.label if isinstance(pull.source, Feed) else delivery.item
+        source = pull.name_of(delivery.item)
         taken = []
         for key, load in by_key(delivery.frame):
             name = pull.series or key
@@ -97,7 +101,7 @@ class Batch:
             self.origins[name] = origin
         self._steps[block.site] = _step(delivery)
 
-    def _weather(self, pull: Pull, frame: pd.DataFrame) -> pd.DataFrame:
+    def _weather(self, pull: Pull, delivery: Delivery, frame: pd.DataFrame) -> pd.DataFrame:
         observed = pull.role == "weather"
         if observed and "issued_at" in frame:
             raise PremonnError(
@@ -108,6 +112,7 @@ class Batch:
             readings = Readings.from_frame(rows[["timestamp", "minutes", "value"]])
             found = [*quality.check_temperature(readings), *(quality.gaps(readings) if observed else ())]
             self.findings.add(pull.block.site, f"{pull.role} {variable} {station}".strip(), found)
+        frame = self.weather_units.in_stored_units(pull.block.site, observed, frame, delivery.factors)
         return frame.astype({"variable": "str", "station": "str"}).assign(site=pull.block.site)
 
     def _outside(self, pull: Pull, delivery: Delivery, frame: pd.DataFrame) -> pd.DataFrame:
@@ -140,6 +145,7 @@ class Batch:
 
     def store(self, database: Database) -> None:
         self.store_series(database, list(self._loads))
+        self.weather_units.store(database)
         for role, frames in self._frames.items():
             query, key = TABLES[role]
             new = database.query(query, batch=pd.concat(frames).drop_duplicates(key, keep="last"))

@@ -1,7 +1,8 @@
 """Reads what is new in a source, one file or one answer at a time."""
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, time, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,9 +15,15 @@ from tasks.settings.feeds import Download, Entsoe, Feed, HistoryFeed, OpenMeteo,
 from tasks.settings.sources import FileSource, WeatherSource
 from tasks.sources import reader
 from tasks.sources.feeds.secrets import Secrets
+from tasks.sources.files.account import losses
+from tasks.sources.files.describe import clock_doubts
 
 FIRST_FETCH = timedelta(days=3 * 365)
-FEED_ITEM = "feed"
+FEED_ITEM, ARCHIVE_ITEM = "feed", "archive"
+# While runs are no further apart than this, their own fetches are the record, and the archive is not asked.
+NIGHTLY = timedelta(hours=36)
+# An answer that ends longer ago than this has more after it.
+RECENT = timedelta(days=30)
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,11 @@ class Delivery:
     frame: pd.DataFrame
     unit: str | None = None
     notes: list[str] = field(default_factory=list)
+    losses: Counter[str] = field(default_factory=Counter)
+    former_keys: dict[str, str] = field(default_factory=dict)
+    factors: dict[str, float] = field(default_factory=dict)
+    # Part of a long history, and stored at once so that a run that is stopped loses none.
+    urgent: bool = False
 
 
 # Read to learn a block's series, and kept by `Pull.reading` and item so that ingest need not read them again.
@@ -43,7 +55,10 @@ def deliveries(root: Path, pull: Pull, marks: Marks, now: datetime) -> Iterator[
             if ready and now - ready.written < timedelta(minutes=10):
                 yield ready
                 return
-            yield from _from_feed(pull, marks.get((pull.block.site, pull.channel, FEED_ITEM)), now)
+            if pull.archived_days:
+                yield from _with_archive(pull, marks.get((pull.block.site, pull.channel, ARCHIVE_ITEM)), now)
+            else:
+                yield from _from_feed(pull, marks.get((pull.block.site, pull.channel, FEED_ITEM)), now)
         elif pull.role == "holidays":
             yield from _from_holiday_files(root, pull, pull.source, marks, now)
         else:
@@ -74,7 +89,7 @@ def _read(pull: Pull, path: Path, item: str, mark: Mark, written: datetime) -> D
     source, timezone = pull.source, pull.block.timezone
     assert isinstance(source, FileSource)
     if isinstance(source, WeatherSource):
-        parsed = reader.read_weather(path, source, timezone)
+        parsed = reader.read_weather(path, source, timezone, forecast=pull.role == "weather_forecast")
     else:
         parsed = reader.read_load(
             path, source, timezone, all_keys=pull.series is None, forecast=pull.role == "outside"
@@ -83,7 +98,10 @@ def _read(pull: Pull, path: Path, item: str, mark: Mark, written: datetime) -> D
         raise PremonnError(f"{path} holds no readings: export it again, or remove it")
     if pull.series is None and (parsed.frame["key"] == "").any():
         raise PremonnError(f"{path} does not name its series: add a column that does, or remove all_series")
-    return Delivery(item, mark, written, parsed.frame, parsed.unit, parsed.notes)
+    notes, lost = parsed.notes + clock_doubts(parsed, source, timezone), losses(parsed.accounts)
+    return Delivery(
+        item, mark, written, parsed.frame, parsed.unit, notes, lost, parsed.former_keys, parsed.factors
+    )
 
 
 def _from_holiday_files(
@@ -93,8 +111,12 @@ def _from_holiday_files(
     paths = reader.source_files(root, source)
     mark = Mark(" ".join(map(pull.fingerprint, paths)))
     if marks.get((pull.block.site, pull.channel, "list")) != mark:
-        days = {day for path in paths for day in reader.read_holidays(path, source)}
-        yield Delivery("list", mark, now, pd.DataFrame({"day": sorted(days)}))
+        lists = [reader.parse_holidays(path, source) for path in paths]
+        days = pd.DataFrame({"day": sorted({day for each in lists for day in each.frame["day"]})})
+        lost = losses([account for each in lists for account in each.accounts])
+        yield Delivery(
+            "list", mark, now, days, notes=[note for each in lists for note in each.notes], losses=lost
+        )
 
 
 def _from_feed(pull: Pull, last: Mark | None, now: datetime) -> Iterator[Delivery]:
@@ -112,9 +134,41 @@ def _from_feed(pull: Pull, last: Mark | None, now: datetime) -> Iterator[Deliver
     else:
         yield from _from_table(pull, since, now)
         return
+    factors = open_meteo.FACTORS if isinstance(feed, OpenMeteo) else {}
     for frame in frames:
         if len(frame):
-            yield Delivery(FEED_ITEM, _feed_mark(pull, frame, now), now, frame, unit)
+            mark = _feed_mark(pull, frame, now)
+            urgent = bool(mark.until and mark.until < now - RECENT)
+            yield Delivery(FEED_ITEM, mark, now, frame, unit, factors=factors, urgent=urgent)
+
+
+def _with_archive(pull: Pull, last: Mark | None, now: datetime) -> Iterator[Delivery | PremonnError]:
+    """The live forecast, and archived ones for the time in which no run fetched it. Either may fail alone."""
+    from tasks.sources.feeds import open_meteo
+
+    feed = pull.source
+    assert isinstance(feed, OpenMeteo)
+    covered = last.until if last and last.fingerprint == pull.reading else None
+    nightly = covered is not None and now - covered < NIGHTLY
+    try:
+        yield from _from_feed(pull, None, now)
+        if nightly:
+            yield Delivery(ARCHIVE_ITEM, Mark(pull.reading, now), now, pd.DataFrame())
+    except PremonnError as error:
+        yield PremonnError(f"{pull.label}: {error}")
+    if nightly:
+        return
+    since = _since(pull, None, now) if covered is None else datetime.combine(covered.date(), time(), UTC)
+    try:
+        for reached, frame in open_meteo.archived_forecasts(feed, since, now, pull.archived_days):
+            if covered is not None:
+                frame = frame[frame["issued_at"] > covered]
+            # Hours beyond the chunk have forecasts from up to this long before them.
+            issued = min(reached - timedelta(days=pull.archived_days), now)
+            mark = Mark(pull.reading, max(issued, covered or issued))
+            yield Delivery(ARCHIVE_ITEM, mark, now, frame, factors=open_meteo.FACTORS, urgent=issued < now)
+    except PremonnError as error:
+        raise PremonnError(f"archived forecasts: {error}") from None
 
 
 def _from_table(pull: Pull, since: datetime, now: datetime) -> Iterator[Delivery]:
@@ -135,8 +189,8 @@ def _from_table(pull: Pull, since: datetime, now: datetime) -> Iterator[Delivery
             found = _read(pull, path, FEED_ITEM, Mark(""), now)
         except PremonnError as error:
             raise PremonnError(secrets.hide(str(error)).replace(str(path), "its answer")) from None
-    notes = [secrets.hide(note) for note in found.notes]
-    yield Delivery(FEED_ITEM, _feed_mark(pull, found.frame, now), now, found.frame, found.unit, notes)
+    notes = [secrets.hide(note).replace(str(path), "its answer") for note in found.notes]
+    yield replace(found, mark=_feed_mark(pull, found.frame, now), notes=notes)
 
 
 def _feed_mark(pull: Pull, frame: pd.DataFrame, now: datetime) -> Mark:

@@ -45,7 +45,7 @@ class Findings:
             return []
         lines = []
         news = pd.concat(self._stored)
-        for kind, rows in news[news["kind"] != "unreadable"].groupby("kind"):
+        for kind, rows in news[~news["kind"].isin(["unreadable", "doubt"])].groupby("kind"):
             if (many := rows["series"].nunique()) > SERIES_IN_SUMMARY:
                 lines.append(f"{many:,} series: {kind} found {len(rows):,} times; see the findings table")
                 continue

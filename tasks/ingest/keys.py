@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from tasks.ingest import store
+from tasks.ingest.aliases import Aliases
 from tasks.ingest.deliveries import Delivery, deliveries, read_ahead
 from tasks.ingest.pulls import Marks, load_pull
 from tasks.settings.feeds import Feed
@@ -24,13 +25,14 @@ def keys_of_blocks(root: Path, database_file: Path, blocks: list[SeriesSettings]
             marks = store.marks(database)
             for name, stored in store.stored_series(database).items():
                 keys.get(stored.site, set()).add(name)
+    aliases = Aliases(database_file)
     for block in blocks:
         pull, found = load_pull(block), keys[block.site]
         if found and isinstance(pull.source, Feed):
             continue  # only ingest asks a feed again
         for delivery in deliveries(root, pull, marks, datetime.now(UTC)):
             if isinstance(delivery, Delivery):
-                found.update(delivery.frame["key"].unique())
+                found.update(aliases.renamed(block.site, delivery).frame["key"].unique())
                 if sum(len(each.frame) for each in read_ahead.values()) < READ_AHEAD_ROWS:
                     read_ahead[pull.reading, str(root / delivery.item)] = delivery
     return {site: sorted(found, key=_natural) for site, found in keys.items()}

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from hashlib import sha256
+from math import ceil
 from pathlib import Path
 from typing import Literal, NamedTuple
 from urllib.parse import urlsplit
 
+from models.clock import MINUTES_PER_DAY
 from tasks.settings.feeds import Download, Entsoe, Feed, OpenMeteo
 from tasks.settings.series import SeriesSettings
 from tasks.settings.sources import FileSource
@@ -47,10 +49,28 @@ class Pull:
             return f"the download from {urlsplit(self.source.url).netloc.rpartition('@')[2]}"
         return f"the {self.source.feed} feed" if isinstance(self.source, Feed) else self.source.path
 
+    def name_of(self, item: str) -> str:
+        """That of one of its files."""
+        return self.label if isinstance(self.source, Feed) or self.role == "holidays" else item
+
+    @property
+    def archived_days(self) -> int:
+        """How many days before each hour its archived forecasts are wanted; zero if none are.
+
+        Enough for the last hour of the furthest lane, and a day more for where the archive has holes.
+        """
+        if self.role != "weather_forecast" or not getattr(self.source, "archived", False):
+            return 0
+        lanes = [lane for each in (self.block, *self.block.overrides.values()) for lane in each.lanes]
+        # A run takes six hours to be published, and a day may have 25.
+        reach = max(lane.notice_minutes + lane.end_minute for lane in lanes) + 7 * 60
+        return min(ceil(reach / MINUTES_PER_DAY) + 1, 7)
+
     @cached_property
     def reading(self) -> str:
         """Equal for pulls that get the same rows from the same file or feed."""
         options = self.source.model_dump_json(exclude={"timeout_seconds", "retries"}, exclude_unset=True)
+        options += f" {self.archived_days}" * bool(self.archived_days)
         return sha256(
             f"{self.role} {self.block.timezone} {self.series is None} {options}".encode()
         ).hexdigest()[:16]

@@ -1,17 +1,19 @@
 """One run of ingest."""
 
 from collections import Counter
-from collections.abc import Iterable
 from datetime import UTC, date, datetime
 
 from models.errors import PremonnError
 from models.quality import Finding
 from tasks.ingest import settings_checks, store, totals
+from tasks.ingest.aliases import Aliases
 from tasks.ingest.batch import Batch
 from tasks.ingest.deliveries import Delivery, deliveries
+from tasks.ingest.doubts import Doubts
 from tasks.ingest.findings import Findings
-from tasks.ingest.pulls import Marks, Pull
+from tasks.ingest.pulls import Mark, Marks, Pull
 from tasks.ingest.vintages import Run
+from tasks.ingest.weather_units import WeatherUnits
 from tasks.ingest.workspace import Workspace
 from tasks.runtime.summary import Summary
 from tasks.settings.feeds import Feed
@@ -32,45 +34,57 @@ class Session:
     def __init__(self, workspace: Workspace, as_of: datetime | None, day: date | None) -> None:
         self.workspace, self.summary, self.findings = workspace, Summary(), Findings()
         self.marks: Marks = {}
-        origins, issued = {}, {}
+        origins, issued, weather_units = {}, {}, WeatherUnits(None)
         if workspace.database.exists():
             with reading(workspace.database) as database:
                 self.marks, origins = store.marks(database), store.stored_series(database)
                 issued = dict(database.query("issued_last", label=PRODUCTION).to_numpy())
+                weather_units = WeatherUnits(database)
         self.run = Run(datetime.now(UTC), as_of, day, issued)
         self.batch = Batch(origins, self.findings)
+        self.batch.weather_units = weather_units
+        self.aliases, self.doubts = Aliases(workspace.database), Doubts(self.marks)
 
     def pull(self, alike: list[Pull], members: dict[str, list[SeriesSettings]]) -> None:
         """`alike` share one source, which is read once if they also stand at the same marks."""
-        found: Iterable[Delivery | PremonnError] = deliveries(
-            self.workspace.root, alike[0], self.marks, self.run.now
-        )
-        found = list(found) if len(alike) > 1 else found
-        for pull in alike:
-            known_at = self.run.now
-            if pull.role in ("weather_forecast", "outside"):
-                fetched = isinstance(pull.source, Feed)
-                known_at = min(
-                    (self.run.known_at(s, fetched) for s in members[pull.block.site]), default=known_at
-                )
-            for delivery in found:
-                self._take(pull, delivery, known_at)
+        found = deliveries(self.workspace.root, alike[0], self.marks, self.run.now)
+        known_at = [self._known_at(pull, members[pull.block.site]) for pull in alike]
+        for delivery in found:
+            for pull, moment in zip(alike, known_at, strict=True):
+                self._take(pull, delivery, moment)
+            if isinstance(delivery, Delivery) and delivery.urgent:
+                self._store()
+
+    def _known_at(self, pull: Pull, members: list[SeriesSettings]) -> datetime:
+        if pull.role not in ("weather_forecast", "outside"):
+            return self.run.now
+        fetched = isinstance(pull.source, Feed)
+        return min((self.run.known_at(series, fetched) for series in members), default=self.run.now)
 
     def _take(self, pull: Pull, delivery: Delivery | PremonnError, known_at: datetime) -> None:
         if isinstance(delivery, PremonnError):
             self._fail(pull.block.name, pull.role, delivery)
             return
+        if pull.series is None:
+            delivery = self.aliases.renamed(pull.block.site, delivery)
         if self.batch.must_store_before(pull, delivery):
-            self._store_surplus()
-            with writing(self.workspace.database) as database:
-                self.batch.store(database)
-                self.findings.store(database, self.run.now)
+            self._store()
         try:
             self.batch.add(pull, delivery, known_at)
         except PremonnError as error:
             self._fail(pull.block.name, pull.role, error)
         else:
-            self.summary.lines += [f"{pull.block.name}: {note}" for note in delivery.notes]
+            moment = int(self.run.now.timestamp())
+            for key, note in self.doubts.news(pull, delivery).items():
+                self.batch.marks[key] = Mark(pull.reading)
+                self.findings.add(pull.block.name, pull.role, [Finding("doubt", moment, moment, 0, note)])
+
+    def _store(self) -> None:
+        self._store_surplus()
+        with writing(self.workspace.database) as database:
+            self.aliases.store(database)
+            self.batch.store(database)
+            self.findings.store(database, self.run.now)
 
     def _store_surplus(self) -> None:
         for names in self.batch.surplus():
@@ -90,6 +104,7 @@ class Session:
         summed = totals.in_order([series for series in members if series.load is None])
         self._store_surplus()
         with writing(self.workspace.database) as database:
+            self.aliases.store(database)
             self.batch.store(database)
             for total in summed:
                 try:
@@ -105,8 +120,11 @@ class Session:
             warnings = settings_checks.register(database, stored) if stored else []
             self.findings.store(database, self.run.now)
         counts = [line for role, noun in NOUNS.items() for line in _counted(self.batch.added[role], noun)]
-        notes = list(dict.fromkeys(self.summary.lines))[:LINES_PER_ROLE]
-        warnings = list(dict.fromkeys(self.batch.warnings + warnings)) + self.findings.warnings()
+        notes = self.doubts.losses()
+        if len(notes) > LINES_PER_ROLE:
+            notes[LINES_PER_ROLE:] = [f"and lines of {len(notes) - LINES_PER_ROLE:,} more sources"]
+        warnings = self.batch.warnings + self.batch.weather_units.warnings + self.aliases.warnings + warnings
+        warnings = list(dict.fromkeys(warnings)) + self.findings.warnings() + self.doubts.warnings()
         return Summary((counts or ["no new readings"]) + notes, warnings, self.summary.failures)
 
 

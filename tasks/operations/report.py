@@ -12,6 +12,7 @@ from tasks.reports.tables import write_whole
 from tasks.reports.templates import render
 from tasks.runtime.step import step
 from tasks.runtime.summary import Summary
+from tasks.settings.feeds import OpenMeteo
 from tasks.settings.labels import PRODUCTION
 
 # Imported late: a night's load forecast should not fail for them.
@@ -39,6 +40,7 @@ def write_report(
         load=load,
         sections=sections,
         problems=problems,
+        open_meteo=_uses_open_meteo(workspace),
     )
     path = path or workspace.output / "report.html"
     write_whole(path, page)
@@ -52,6 +54,14 @@ def refresh_report(workspace: Workspace, load_only: bool = False) -> Summary:
         return Summary(warnings=write_report(workspace, load_only=load_only)[1])
     except Exception as error:
         return Summary(warnings=[f"the report was not refreshed ({type(error).__name__}: {error})"])
+
+
+def _uses_open_meteo(workspace: Workspace) -> bool:
+    """Its licence asks for credit."""
+    blocks = workspace.declared.series.values()
+    return any(
+        isinstance(each, OpenMeteo) for block in blocks for each in (block.weather, block.weather_forecast)
+    )
 
 
 def _drawn_sections(workspace: Workspace, reuse: bool) -> tuple[list[dict[str, str]], list[str]]:

@@ -16,6 +16,7 @@ from tasks.settings.harvest import HarvestSettings
 from tasks.settings.operations import OperationsSettings
 from tasks.settings.outlook import OutlookSettings
 from tasks.settings.series import SeriesSettings
+from tasks.settings.sources import BACKSLASHES
 
 WHOLE_BLOCK = {"site", "load", "weather", "weather_forecast", "holidays", "all_series", "total", "overrides"}
 
@@ -65,7 +66,10 @@ def read_document(path: Path) -> Document:
     except UnicodeDecodeError:
         raise PremonnError(f"{path} is not UTF-8 text: save it again as UTF-8") from None
     except tomllib.TOMLDecodeError as error:
-        raise PremonnError(f"{path} is not valid TOML: {error}") from None
+        escaped = re.search(r"hex value|Unescaped|Unicode scalar", str(error))
+        raise PremonnError(
+            f"{path} is not valid TOML: {error}" + f": {BACKSLASHES}" * bool(escaped)
+        ) from None
     except ValidationError as error:
         raise PremonnError(f"{path}: " + "\n  ".join(_problems(error))) from None
 

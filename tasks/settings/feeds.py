@@ -51,6 +51,7 @@ class OpenMeteo(HistoryFeed):
     variables: list[Literal["temperature", "humidity", "wind", "radiation"]] = Field(
         ["temperature"], min_length=1
     )
+    archived: bool = False
     key_env: VariableName | None = None
     url: WebAddress | None = None
 

@@ -1,11 +1,16 @@
 """Where data comes from, and how to read it."""
 
-from typing import Literal
+from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from models.types import Settings
+
+BACKSLASHES = (
+    "a backslash between double quotes begins an escape, so write a Windows path with / "
+    "or in single quotes, as in 'C:\\data\\load.csv'"
+)
 
 
 def check_timezone(name: str) -> str:
@@ -16,11 +21,15 @@ def check_timezone(name: str) -> str:
     return name
 
 
+# Zones and meters are often numbered.
+Names = Annotated[list[Annotated[str, BeforeValidator(str)]], Field(min_length=1)]
+
+
 class ReadingOptions(Settings):
     """Each is worked out from the file unless it is set. docs/inputs.md explains them."""
 
-    column: str | None = None
-    key: str | None = None
+    column: str | Names | None = None
+    key: str | Names | None = None
     key_column: str | None = None
     time_columns: list[str] | None = None
     timezone: str | None = None
@@ -36,6 +45,14 @@ class ReadingOptions(Settings):
     separator: str | None = Field(None, min_length=1, max_length=1, pattern=r"^[\t -!#-~]$")
     header_line: int | None = Field(None, ge=0)
     sheet: str | None = None
+
+    @property
+    def column_list(self) -> list[str]:
+        return [self.column] if isinstance(self.column, str) and self.column else list(self.column or [])
+
+    @property
+    def key_list(self) -> list[str]:
+        return [self.key] if isinstance(self.key, str) and self.key else list(self.key or [])
 
     @field_validator("timezone")
     @classmethod
@@ -57,6 +74,17 @@ class FileSource(ReadingOptions):
 
     path: str
 
+    @field_validator("path")
+    @classmethod
+    def _no_escapes(cls, path: str) -> str:
+        if any(each < " " for each in path):
+            raise ValueError(f"{path!r} holds a control character: {BACKSLASHES}")
+        return path
+
 
 class WeatherSource(FileSource):
-    temperature_unit: Literal["C", "F", "K"] | None = None
+    temperature_unit: Literal["C", "F", "K", "0.1C"] | None = None
+    wind_unit: Literal["m/s", "km/h", "mph", "kn"] | None = None
+    radiation_unit: Literal["W/m2", "kW/m2", "J/m2", "kJ/m2", "MJ/m2", "J/cm2", "Wh/m2", "kWh/m2"] | None = (
+        None
+    )

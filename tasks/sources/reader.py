@@ -1,5 +1,7 @@
 """The one reader of load, weather, holiday and record files. docs/inputs.md says what it takes."""
 
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from glob import glob
@@ -11,21 +13,27 @@ import pyarrow as pa
 from models.errors import PremonnError
 from tasks.settings.sources import FileSource, ReadingOptions, WeatherSource
 from tasks.sources.files.account import Account
-from tasks.sources.files.formats import read_tables
+from tasks.sources.files.formats import leave_member, read_tables
 from tasks.sources.files.frames import Piece, join
 from tasks.sources.files.load import load_pieces
 from tasks.sources.files.record_layout import RecordLayout
 from tasks.sources.files.records import holidays_in, records_in
 from tasks.sources.files.series import Sheet
-from tasks.sources.files.table import Findings
-from tasks.sources.files.unpack import is_data
+from tasks.sources.files.table import Findings, Table
+from tasks.sources.files.unpack import data_among
 from tasks.sources.files.weather import weather_pieces
 from tasks.sources.files.words import PREFIXES
+
+# A table of another shape in an archive is metadata if it has fewer rows than this.
+FEWEST_ROWS_BESIDE = 24
 
 
 @dataclass
 class Parsed:
-    """`notes` name doubts. `facts` say how the file was read, and `settings` would make it so always."""
+    """`notes` name doubts. `facts` say how the file was read, and `settings` would make it so always.
+
+    `accounts` say what became of each line and column. `Findings` explains the rest.
+    """
 
     frame: pd.DataFrame
     unit: str | None = None
@@ -33,6 +41,9 @@ class Parsed:
     facts: dict[str, str] = field(default_factory=dict)
     settings: dict[str, str | bool] = field(default_factory=dict)
     accounts: list[Account] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+    former_keys: dict[str, str] = field(default_factory=dict)
+    factors: dict[str, float] = field(default_factory=dict)
 
 
 def source_files(root: Path, source: FileSource) -> list[Path]:
@@ -46,7 +57,7 @@ def source_files(root: Path, source: FileSource) -> list[Path]:
     else:
         names = glob(str(Path(source.path).expanduser()), root_dir=root, recursive=True)  # noqa: PTH207
         found = [root / name for name in names]
-    if files := [each for each in found if each.is_file() and is_data(each.name)]:
+    if files := [Path(each) for each in data_among([each.as_posix() for each in found if each.is_file()])]:
         return sorted(files, key=lambda each: (each.stat().st_mtime, each))
     problem = "holds no data files" if path.is_dir() else "does not exist"
     raise PremonnError(f"{path} {problem}: put the data there, or correct its path in premonn.toml")
@@ -64,11 +75,13 @@ def read_load(
 
     `as_written` keeps energy per interval as it is. `forecast` prefers a forecast to measured load.
     """
-    found, pieces = Findings(), list[Piece]()
-    for table in read_tables(path, source, found):
-        pieces += load_pieces(Sheet(table, source, timezone, is_load=True), all_keys, as_written, forecast)
-        table.columns.clear()
-        pa.default_memory_pool().release_unused()
+    found, pieces = _pieces(
+        path,
+        source,
+        lambda table: load_pieces(
+            Sheet(table, source, timezone, True, forecast), all_keys, as_written, forecast
+        ),
+    )
     unit = next((piece.unit for piece in pieces if piece.unit), None)
     for piece in pieces:
         if unit and piece.unit and piece.unit != unit:
@@ -77,22 +90,66 @@ def read_load(
     return Parsed(join(str(path), pieces), unit, **vars(found))
 
 
-def read_weather(path: Path, source: WeatherSource, timezone: str, as_written: bool = False) -> Parsed:
+def read_weather(
+    path: Path, source: WeatherSource, timezone: str, as_written: bool = False, forecast: bool = False
+) -> Parsed:
     """Columns: variable, station, timestamp, minutes, value, and issued_at if the file has it.
 
-    Temperatures are in degrees Celsius, unless `as_written`.
+    Values are in °C, m/s and W/m², unless `as_written`. `forecast` prefers rows that are flagged as such.
     """
-    found, pieces = Findings(), list[Piece]()
-    for table in read_tables(path, source, found):
-        pieces += weather_pieces(
-            Sheet(table, source, timezone, is_load=False), source.temperature_unit, as_written
-        )
+    found, pieces = _pieces(
+        path,
+        source,
+        lambda table: weather_pieces(
+            Sheet(table, source, timezone, False, forecast or None), source.temperature_unit, as_written
+        ),
+    )
     return Parsed(join(str(path), pieces), None, **vars(found))
 
 
+def _pieces(
+    path: Path, source: ReadingOptions, read: Callable[[Table], Iterable[Piece]]
+) -> tuple[Findings, list[Piece]]:
+    pieces: list[Piece] = []
+    with _reading(path) as found:
+        for table in read_tables(path, source, found):
+            try:
+                if table.beside and len(table.lines) < FEWEST_ROWS_BESIDE:
+                    raise PremonnError(f"{table.name} has other columns")
+                pieces += list(read(table))
+            except PremonnError as error:
+                if not table.beside:
+                    raise
+                found.accounts.remove(table.account)
+                leave_member(table.name, str(error), found)
+            table.columns.clear()
+            pa.default_memory_pool().release_unused()
+    return found, pieces
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[Findings]:
+    found = Findings()
+    try:
+        yield found
+    except MemoryError:
+        raise PremonnError(f"{path} does not fit in memory: split it into several files") from None
+    except PremonnError as error:
+        # Names that were decoded wrongly cannot be chosen, so the guess is part of the refusal.
+        if not str(error).removeprefix(str(path)).isascii():
+            error.args = (". ".join([str(error), *(note for note in found.notes if "set encoding" in note)]),)
+        raise
+
+
 def read_holidays(path: Path, source: ReadingOptions) -> list[date]:
-    tables = read_tables(path, source, Findings())
-    return sorted({day for table in tables for day in holidays_in(table, source)})
+    return list(parse_holidays(path, source).frame["day"])
+
+
+def parse_holidays(path: Path, source: ReadingOptions) -> Parsed:
+    """The days of `read_holidays` as the column `day`, with the doubts and the account."""
+    with _reading(path) as found:
+        days = {day for table in read_tables(path, source, found) for day in holidays_in(table, source)}
+    return Parsed(pd.DataFrame({"day": pd.Series(sorted(days), dtype=object)}), None, **vars(found))
 
 
 def read_records(
@@ -104,7 +161,7 @@ def read_records(
 
 def parse_records(path: Path, source: ReadingOptions, columns: dict[str, str], required: set[str]) -> Parsed:
     """The frame of `read_records`, with the doubts and the account of its lines and columns."""
-    found = Findings()
-    tables = read_tables(path, source, found, RecordLayout)
-    frames = [records_in(table, source, columns, required) for table in tables]
+    with _reading(path) as found:
+        tables = read_tables(path, source, found, RecordLayout)
+        frames = [records_in(table, source, columns, required) for table in tables]
     return Parsed(pd.concat(frames, ignore_index=True), None, **vars(found))

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import ParseError
 
-import numpy as np
 import pandas as pd
 from defusedxml.ElementTree import fromstring
 
@@ -12,11 +11,11 @@ from models.errors import PremonnError
 from tasks.settings.feeds import Entsoe
 from tasks.sources.feeds import web
 from tasks.sources.feeds.secrets import Secrets
+from tasks.sources.files.publishers.entsoe import periods
 
 # The service allows a month per request, and refuses some calendar months.
 CHUNK_DAYS = 27
 NO_DATA = "No matching data found"
-MINUTES = {"PT15M": 15, "PT30M": 30, "PT60M": 60, "PT1H": 60}
 
 
 def history(feed: Entsoe, since: datetime, now: datetime) -> Iterator[pd.DataFrame]:
@@ -29,13 +28,13 @@ def history(feed: Entsoe, since: datetime, now: datetime) -> Iterator[pd.DataFra
         if span["periodStart"] == span["periodEnd"]:
             continue
         try:
-            periods = _periods(web.get(feed.url, feed, secrets, params | span, reason=_reason), secrets)
+            frames = _periods(web.get(feed.url, feed, secrets, params | span, reason=_reason), secrets)
         except web.Refused as error:
             if NO_DATA not in str(error):
                 raise
             continue
-        if periods:
-            frame = pd.concat(periods, ignore_index=True)
+        if frames:
+            frame = pd.concat(frames, ignore_index=True)
             yield frame[frame["timestamp"] < now].assign(key="")
 
 
@@ -46,28 +45,9 @@ def _periods(body: bytes, secrets: Secrets) -> list[pd.DataFrame]:
             raise web.Refused(f"{secrets.hide(_reason(body))[:300]}: check the feed's area and token")
         if not document.tag.endswith("GL_MarketDocument"):
             raise ValueError
-        return [
-            _period(period, repeats_omitted=series.findtext("{*}curveType") == "A03")
-            for series in document.iterfind("{*}TimeSeries")
-            for period in series.iterfind("{*}Period")
-        ]
+        return [each[["timestamp", "minutes", "value"]] for each in periods(document)]
     except (ParseError, ValueError, KeyError):
         raise PremonnError("the answer is not an ENTSO-E load document: check the feed's url") from None
-
-
-def _period(period: Element, repeats_omitted: bool) -> pd.DataFrame:
-    begin, end = (pd.Timestamp(period.findtext(f"{{*}}timeInterval/{{*}}{n}", "")) for n in ("start", "end"))
-    minutes = MINUTES[period.findtext("{*}resolution", "")]
-    if not timedelta(0) < end - begin <= timedelta(days=400):
-        raise ValueError
-    starts = pd.date_range(begin, end, freq=f"{minutes}min", inclusive="left").tz_convert("UTC")
-    points = {
-        int(point.findtext("{*}position", "")): float(point.findtext("{*}quantity", ""))
-        for point in period.iterfind("{*}Point")
-    }
-    values = pd.Series(points, dtype=float).reindex(np.arange(len(starts)) + 1)
-    values = values.ffill() if repeats_omitted else values
-    return pd.DataFrame({"timestamp": starts, "minutes": float(minutes), "value": values.to_numpy()}).dropna()
 
 
 def _reason(body: bytes) -> str:

@@ -8,6 +8,8 @@ from models.errors import PremonnError
 
 FIRST_PAUSE_SECONDS = 1.0
 LONGEST_PAUSE_SECONDS = 30.0
+# A server may ask for more: long enough for a limit that clears with the minute.
+LONGEST_ASKED_SECONDS = 65.0
 Result = TypeVar("Result")
 
 
@@ -26,6 +28,6 @@ def with_retries(attempt: Callable[[], Result], retries: int) -> Result:
             return attempt()
         except Passing as error:
             tries += 1
-            if tries > retries or error.pause > LONGEST_PAUSE_SECONDS:
+            if tries > retries or error.pause > LONGEST_ASKED_SECONDS:
                 raise PremonnError(f"{error} (attempts: {tries}); the next run asks again") from None
-            time.sleep(min(max(error.pause, FIRST_PAUSE_SECONDS * 2 ** (tries - 1)), LONGEST_PAUSE_SECONDS))
+            time.sleep(max(error.pause, min(FIRST_PAUSE_SECONDS * 2 ** (tries - 1), LONGEST_PAUSE_SECONDS)))

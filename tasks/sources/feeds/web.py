@@ -16,6 +16,7 @@ from tasks.sources.feeds.secrets import Secrets
 LARGEST_ANSWER = 1 << 30
 # A server that trickles never trips the timeout of a single read.
 TIMEOUTS_PER_ANSWER = 10
+UNREACHABLE = "the server cannot be reached: there is no network, or the service is down"
 
 
 def get(
@@ -25,22 +26,32 @@ def get(
     params: dict[str, str] | None = None,
     headers: dict[str, str] | None = None,
     reason: Callable[[bytes], str] = lambda body: "",
+    judge: Callable[[int, bytes, str], None] = lambda status, body, message: None,
 ) -> bytes:
-    """The answer's body. `reason` finds the server's explanation in a refusal."""
+    """The answer's body. `reason` finds the server's explanation in a refusal.
+
+    `judge` sees every answer first, with the message that a refusal would get, and raises as its service needs.
+    """
 
     def attempt() -> bytes:
         try:
             with _unlogged():
                 response, body = _request(url, feed, params, headers)
+        except httpx.ConnectTimeout:
+            raise Passing(f"{UNREACHABLE} (timeout_seconds = {feed.timeout_seconds:g})") from None
         except httpx.TimeoutException:
             raise Passing(f"no answer within timeout_seconds = {feed.timeout_seconds:g}") from None
         except (httpx.InvalidURL, httpx.LocalProtocolError, httpx.UnsupportedProtocol, UnicodeError):
             raise PremonnError("the url or a header is malformed: correct it") from None
+        except httpx.ConnectError as error:
+            raise Passing(secrets.hide(f"{UNREACHABLE} ({error})")) from None
         except httpx.HTTPError as error:
             raise Passing(secrets.hide(f"the connection failed: {error}")) from None
+        said = "" if response.is_success else secrets.hide(reason(body))[:300]
+        message = f"HTTP {response.status_code} {said}".strip()
+        judge(response.status_code, body, message)
         if response.is_success:
             return body
-        message = f"HTTP {response.status_code} {secrets.hide(reason(body))[:300]}".strip()
         if response.status_code in (408, 429) or response.is_server_error:
             pause = response.headers.get("Retry-After", "")
             raise Passing(message, float(pause) if pause.isdecimal() else 0)

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from tasks.sources.files.words import MISSING, words
 
 _MONTHS = (
-    "jan ene gen|feb fev|mar mrz mrt maa|apr avr abr|may mai mag mei maj|jun juin giu|jul juil lug|"
-    "aug aou ago|sep set|oct okt ott out|nov|dec dez dic"
+    "jan ene gen sty tamm|feb fev lut helm|mar mrz mrt maa|apr avr abr kwi huht|may mai mag mei maj touk|"
+    "jun juin giu cze kesa|jul juil lug lipc lipi hein|aug aou ago sier elok|sep set wrz syys|"
+    "oct okt ott out pazd loka|nov marr|dec dez dic des grud joul"
 )
 MONTHS = {name: month for month, names in enumerate(_MONTHS.split("|"), 1) for name in names.split()}
 # These two are matched by both Python and Arrow.

@@ -13,12 +13,13 @@ from tasks.sources.files.time_columns import TimeColumns
 
 
 def from_parts(columns: TimeColumns) -> Stamps:
-    year, month, day = (columns.numbered(each) for each in (w.YEAR, w.MONTH, w.DAY))
-    month = month or next((each for each in columns.headers if w.slug(each) in w.MONTH), None)
+    year, month, day = _headers(columns)
+    if year and not month and (count := columns.numbered(w.DAY_OF_YEAR)):
+        return _from_day_of_year(columns, year, count)
     if not year or not month:
         raise PremonnError(
-            f"{columns.table.name} has no dates under {listed(columns.headers)}: "
-            "add a column of dates, or set time_columns, header_line or separator"
+            f"{columns.table.name} has no dates under {listed(columns.headers)}: add a column of dates, "
+            "or set time_columns to those of the year, the month, the day and the time, in that order"
         )
     years = columns.whole(year, 0, 2199)
     months = (
@@ -32,6 +33,27 @@ def from_parts(columns: TimeColumns) -> Stamps:
     stamps = Stamps.of(numbers.astype(np.int64) * DAY, timed=False)
     stamps.monthly = not day
     return stamps
+
+
+def _headers(columns: TimeColumns) -> tuple[str | None, str | None, str | None]:
+    year, month, day = (columns.numbered(each) for each in (w.YEAR, w.MONTH, w.DAY))
+    month = month or next((each for each in columns.headers if w.slug(each) in w.MONTH), None)
+    # Single letters count only together, since "D" may also be demand.
+    letters = {header.lower(): header for header in columns.headers}
+    if not month and "m" in letters and (year or "y" in letters):
+        return year or letters["y"], letters["m"], day or letters.get("d")
+    if not (year and month and day) and len(columns.unnamed()) >= 3:
+        year, month, day = columns.unnamed()[:3]
+    return year, month, day
+
+
+def _from_day_of_year(columns: TimeColumns, year: str, count: str) -> Stamps:
+    years = (columns.whole(year, 1900, 2199) - 1970).astype("datetime64[Y]")
+    days = years.astype("datetime64[D]") + (columns.whole(count, 1, 366) - 1)
+    columns.table.refuse(
+        count, days.astype("datetime64[Y]") != years, "is past the end of its year: correct it"
+    )
+    return Stamps.of(days.astype(np.int64) * DAY, timed=False)
 
 
 def _month_names(columns: TimeColumns, header: str) -> Ints:

@@ -34,6 +34,7 @@ class Stamps:
     ending: bool | None = None
     timed: bool = True
     monthly: bool = False
+    seconds: Ints | None = None  # how long each row lasts, where that is known; else zero
 
     @classmethod
     def of(cls, wall: Ints, offset: float = np.nan, timed: bool = True) -> "Stamps":
@@ -42,7 +43,8 @@ class Stamps:
     def take(self, rows: Ints | Flags | slice) -> "Stamps":
         until = self.until and self.until.take(rows)
         arrays = self.wall[rows], self.offset[rows], self.second[rows]
-        return Stamps(*arrays, until, self.step, self.ending, self.timed, self.monthly)
+        seconds = None if self.seconds is None else self.seconds[rows]
+        return Stamps(*arrays, until, self.step, self.ending, self.timed, self.monthly, seconds)
 
 
 def day_number(year: int, month: int, day: int) -> float:

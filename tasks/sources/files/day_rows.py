@@ -6,7 +6,7 @@ from models.types import Floats, Ints
 from tasks.settings.sources import ReadingOptions
 from tasks.sources.files.dates import DAY, Stamps
 from tasks.sources.files.numbers import read_numbers
-from tasks.sources.files.periods import numbered_periods
+from tasks.sources.files.periods import PADDING, is_padding, numbered_periods
 from tasks.sources.files.slot_headers import NUMBERED_SLOT, slot_seconds
 from tasks.sources.files.table import Table
 from tasks.sources.files.times import Times
@@ -26,8 +26,13 @@ def across_the_day(table: Table, times: Times, options: ReadingOptions) -> tuple
     else:
         index = np.array([int(found[2]) for each in times.slots if (found := NUMBERED_SLOT.fullmatch(each))])
         index, step = index - index.min(), 3600 // round(len(index) / 24)
+    filled = values[rows, slots]
+    kept = ~is_padding(days, index[slots], step, times.clock, lambda cells: filled[cells] == 0)
+    table.account.leave_values((~kept).sum(), PADDING)
+    rows, slots, days = rows[kept], slots[kept], days[kept]
     stamps, beyond = numbered_periods(days, index[slots], step, times.clock)
     if (beyond & (values[rows, slots] != 0)).any():
         problem = f"has more values than the day has periods in {times.clock}: correct it, or set timezone"
         table.fail(rows[beyond.argmax()], f"the row {problem}")
+    table.account.leave_values(beyond.sum(), PADDING)
     return rows[~beyond], stamps.take(~beyond), values[rows, slots][~beyond]

@@ -1,5 +1,7 @@
 """What `premonn inspect` and `premonn init` find in a file."""
 
+import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,23 +11,30 @@ from pydantic import ValidationError
 
 from models.clock import epoch_seconds
 from models.errors import PremonnError
-from tasks.settings.sources import WeatherSource
-from tasks.sources.files.load import NotLoad
-from tasks.sources.files.table import SeveralSeries, listed
-from tasks.sources.files.weather import variable_of
+from tasks.settings.sources import FileSource, WeatherSource
+from tasks.sources.files.account import listed, statement
+from tasks.sources.files.choice import NotLoad
+from tasks.sources.files.clock import if_fixed
+from tasks.sources.files.table import SeveralSeries
+from tasks.sources.files.weather_names import variable_of
 from tasks.sources.files.zones import fixed_clock
-from tasks.sources.reader import Parsed, read_load, read_weather
+from tasks.sources.reader import Parsed, parse_holidays, read_load, read_weather
 
 
-def options_from(pairs: list[str], timezone: str, **named: str | None) -> WeatherSource:
-    """Reading options from `name=value` arguments."""
-    given: dict[str, Any] = {name: value for name, value in named.items() if value is not None}
+def options_from(pairs: list[str], timezone: str, **named: str | list[str] | None) -> WeatherSource:
+    """Reading options from `name=value` arguments. A value may be written as in premonn.toml."""
+    given: dict[str, Any] = {
+        name: value[0] if isinstance(value, list) and len(value) == 1 else value
+        for name, value in named.items()
+        if value
+    }
     for pair in pairs:
-        name, equals, value = (part.strip(" \"'") for part in pair.partition("="))
+        name, equals, value = pair.partition("=")
+        name = name.strip(" \"'")
         if not equals or name == "path" or name not in WeatherSource.model_fields:
             names = listed([each for each in WeatherSource.model_fields if each != "path"])
             raise PremonnError(f'--set "{pair}" must be NAME=VALUE, where NAME is one of {names}')
-        given[name] = value.split(",") if name in ("time_columns", "missing") else value.replace("\\t", "\t")
+        given[name] = _value(name, value)
     try:
         WeatherSource(path="", timezone=timezone)
         return WeatherSource(path="", **given)
@@ -34,9 +43,18 @@ def options_from(pairs: list[str], timezone: str, **named: str | None) -> Weathe
         raise PremonnError(f"{first['loc'][0]}: {first['msg'].removeprefix('Value error, ')}") from None
 
 
+def _value(name: str, text: str) -> Any:
+    if text.strip().startswith("["):
+        with suppress(tomllib.TOMLDecodeError):
+            return tomllib.loads(f"value = {text}")["value"]
+    value = text.strip(" \"'") or (" " if name == "separator" else "")
+    return value.split(",") if name in ("time_columns", "missing") else value.replace("\\t", "\t")
+
+
 def read_any(path: Path, options: WeatherSource, timezone: str, one: bool, as_written: bool) -> Parsed:
     """Load or weather, with a `key` column. Unless `one` is wanted, several series are all read."""
-    if not (options.temperature_unit or variable_of(options.column or "")):
+    units = options.temperature_unit or options.wind_unit or options.radiation_unit
+    if not (units or any(map(variable_of, options.column_list))):
         try:
             return read_load(path, options, timezone, as_written=as_written)
         except SeveralSeries:
@@ -48,16 +66,23 @@ def read_any(path: Path, options: WeatherSource, timezone: str, one: bool, as_wr
         except NotLoad:
             pass
     parsed = read_weather(path, options, timezone, as_written)
+    parsed.facts = {"Content": "weather"} | parsed.facts
     frame = parsed.frame.assign(key=(parsed.frame["variable"] + " " + parsed.frame["station"]).str.strip())
-    if one and (warm := frame["variable"].str.startswith("temperature")).any():
-        frame = frame[warm]
-    if one and len(keys := list(frame["key"].unique())) > 1:
-        raise PremonnError(f"{path} holds several series, {listed(keys)}: set column or key to pick one")
+    if one:
+        variables = list(frame["variable"].unique())
+        first = min(variables, key=lambda each: (each != "temperature", not each.startswith("temperature")))
+        frame = frame[frame["variable"] == first]
+        if len(variables) > 1:
+            parsed.notes.append(f"Of {listed(variables)}, this is the {first}; set column for another.")
+        if len(stations := list(frame["station"].unique())) > 1:
+            names = list(dict.fromkeys(each.partition("/")[0] for each in stations))
+            cure = f"set key to one of {listed(names)}" if len(names) > 1 else "set column to one of them"
+            raise PremonnError(f"{path} holds the {first} of several stations: {cure}")
     parsed.frame = frame
     return parsed
 
 
-def clock_doubts(parsed: Parsed, options: WeatherSource, timezone: str) -> list[str]:
+def clock_doubts(parsed: Parsed, options: FileSource, timezone: str) -> list[str]:
     """Only a clock change shows whether times without an offset follow the seasons."""
     if options.timezone or "Named clock" in parsed.facts or parsed.facts.get("Clock") != timezone:
         return []
@@ -66,12 +91,12 @@ def clock_doubts(parsed: Parsed, options: WeatherSource, timezone: str) -> list[
     spanned = pd.date_range(first, last, freq="D").append(pd.DatetimeIndex([last]))
     year = pd.date_range(first, periods=12, freq="30D")
     seen, possible = ({each.utcoffset() for each in days.tz_convert(timezone)} for days in (spanned, year))
-    if len(seen) > 1 or len(possible) == 1:
+    is_load = "variable" not in parsed.frame
+    if len(seen) > 1 or (len(possible) == 1 and (is_load or not any(possible))):
         return []
-    winter = fixed_clock(min(possible).total_seconds())
+    cure = if_fixed(fixed_clock(min(possible).total_seconds()), is_load)
     return [
-        f"The file names no clock and spans no clock change, so it was assumed to follow {timezone}; "
-        f'if it keeps standard time all year, as some markets do, set its own timezone = "{winter}".'
+        f"The file names no clock and spans no clock change, so it was assumed to follow {timezone}; {cure}."
     ]
 
 
@@ -104,6 +129,21 @@ def description(parsed: Parsed, timezone: str) -> list[str]:
         hours = holes / pd.Timedelta(hours=1)
         longest = f"the longest {hours.max():,.6g} h from {local(ends[hours.idxmax()])}"
         facts["Gaps"] = f"{len(holes):,}, {hours.sum():,.6g} h in all; {longest}"
+    return report(facts, parsed)
+
+
+def holidays_description(path: Path, options: FileSource) -> list[str]:
+    parsed = parse_holidays(path, options)
+    days = parsed.frame["day"]
+    span = f", from {days.min()} to {days.max()}" if len(days) else ""
+    return report(parsed.facts | {"Holidays": f"{len(days):,}{span}"}, parsed)
+
+
+def report(facts: dict[str, str], parsed: Parsed) -> list[str]:
+    """The facts, then what became of each line and column, then the doubts."""
+    facts = facts | statement(parsed.accounts)
+    if parsed.passed_over:
+        facts["Passed over"] = listed(parsed.passed_over)
     lines = [f"{name + ':':14}{fact}" for name, fact in facts.items()]
     lines += [f"{'Doubt:':14}{note}" for note in parsed.notes] or [f"{'Doubts:':14}none"]
     return ["".join(each if each.isprintable() else " " for each in line) for line in lines]

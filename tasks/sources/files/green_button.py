@@ -1,45 +1,42 @@
 """Green Button (NAESB ESPI) XML as a table of intervals."""
 
-from xml.etree.ElementTree import Element, ParseError
+from collections import Counter
+from xml.etree.ElementTree import Element
 
 import numpy as np
-import pyarrow as pa
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
 
 from models.errors import PremonnError
+from tasks.sources.files.account import Account
+from tasks.sources.files.conventions import Conventions
 from tasks.sources.files.table import Findings, Table
+from tasks.sources.files.xml_documents import parse_xml
 
-MAX_XML_BYTES = 256 * 1024**2
 UNITS = {"72": "Wh", "38": "W"}
 FLOWS = {"1": "delivered", "4": "net", "19": "received"}
 REGISTERS = ("1", "2", "3")
 
 
 def read_green_button(name: str, data: bytes, found: Findings) -> Table:
-    if len(data) > MAX_XML_BYTES:
-        raise PremonnError(f"{name} holds more than {MAX_XML_BYTES:,} bytes of XML, the limit: split it")
-    try:
-        feed = fromstring(data.lstrip())
-    except DefusedXmlException:
-        raise PremonnError(
-            f"{name} declares XML entities, and none are allowed: remove its DOCTYPE"
-        ) from None
-    except (ParseError, LookupError, ValueError) as error:
-        raise PremonnError(f"{name} is not valid XML ({error}): download it again") from None
-    entries = feed.findall(".//{*}entry")
-    rows, headers, keys = list[tuple[str, ...]](), set(), dict[str, str]()
+    return green_button_table(name, parse_xml(name, data), found)
+
+
+def green_button_table(name: str, feed: Element, found: Findings) -> Table:
+    entries, account = feed.findall(".//{*}entry"), Account(name, "readings")
+    rows, numbers, headers, kinds = list[tuple[str, ...]](), list[int](), set(), dict[str, Element]()
     for entry in entries:
         if not (readings := entry.findall(".//{*}IntervalReading")):
             continue
         meter, kind = _reading_type(name, entry, entries)
+        own = range(account.total + 1, account.total + len(readings) + 1)
+        account.reach(own[-1])
         if not (unit := UNITS.get(_text(kind, "uom"))):
             found.note("Readings that are not in Wh or W were left out.")
+            account.leave(own, "not in Wh or W")
             continue
-        key = keys.setdefault(meter, f"{FLOWS.get(_text(kind, 'flowDirection'), 'meter')} {len(keys) + 1}")
+        kinds.setdefault(meter, kind)
         register = _text(kind, "accumulationBehaviour") in REGISTERS
         headers.add(f"{'register' if register else 'usage'} ({unit})")
-        for reading in readings:
+        for number, reading in zip(own, readings, strict=True):
             try:
                 start = int(_text(reading, "start"))
                 end = start + int(_text(reading, "duration") or _text(kind, "intervalLength"))
@@ -47,18 +44,58 @@ def read_green_button(name: str, data: bytes, found: Findings) -> Table:
                 scaled = value and f"{value}e{int(_text(kind, 'powerOfTenMultiplier') or 0)}"
             except ValueError:
                 raise PremonnError(
-                    f"{name}: IntervalReading {len(rows) + 1} has no valid start or duration: "
-                    "download it again"
+                    f"{name}: IntervalReading {number} has no valid start or duration: download it again"
                 ) from None
-            rows.append((str(start), str(end), key, scaled))
+            rows.append((str(start), str(end), meter, scaled))
+        numbers += own
     if len(headers) != 1:
         raise PremonnError(
-            f"{name} must be a Green Button file of electricity readings in one unit: export one"
+            f"{name} is XML, but neither ENTSO-E's load nor Green Button electricity in one unit: export one"
         )
     found.facts["Format"] = "Green Button XML"
-    cells = (pa.chunked_array([column]) for column in zip(*rows, strict=True))
-    columns = dict(zip(("start", "end", "meter", headers.pop()), cells, strict=True))
-    return Table(name, columns, np.arange(1, len(rows) + 1), found)
+    keys = _keys(kinds, entries)
+    starts, ends, meters, values = zip(*rows, strict=True)
+    cells = {"start": starts, "end": ends, "meter": [keys[each] for each in meters], headers.pop(): values}
+    table = Table.of(name, cells, np.array(numbers), found, account)
+    table.known = Conventions("Green Button", {"key_column": "meter"})
+    by_position = {f"{_flow(kinds[each])} {place}": keys[each] for place, each in enumerate(kinds, 1)}
+    table.former_names = {old: new for old, new in by_position.items() if old != new}
+    found.former_keys |= table.former_names
+    return table
+
+
+def _flow(kind: Element) -> str:
+    return FLOWS.get(_text(kind, "flowDirection"), "meter")
+
+
+def _keys(kinds: dict[str, Element], entries: list[Element]) -> dict[str, str]:
+    """By each MeterReading's link: its usage point and its flow, and more only where two would be alike."""
+    points = [entry for entry in entries if entry.find("{*}content/{*}UsagePoint") is not None]
+    parts = {}
+    for meter, kind in kinds.items():
+        collections = {
+            up for entry in entries if meter in _links(entry, "self") for up in _links(entry, "up")
+        }
+        owners = [
+            min(_links(each, "self"), default="") for each in points if collections & _links(each, "related")
+        ]
+        point = meter.partition("UsagePoint/")[2].partition("/")[0] or _last("".join(owners[:1]) or meter)
+        parts[meter] = [
+            f"{point} {_flow(kind)}".strip(),
+            f"{_text(kind, 'intervalLength')}s",
+            _last(meter),
+            meter,
+        ]
+    keys = {}
+    for length in range(4, 0, -1):
+        names = {meter: " ".join(own[:length]) for meter, own in parts.items()}
+        counts = Counter(names.values())
+        keys |= {meter: name for meter, name in names.items() if counts[name] == 1}
+    return keys
+
+
+def _last(link: str) -> str:
+    return link.rstrip("/").rpartition("/")[2]
 
 
 def _text(element: Element, tag: str) -> str:

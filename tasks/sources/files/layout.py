@@ -145,6 +145,9 @@ class Layout:
             return False
         return len(days_in(last)) == 1
 
+    def has_headings(self, rows: list[Row]) -> bool:
+        return any(self._is_heading(cells) for line, cells in rows[:HEAD_ROWS] if line >= self.first_line)
+
     def _is_remark(self, cells: list[str], at_foot: bool) -> bool:
         if tuple(cells) in self._repeated or (cells[0].startswith("#") and kind_of(cells[0]) == "text"):
             return True
@@ -183,6 +186,9 @@ class Layout:
         account.leave(lines, OPEN)
         names = distinct(self.headers, self.width)
         table = Table(self.name, dict(zip(names, columns, strict=True)), lines, found, self.preamble)
+        # Between the header and the first row.
+        above = [row for row in self.titles[-1:] if self.header_rows and row[0] > self.header_rows[-1][0]]
+        headings |= {line: days_in(cells[-1])[0] for line, cells in above if self._is_heading(cells)}
         table.account, table.headings = account, headings
         if len(self.header_rows) > 1:
             lowest = zip(distinct(self.header_rows[-1][1], self.width), names, strict=True)
@@ -207,7 +213,7 @@ class Layout:
             if not plain and self._is_remark(cells, at_foot=False):
                 remarks.append((line, cells))
             elif (undated or not plain) and self._is_heading(cells):
-                headings[line] = days_in(" ".join(cells))[0]
+                headings[line] = days_in(cells[-1])[0]
             else:
                 body.append((line, cells))
         account.leave([line for line, cells in remarks if tuple(cells) in self._repeated], HEADER)

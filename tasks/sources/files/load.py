@@ -1,209 +1,154 @@
-"""Picks a table's load, and turns energy and registers into mean power."""
+"""Turns a table's load into mean power, and adds up the parts of a series."""
 
 import re
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from models.errors import PremonnError
 from models.types import Floats, Ints
 from tasks.sources.files import words as w
+from tasks.sources.files.account import listed
+from tasks.sources.files.choice import choose, header_unit
 from tasks.sources.files.clock import Intervals
+from tasks.sources.files.dates import Stamps
+from tasks.sources.files.durations import hour_sums
 from tasks.sources.files.frames import Piece
+from tasks.sources.files.registers import advances, is_register
 from tasks.sources.files.series import Sheet
-from tasks.sources.files.table import SeveralSeries, listed, match
-from tasks.sources.files.weather import variable_of
-
-
-class NotLoad(PremonnError):
-    """The file holds weather."""
-
+from tasks.sources.files.steps import HOUR
+from tasks.sources.files.tariffs import MOST_SHARED
 
 SHORTEST_MONTH_SECONDS = 27 * 86400
-_UNIT_CELL = re.compile(r"[kMG]Wh?|Wh|.*[(\[][kMG]?Wh?[)\]]", re.I)
-_MULTIPLIER = re.compile(r"(万|\b1[ ,.]?000|thousand|million|billion|mio|mrd)s?\.? ?[kMG]Wh?", re.I)
+_MULTIPLIER = re.compile(r"(万|\b1[ ,.]?000|thousand|million|billion|mio|mrd)s?\.? ?([kMG])(Wh?)", re.I)
+_THOUSANDS = {"1": 1, "t": 1, "m": 2, "mrd": 3, "b": 3}
+
+# A column's header, and the rows, times and values of one of its keys.
+_Part = tuple[str, Ints, Stamps, Floats]
 
 
 def load_pieces(sheet: Sheet, all_keys: bool, as_written: bool, forecast: bool) -> Iterator[Piece]:
-    headers, keys = _choose(sheet, all_keys, forecast)
-    sheet.table.found.facts["Values"] = listed(headers)
-    for header in headers:
-        unit = _unit(sheet, header)
-        readings = sheet.readings(header, keys)
-        for key in list(readings):
-            rows, stamps, values = readings.pop(key)
-            register = _is_register(sheet, header, unit, stamps.wall, values)
-            placed = sheet.place(rows, stamps, values, instants=register)
-            if register:
-                placed = _advances(sheet, placed)
-            # A month's figure is its energy, unless a unit says otherwise.
-            monthly = unit is None and bool((placed.seconds >= SHORTEST_MONTH_SECONDS).all())
-            energy = register or monthly or (unit or "").endswith("h")
-            power, name = placed.value, unit
-            if energy and not as_written:
-                power, name = power * (3600 / placed.seconds), unit and unit.removesuffix("h")
-            meaning = (
-                "a cumulative register" if register else "energy per interval" if energy else "mean power"
-            )
-            sheet.table.found.facts["Unit"] = (
-                f"{unit}, {meaning}" if unit else "not stated; values kept as they are"
-            )
-            label = (header if len(headers) > 1 else key) if all_keys else ""
-            yield Piece.of(sheet, placed, power, name, key=label)
+    choice = choose(sheet, all_keys, forecast)
+    sheet.table.found.facts["Values"] = listed(list(choice.columns))
+    keys = [key for parts in choice.keys.values() for key in parts]
+    for column, headers in choice.columns.items():
+        readings = {header: sheet.readings(header, keys) for header in headers}
+        for name, own in choice.keys.items():
+            parts = [
+                (each, *readings[each].pop(key)) for each in headers for key in own if key in readings[each]
+            ]
+            if parts:
+                placed, unit = _series(sheet, parts, as_written)
+                label = (column if len(choice.columns) > 1 else name) if all_keys else ""
+                yield Piece.of(sheet, placed, placed.value, unit, key=label)
+    sheet.close("not chosen")
 
 
-def _choose(sheet: Sheet, all_keys: bool, forecast: bool) -> tuple[list[str], list[str]]:
-    table, column, key = sheet.table, sheet.options.column, sheet.options.key
-    keys = sheet.keys
-    # Either setting may name a zone, be it a column or a value of the key column.
-    if (
-        column
-        and not key
-        and column not in table.columns
-        and (column in keys or not match(column, sheet.headers))
-    ):
-        column, key = (None, column) if sheet.key_columns and match(column, keys) else (column, None)
-    if key and not column and not sheet.key_columns:
-        column, key = key, None
-    if key:
-        if not (found := match(key, keys)):
-            raise PremonnError(f'{table.name} has no series "{key}": set key to one of {listed(keys)}')
-        keys = [found]
-    if column and not sheet.times.slots:
-        if not (header := match(column, list(table.columns)) or match(column, sheet.headers)):
-            choices = listed(sheet.headers + [each for each in sheet.keys if each])
-            raise PremonnError(
-                f'{table.name} has no single column "{column}": set column to one of {choices}'
-            )
-        headers = [sheet.value_column(header)]
-    elif column and column != sheet.headers[0]:
-        raise PremonnError(f'{table.name} has no series "{column}": set key to one of {listed(keys)}')
-    else:
-        headers = _likely(sheet, all_keys and len(keys) == 1, forecast)
-    if len(keys) > 1 and not all_keys:
-        message = f"{table.name} holds several series: set key (or column) to one of {listed(keys)}"
-        raise SeveralSeries(message, zones=True)
-    return headers, keys
-
-
-def _likely(sheet: Sheet, every: bool, forecast: bool) -> list[str]:
-    table, headers = sheet.table, sheet.headers
-    if not headers:
+def _series(sheet: Sheet, parts: list[_Part], as_written: bool) -> tuple[Intervals, str | None]:
+    units = [_unit(sheet, header, rows) for header, rows, _, _ in parts]
+    unit = units[0]
+    if len({(each or "").partition("W")[1:] for each in units}) > 1:
+        names = listed([each or "no unit" for each in dict.fromkeys(units)])
         raise PremonnError(
-            f"{table.name} has no numbers beside its times under {listed(list(table.columns))}: "
-            "check the export, or set column or separator"
+            f"{sheet.table.name}: parts in {names} cannot be added up: choose others, or set unit"
         )
-    possible = [each for each in headers if not w.says(each, w.NOT_LOAD) and not variable_of(each)] or headers
-    possible = [each for each in possible if w.says(each, w.FORECAST) == forecast] or possible
-    if not forecast and w.says(possible[0], w.FORECAST):
-        table.found.note(
-            f'"{possible[0]}" is named like a forecast, but was read as measured load; '
-            "export the actual load, or set column to confirm it."
-        )
-    if every:
-        return possible
-    likely = [each for each in possible if w.says(each, w.LOAD)]
-    likely = (
-        likely
-        or [each for each in possible if _header_unit(sheet, each) or w.says(each, w.QUANTITY)]
-        or possible
+    # A tariff that is not in force stands still, and does not look like a register.
+    register = any(
+        is_register(sheet, header, unit, stamps.wall, values) for header, _, stamps, values in parts
     )
-    if all(map(variable_of, likely)) or _is_weather(headers):
-        raise NotLoad(f"{table.name} holds weather, not load: give it as weather, or set column")
-    if all(w.says(each, w.NOT_LOAD) and not w.says(each, w.LOAD) and not w.unit_in(each) for each in likely):
+    each_part = []
+    for (_, rows, stamps, values), own in zip(parts, units, strict=True):
+        placed = sheet.place(rows, stamps, values, instants=register)
+        placed = advances(sheet, placed) if register else placed
+        if unit and own and own != unit:
+            placed.value = (
+                placed.value * w.PREFIXES[own.partition("W")[0]] / w.PREFIXES[unit.partition("W")[0]]
+            )
+        each_part.append(placed)
+    placed = each_part[0] if len(parts) == 1 else _summed(sheet, each_part)
+    # A month's figure is its energy, unless a unit says otherwise.
+    monthly = unit is None and bool((placed.seconds >= SHORTEST_MONTH_SECONDS).all())
+    energy = register or monthly or (unit or "").endswith("h")
+    meaning = "a cumulative register" if register else "energy per interval" if energy else "mean power"
+    sheet.table.found.facts["Unit"] = f"{unit}, {meaning}" if unit else "not stated; values kept as they are"
+    if energy and not register and not sheet.states_lengths(parts[0][0]):
+        _widen_hour_sums(sheet, placed)
+    if energy and not as_written:
+        placed.value, unit = placed.value * (3600 / placed.seconds), unit and unit.removesuffix("h")
+    return placed, unit
+
+
+def _widen_hour_sums(sheet: Sheet, placed: Intervals) -> None:
+    ending = bool(sheet.clock.ending)
+    if (
+        len(placed.start) > 2
+        and (whole := hour_sums(placed.start, placed.seconds, placed.value, ending)).any()
+    ):
+        line = sheet.table.lines[placed.source[whole.argmax()]]
+        sheet.table.found.note(
+            f"Some rows are alone in their hour and as large as one, first on line {line}; each was taken "
+            f"to last the hour. If not, set interval_minutes = {placed.seconds[whole][0] / 60:g}."
+        )
+        placed.start = np.where(whole & ending, placed.start + placed.seconds - HOUR, placed.start)
+        placed.seconds = np.where(whole, HOUR, placed.seconds)
+
+
+def _summed(sheet: Sheet, parts: list[Intervals]) -> Intervals:
+    """Parts that take turns, as tariffs do, fill each other's gaps. Otherwise a sum needs them all."""
+    interval = ["start", "seconds", "issued"]
+    frames = [pd.DataFrame(vars(each)) for each in parts]
+    frames = [
+        each.assign(issued=0 if sheet.issued is None else sheet.issued[each["source"]]) for each in frames
+    ]
+    rows = pd.concat([each.drop_duplicates(interval, keep="last") for each in frames])
+    sums = rows.groupby(interval).agg(
+        value=("value", "sum"), source=("source", "last"), parts=("value", "size")
+    )
+    sums = sums.reset_index()
+    if (
+        (np.diff(sums["start"]) < sums["seconds"].to_numpy()[:-1]).any()
+        and sums["seconds"].nunique() > 1
+        and (len({int(np.median(each.seconds)) for each in parts if len(each.seconds)}) > 1)
+    ):
         raise PremonnError(
-            f"{table.name} has no load under {listed(headers)}: if one is the load, set column"
+            f"{sheet.table.name}: parts with different steps cannot be added up: choose others"
         )
-    likely = [each for each in likely if not w.says(each, w.EXPORT)] or likely
-    if len(likely) > 1:
-        message = (
-            f"{table.name} has several columns that could be the load: set column to one of {listed(headers)}"
-        )
-        raise SeveralSeries(message, zones=likely == possible and len(sheet.keys) == 1)
-    if len(headers) > 1:
-        others = listed([each for each in headers if each != likely[0]], 5)
-        table.found.note(f'The load is "{likely[0]}", not {others}; set column to change it.')
-        table.found.settings["column"] = likely[0]
-    return likely
+    whole = sums["parts"] == len(parts)
+    tariffs = not (
+        sheet.options.column_list[1:] or sheet.options.key_list[1:] or "," in "".join(sheet.options.key_list)
+    )
+    if not tariffs and not whole.all() and (sums["parts"] > 1).mean() > MOST_SHARED:
+        lacking = rows.merge(sums.loc[~whole, interval])["source"].to_numpy()
+        sheet.table.account.leave(sheet.table.lines[lacking], "that lack a part of the sum", after_all=True)
+        sums = sums[whole]
+    return Intervals(*(sums[name].to_numpy() for name in ("source", "start", "seconds", "value")))
 
 
-def _is_weather(headers: list[str]) -> bool:
-    if any(w.says(each, w.LOAD) or w.unit_in(each) for each in headers) or not any(map(variable_of, headers)):
-        return False
-    return bool(variable_of(headers[0])) or w.says(headers[0], w.WEATHER)
-
-
-def _header_unit(sheet: Sheet, header: str) -> str | None:
-    """Beside other columns, a bare W may be the west."""
-    return None if header == "W" and len(sheet.headers) > 1 else w.unit_in(header)
-
-
-def _unit(sheet: Sheet, header: str) -> str | None:
+def _unit(sheet: Sheet, header: str, rows: Ints) -> str | None:
     """From the setting, the header, a column of units, the cells themselves, or the title."""
-    table = sheet.table
-    if not sheet.options.unit and (factor := _MULTIPLIER.search(header)):
-        table.found.note(f'The factor "{factor[1]}" in "{header}" was not applied; set unit to the true one.')
-    if unit := sheet.options.unit or _header_unit(sheet, header):
-        return unit
-    places = [table.columns[each].unique().to_pylist() for each in table.columns if _holds_units(sheet, each)]
-    places.append(table.sample(header) if header in table.columns else sheet.times.slots)
-    places.append([cell for row in table.preamble for cell in row])
-    for texts in places:
-        units = {unit for text in texts if (unit := w.unit_in(text))}
+    if sheet.options.unit:
+        return sheet.options.unit
+    title = [cell for row in sheet.table.preamble for cell in row]
+    stated = [header] if header_unit(sheet, header) else []
+    for texts in [stated] if stated else [sheet.unit_texts(header, rows), title]:
+        units = {unit: text for text in texts if (unit := w.unit_in(text))}
         if len(units) == 1:
-            return units.pop()
-        if units and texts is not places[-1]:
+            _doubt_factor(sheet, *units.values())
+            return next(iter(units))
+        if units and texts is not title:
             raise PremonnError(
-                f"{table.name} mixes the units {listed(sorted(units))}: export them separately"
+                f"{sheet.table.name} mixes the units {listed(sorted(units))}: export them separately"
             )
     return None
 
 
-def _holds_units(sheet: Sheet, header: str) -> bool:
-    if sheet.table.kinds[header] != "text":
-        return False
-    if w.says(header, w.UNIT) and (header not in sheet.key_columns or w.slug(header) in w.UNIT):
-        return True
-    return header not in sheet.key_columns and all(map(_UNIT_CELL.fullmatch, sheet.table.sample(header)))
-
-
-def _is_register(sheet: Sheet, header: str, unit: str | None, wall: Ints, values: Floats) -> bool:
-    if sheet.options.cumulative is not None:
-        return sheet.options.cumulative
-    if unit and not unit.endswith("h"):
-        return False
-    present = ~np.isnan(values)
-    changes = np.diff(values[present][np.argsort(wall[present], kind="stable")])
-    # One that is called cumulative may start again each day.
-    resets = 0.05 if w.says(header, w.CUMULATIVE) else 0.01
-    if not (changes > 0).any() or (changes < 0).sum() > max(resets * len(changes), len(changes) > 8):
-        return False
-    if w.says(header, w.REGISTER) and (len(changes) > 8 or not w.says(header, w.QUANTITY)):
-        sheet.table.found.settings["cumulative"] = True
-        sheet.table.found.note(
-            f'"{header}" was read as a cumulative register; if not, set cumulative = false.'
+def _doubt_factor(sheet: Sheet, text: str) -> None:
+    if factor := _MULTIPLIER.search(text):
+        word = factor[1].lower()
+        place = "kmg".index(factor[2].lower()) + _THOUSANDS.get(word, _THOUSANDS.get(word[0], 9))
+        unit = "kMGT"[place : place + 1] + "W" + factor[3][1:].lower()
+        cure = (
+            f'set unit = "{unit}"' if unit[0] != "W" and unit != "TW" else f"forecasts are in {factor[0]} too"
         )
-        return True
-    if (
-        len(changes) >= 23
-        and (changes > 0).sum() > max(5, 20 * (changes < 0).sum())
-        and (changes < 0).mean() < 0.01
-    ):
-        doubt = f'"{header}" only rises, like a meter\'s register: set cumulative = true or false'
-        if unit:
-            raise PremonnError(f"{sheet.table.name}: {doubt}")
-        sheet.table.found.note(f"{doubt}. It was read as load.")
-    return False
-
-
-def _advances(sheet: Sheet, placed: Intervals) -> Intervals:
-    """What a register gained from each reading to the next. Gaps and resets give nothing."""
-    placed = placed.take(np.argsort(placed.start, kind="stable"))
-    gained, seconds = np.diff(placed.value), np.diff(placed.start)
-    if (gained < 0).any():
-        line = sheet.table.lines[placed.source[(gained < 0).argmax() + 1]]
-        sheet.table.found.note(f"The register falls, first on line {line}; those intervals were left out.")
-    # After a dip, the climb back is no consumption either.
-    rebound = np.append(False, (gained[:-1] < 0) & (gained[1:] >= -gained[:-1]))[: len(gained)]
-    usable = (gained >= 0) & ~rebound & (seconds > 0) & (seconds < 1.5 * placed.seconds[:-1])
-    return Intervals(placed.source[:-1], placed.start[:-1], seconds, gained).take(usable)
+        sheet.table.found.note(f'The factor "{factor[1]}" in "{text}" was not applied; {cure}.')

@@ -28,6 +28,11 @@ def matches(cells: pa.ChunkedArray, pattern: str) -> Flags:
 def read_numbers(table: Table, header: str, options: ReadingOptions) -> Floats:
     """NaN where a value is missing."""
     cells = table.columns[header]
+    pointed = options.decimal == "." or (options.decimal is None and table.separator in (",", None))
+    # Most large files hold nothing but numbers, none of which can be a mark such as -999.
+    values = _plain(cells) if pointed and not options.missing else None
+    if values is not None and len(values) and values.min() > -999 and values.max() < np.inf:
+        return values
     marks = pa.array(MISSING | {mark.lower() for mark in options.missing})
     cells = pa.chunked_array(
         [pc.if_else(pc.is_in(pc.utf8_lower(chunk), marks), None, chunk) for chunk in cells.chunks],

@@ -1,9 +1,11 @@
 """Times that are given as the number of an hour or a period within the day."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from models.errors import PremonnError
@@ -14,8 +16,9 @@ from tasks.sources.files import zones
 from tasks.sources.files.dates import DAY, Stamps
 from tasks.sources.files.numbers import matches, read_numbers
 from tasks.sources.files.table import Table
-from tasks.sources.files.time_columns import TimeColumns
+from tasks.sources.files.time_columns import CALENDAR, TimeColumns
 
+PADDING = "empty past the end of their day"
 _HOUR_RANGE = "^([0-2]?[0-9])[ \xa0]*[-–][ \xa0]*([0-2]?[0-9])$"
 _MARKED_HOUR = r"^(0?[1-4]) ?(?:[ABXabx*]|DST)$"
 
@@ -33,8 +36,10 @@ def add_period(columns: TimeColumns, days: Stamps, header: str, clock: str, extr
         stamps = Stamps.of(days.wall + numbers // 100 * 3600 + numbers % 100 * 60)
         stamps.ending = True if numbers.max() == 2400 else None
         return stamps
-    hourly = w.says(header, w.HOUR - {"hh"}) and not w.says(header, frozenset({"half", "quarter"}))
-    if minute := columns.numbered(w.MINUTE):
+    hourly = (
+        w.says(header, w.HOUR - {"hh"}) or (w.says(header, w.HOUR) and numbers.max() <= 25)
+    ) and not w.says(header, frozenset({"half", "quarter"}))
+    if minute := columns.numbered(w.MINUTE | {"mm"}) or "".join(columns.unnamed()[4:5]):
         return Stamps.of(days.wall + numbers * 3600 + columns.whole(minute, 0, 60) * 60)
     step = _period_step(columns.table, header, numbers, hourly, columns.options)
     if hourly and (part := columns.numbered(w.PERIOD)) not in (None, header):
@@ -58,11 +63,41 @@ def add_period(columns: TimeColumns, days: Stamps, header: str, clock: str, extr
         # The extra autumn hour is numbered as the repeated hour (2X), or as the one before it (2A).
         first, second = zones.offsets(days.wall[extra] + index[extra] * step, clock)
         index[extra] += first == second
-    stamps, beyond = numbered_periods(days.wall, index, step, clock)
+    padding = is_padding(days.wall, index, step, clock, lambda rows: _hold_nothing(columns, rows))
+    columns.table.drop(padding, PADDING)
+    stamps, beyond = numbered_periods(days.wall[~padding], index[~padding], step, clock)
     columns.table.refuse(
-        header, beyond, f"is past the end of its day in {clock}: correct it, or set timezone"
+        header,
+        beyond,
+        f"is past the end of its day in {clock}: correct it, or set timezone to the clock that the file keeps",
     )
     return stamps
+
+
+def is_padding(days: Ints, index: Ints, step: int, clock: str, empty: Callable[[Ints], Flags]) -> Flags:
+    """Empty periods past the end of a day, as where every day has an hour 25. `empty` judges given rows."""
+    late = np.flatnonzero((index + 1) * step > DAY - 3600)
+    length = zones.day_start(days[late] + DAY, clock) - zones.day_start(days[late], clock)
+    nothing, begins = empty(late), index[late] * step
+    # On the long day, an empty last hour after an empty one is as likely a reading.
+    idle = (length > DAY) & np.isin(days[late], days[late][nothing & (begins < DAY)])
+    padding = np.zeros(len(days), bool)
+    padding[late] = nothing & (begins >= np.minimum(length, DAY)) & ~idle
+    # On the short day, hour 24 is padding only if the day is numbered without a hole.
+    short = late[(length < DAY) & (begins < DAY)]
+    padding[short] &= ~np.isin(days[short], days[short][~padding[short]])
+    return padding
+
+
+def _hold_nothing(columns: TimeColumns, rows: Ints) -> Flags:
+    table, nothing = columns.table, np.ones(len(rows), bool)
+    for header in table.of_kind("number"):
+        if header not in columns.used and not w.says(header, w.KEY | w.LABEL | CALENDAR):
+            cells = table.columns[header].take(rows)
+            nothing &= (
+                matches(cells, r"^-?[0.,]*$") | pc.is_in(pc.utf8_lower(cells), pa.array(w.MISSING)).to_numpy()
+            )
+    return nothing
 
 
 def tidy_hours(table: Table, header: str) -> Ints:

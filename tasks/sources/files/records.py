@@ -20,15 +20,13 @@ _NO, _YES = {"0", "false", "no", "n", ""}, {"1", "true", "yes", "y", "x"}
 
 def holidays_in(table: Table, options: ReadingOptions) -> set[date]:
     """Every day listed, from a start to an end, or marked in a calendar's holiday column."""
-    times = read_times(table, options, "UTC")
-    stamps = times.stamps
-    table.account.use(each for each in times.used if each in table.columns)
+    stamps = read_times(table, options, "UTC").stamps
     first, last = stamps.wall // DAY, (stamps.until or stamps).wall // DAY
     if (bad := (last < first) | (last > first + 366)).any():
         table.fail(bad.argmax(), "a holiday must end within a year after it starts: correct it")
     table.account.read(table.lines)
     flags = [each for each in table.columns if w.says(each, frozenset({"holiday", "feiertag", "ferie"}))]
-    for header in [table.header(options.column, "column")] if options.column else flags:
+    for header in [table.header(each, "column") for each in options.column_list] or flags:
         marks = [text.lower() for text in table.columns[header].to_pylist()]
         if options.column or set(marks) <= _NO | _YES:
             marked = np.array([mark not in _NO for mark in marks])

@@ -1,49 +1,85 @@
 """Splits a table into series: by its value columns, and by the column that names a zone or station."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from models.errors import PremonnError
-from models.types import Floats, Ints
+from models.types import Flags, Floats, Ints
 from tasks.settings.sources import ReadingOptions
 from tasks.sources.files import words as w
+from tasks.sources.files.account import NO_VALUE, OTHER_SERIES, listed
 from tasks.sources.files.clock import Clock, Intervals
 from tasks.sources.files.dates import Stamps
 from tasks.sources.files.day_rows import across_the_day
+from tasks.sources.files.defaults import with_format_defaults
+from tasks.sources.files.durations import duration_columns, rows_covered, stated_seconds
+from tasks.sources.files.keys import Keys
 from tasks.sources.files.numbers import read_numbers
-from tasks.sources.files.steps import usual_step
-from tasks.sources.files.table import Table, encode, listed
+from tasks.sources.files.reshape import unpivot_days
+from tasks.sources.files.row_flags import drop_flagged
+from tasks.sources.files.steps import HOUR, usual_step
+from tasks.sources.files.table import Table
 from tasks.sources.files.times import read_times
 from tasks.sources.files.zones import day_start
 
 # The header of the values of a table with one row a day.
 ACROSS = "value"
-# With this share of its times repeated, a table holds several series.
-REPEATED = 0.3
+CONFLICTS = "Some times come again with another value"
+_UNIT_CELL = re.compile(r"[kMG]Wh?|Wh|.*[(\[][kMG]?Wh?[)\]]", re.I)
 
 
 class Sheet:
-    def __init__(self, table: Table, options: ReadingOptions, timezone: str, is_load: bool) -> None:
+    """A table with its times, its keys and its columns of values. `forecast` is as for `drop_flagged`."""
+
+    def __init__(
+        self,
+        table: Table,
+        options: ReadingOptions,
+        timezone: str,
+        is_load: bool,
+        forecast: bool | None = None,
+    ) -> None:
+        options = with_format_defaults(table, options, timezone)
         self.table, self.options, self.timezone = table, options, timezone
+        table.found.facts["Columns"] = listed(list(table.columns))
+        unpivot_days(table)
+        drop_flagged(table, options, forecast)
         self.times = read_times(table, options, timezone)
-        self.clock = Clock(table, options, self.times.clock, is_load)
+        self.clock = Clock(table, options, self.times.clock, is_load, every=self.times.stamps)
         self.issued = self._issue_times()
+        self._durations = [each for each in duration_columns(table) if each not in self.times.used]
         self.key_columns: list[str] = []
-        self.codes: Ints = np.zeros(len(table.lines), np.int32)
-        self.keys = [""]
-        self._find_keys()
-        free = [each for each in table.columns if each not in self.times.used + self.key_columns]
+        keys = self._find_keys()
+        self.key_columns, self.codes, self.keys = keys.columns, keys.codes, keys.names
+        free = [
+            each for each in table.columns if each not in self.times.used + keys.columns + self._durations
+        ]
         numeric = [each for each in free if table.kinds[each] == "number" or self._awaits_values(each)]
         measured = [each for each in numeric if not self._is_label(each)]
         self.headers = [ACROSS] if self.times.slots else measured or numeric
-        table.found.facts["Columns"] = listed(list(table.columns))
+        self._unit_columns = [each for each in table.columns if self._holds_units(each)]
         if self.key_columns:
             table.found.facts["Keys"] = f"{listed(self.keys)} under {listed(self.key_columns)}"
 
         for header in set(table.of_kind("date")) & set(self.times.used):
             table.columns[header] = pa.chunked_array([], pa.string())  # most of a large file's memory
         pa.default_memory_pool().release_unused()
+
+    def close(self, reason: str) -> None:
+        """Account for the lines and columns that nothing has read. `reason` is that for columns of numbers."""
+        table, account = self.table, self.table.account
+        account.use(self.key_columns)
+        if self.times.slots:
+            account.leave(table.lines, NO_VALUE)
+        why = {"number": reason, "empty": "empty", "text": "of text"}
+        for header, kind in table.kinds.items():
+            account.leave_columns([header], why.get(kind, "of other times"))
+        account.columns_read = [each for each in account.columns_read if each not in table.made]
 
     def _awaits_values(self, header: str) -> bool:
         """A load column that is blank or garbled must not pass the choice to its neighbour."""
@@ -56,7 +92,7 @@ class Sheet:
         if w.says(header, w.LOAD):
             return w.words(header)[-1] in w.IDENTIFIER
         sample = set(self.table.sample(header))
-        if 0 < len(sample) <= len(self.codes) / 4 and all(
+        if 0 < len(sample) <= len(self.table.lines) / 4 and all(
             text.isdigit() and len(text) > 9 for text in sample
         ):
             return True  # a meter's serial number
@@ -72,52 +108,49 @@ class Sheet:
         stated = issued.wall - np.nan_to_num(issued.offset).astype(np.int64)
         return np.where(np.isnan(issued.offset), day_start(issued.wall, self.times.clock), stated)
 
-    def _find_keys(self) -> None:
+    def _find_keys(self) -> Keys:
         table = self.table
+        keys = Keys(
+            table, {"wall": self.times.stamps.wall} | ({} if self.issued is None else {"issued": self.issued})
+        )
         if self.options.key_column:
-            self._split_by(table.header(self.options.key_column, "key_column"))
-            return
+            keys.split_by(table.header(self.options.key_column, "key_column"))
+            return keys
         labels = [each for each in table.of_kind("text") if not self._awaits_values(each)]
         labels += [each for each in table.of_kind("number") if self._is_label(each)]
-        labels = [each for each in labels if each not in self.times.used]
-        filler = w.KEY | {"id", "name", "code", "number", "load"}
-        named = [each for each in labels if w.says(each, w.KEY | {"name"}) and set(w.words(each)) <= filler]
-        if named:
-            self._split_by(max(named, key=lambda each: len(set(table.sample(each)))))
-        while others := [
-            each for each in labels if each not in self.key_columns and len(set(table.sample(each))) > 1
-        ]:
-            repeats = self._repeats(self.codes)
-            if repeats < REPEATED * len(self.codes):
-                break
-            scores = {}
-            for each in others:
-                codes, texts = encode(table.columns[each])
-                if len(texts) <= len(codes) / 2:
-                    scores[each] = self._repeats(self.codes.astype(np.int64) * len(texts) + codes)
-            if not scores or min(scores.values()) > repeats * 0.75:
-                break
-            self._split_by(min(scores, key=scores.__getitem__))
+        keys.find([each for each in labels if each not in self.times.used + table.flags])
+        return keys
 
-    def _repeats(self, codes: Ints) -> int:
-        rows = {
-            "key": codes,
-            "wall": self.times.stamps.wall,
-            "issued": 0 if self.issued is None else self.issued,
-        }
-        return int(pd.DataFrame(rows).duplicated().sum())
+    def _holds_units(self, header: str) -> bool:
+        if self.table.kinds[header] != "text":
+            return False
+        if w.says(header, w.UNIT) and (header not in self.key_columns or w.slug(header) in w.UNIT):
+            return True
+        return header not in self.key_columns and all(map(_UNIT_CELL.fullmatch, self.table.sample(header)))
 
-    def _split_by(self, header: str) -> None:
-        codes, texts = encode(self.table.columns[header])
-        if "" in texts and len(texts) > 1:
-            self.table.refuse(
-                header, codes == texts.index(""), "names no series: fill it in, or set key_column"
-            )
-        if len(self.keys) > 1:
-            codes, pairs = pd.factorize(self.codes.astype(np.int64) * len(texts) + codes)
-            texts = [f"{self.keys[pair // len(texts)]}/{texts[pair % len(texts)]}" for pair in pairs]
-        self.codes, self.keys = codes, texts
-        self.key_columns.append(header)
+    def _belonging(self, header: str, among: list[str]) -> str | None:
+        """Of the columns that describe values, the first to the right of these, or else the last."""
+        order = list(self.table.columns)
+        after = [each for each in among if header in order and order.index(each) > order.index(header)]
+        return next(iter(after or among[-1:]), None)
+
+    def unit_texts(self, header: str, rows: Ints) -> list[str]:
+        """Texts that may give the unit of these rows: a column of units, or else the cells themselves."""
+        if column := self._belonging(header, self._unit_columns):
+            self.table.account.use([column])
+            texts = pc.unique(self.table.columns[column].take(rows)).to_pylist()
+            if any(text.lower() not in w.MISSING for text in texts):
+                return texts
+        if header not in self.table.columns:
+            return self.times.slots
+        return self.table.columns[header].take(rows[:: max(len(rows) // 20, 1)]).to_pylist()
+
+    def states_lengths(self, header: str) -> bool:
+        stamps = self.times.stamps
+        return bool(self.options.interval_minutes or stamps.until or self._belonging(header, self._durations))
+
+    def numbers(self, header: str) -> Floats:
+        return read_numbers(self.table, header, self.options)
 
     def value_column(self, header: str) -> str:
         if self.table.kinds[header] == "date":
@@ -130,10 +163,17 @@ class Sheet:
             rows, stamps, values = across_the_day(self.table, self.times, self.options)
         else:
             rows, stamps = np.arange(len(self.codes), dtype=np.int32), self.times.stamps
-            values = read_numbers(self.table, header, self.options)
+            values = self.numbers(header)
+            self.table.account.use([header])
+            if column := self._belonging(header, self._durations):
+                stamps = replace(stamps, seconds=stated_seconds(self.table, column))
+                self.table.account.use([column])
         if len(self.keys) == 1:
             return {self.keys[0]: (rows, stamps, values)} if len(rows) else {}
         codes, wanted = self.codes[rows], set(keys)
+        if len(wanted) < len(self.keys):
+            others = np.array([key not in wanted for key in self.keys])[self.codes]
+            self.table.account.leave(self.table.lines[others], OTHER_SERIES)
         groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
         return {
             key: (rows[group], stamps.take(group), values[group])
@@ -155,19 +195,49 @@ class Sheet:
         return Intervals(*(np.concatenate([part[name] for part in parts]) for name in parts[0]))
 
     def _place(self, rows: Ints, stamps: Stamps, values: Floats, instants: bool) -> Intervals:
-        present = ~np.isnan(values)
-        if len(values) > 24 and abs(present.mean() - 0.5) < 0.02 and not (present[1:] & present[:-1]).any():
-            self.table.found.note("Every second row is empty, so each value was taken to last for two.")
-            rows, stamps, values = rows[present], stamps.take(present), values[present]
+        table, present = self.table, ~np.isnan(values)
+        if not present.all():
+            table.account.leave(table.lines[rows[~present]], NO_VALUE)
+            if not present.any():
+                return Intervals(rows[:0], stamps.wall[:0], stamps.wall[:0], values[:0])
+            kept, stamps = (present, stamps) if table.known.sparse else self._spread(stamps, present)
+            rows, stamps, values = rows[kept], stamps.take(kept), values[kept]
         placed = self.clock.place(stamps, values, rows, instants)
         placed.source = rows[placed.source]
         if np.isnan(placed.value).any():
             placed = placed.take(~np.isnan(placed.value))
-        return placed if (np.diff(placed.start) > 0).all() else self._without_copies(placed)
+        if not (np.diff(placed.start) > 0).all():
+            return self._without_copies(placed)
+        table.account.read(table.lines[placed.source])
+        return placed
+
+    def _spread(self, stamps: Stamps, present: Flags) -> tuple[Flags | slice, Stamps]:
+        """Values in every second or fourth row last for the blank rows too. Gives the rows that still count."""
+        if stamps.seconds is not None and stamps.seconds[present].all():
+            return (present if not stamps.seconds.all() else slice(None)), stamps
+        covered = rows_covered(present)
+        if stamps.until or self.options.interval_minutes or covered.max() == 1:
+            return slice(None), stamps
+        step = stamps.step or usual_step(stamps.wall)
+        covered[(covered * step > HOUR) & (covered != np.median(covered))] = 1
+        if covered.max() == 1 or covered.max() * step > 12 * HOUR:
+            return slice(None), stamps
+        self.table.found.note(
+            f"Values come only every {covered.max()} rows, so each was taken to last for as many; "
+            f"if not, set interval_minutes = {step / 60:g}."
+        )
+        seconds = np.zeros(len(present), np.int64)
+        seconds[present] = np.where(covered > 1, covered * step, 0)
+        return slice(None), replace(stamps, seconds=seconds)
 
     def _without_copies(self, placed: Intervals) -> Intervals:
+        account, lines = self.table.account, self.table.lines[placed.source]
         frame = pd.DataFrame({"start": placed.start, "seconds": placed.seconds, "value": placed.value})
         kept = ~frame.duplicated(keep="last").to_numpy()
+        replaced = frame.duplicated(["start", "seconds"], keep="last").to_numpy()
+        account.read(lines[~replaced])
+        account.leave(lines[~kept], "repeated later")
+        account.leave(lines[replaced], "replaced by a later value")
         placed, conflicts = placed.take(kept), frame[kept].duplicated(["start", "seconds"]).to_numpy()
         if conflicts.any():
             line = self.table.lines[placed.source[conflicts.argmax()]]
@@ -176,5 +246,5 @@ class Sheet:
                     f"{self.table.name}, line {line}: most times come more than once with different values: "
                     "set key_column to the column that tells the series apart, or time_columns"
                 )
-            self.table.found.note(f"Some times come again with another value, first on line {line}.")
+            self.table.found.note(f"{CONFLICTS}, first on line {line}; the last counts.")
         return placed

@@ -8,7 +8,7 @@ from tasks.sources.files.cells import parse_time
 from tasks.sources.files.dates import DAY
 from tasks.sources.files.table import Table, listed
 
-NUMBERED_SLOT = re.compile(r"(\D*?)(\d{1,3})(?:\.0)?\s?(?:[abxh*]|dst)?\**", re.I)
+NUMBERED_SLOT = re.compile(r"(\D*?)(\d{1,3})(?:\.0)?\s?(?:[abxh*時时시点]|dst)?\**", re.I)
 _SLOT_TIME = re.compile(
     r"\D*?(\d\d?:\d\d(?::00)?(?: ?[AP]M)?|\d\d? ?[AP]M|\d\d?(?= ?[-–] ?\d))(\s*[-–]\s*\d\d?(?::\d\d)?)?\D*",
     re.I,

@@ -1,6 +1,6 @@
 """A file's cells as text under their headers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NoReturn
@@ -12,8 +12,9 @@ import pyarrow.compute as pc
 from models.errors import PremonnError
 from models.types import Flags, Ints
 from tasks.sources.files.account import OPEN, Account, listed
-from tasks.sources.files.cells import kind_of, usual_kind
-from tasks.sources.files.words import slug, words
+from tasks.sources.files.cells import days_in, kind_of, usual_kind
+from tasks.sources.files.conventions import Conventions
+from tasks.sources.files.words import BOOKKEEPING, says, slug, words
 
 SAMPLE = 200
 
@@ -26,6 +27,15 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     settings: dict[str, str | bool] = field(default_factory=dict)
     accounts: list[Account] = field(default_factory=list)
+    # Sheets, and files of an archive, that were not read.
+    passed_over: list[str] = field(default_factory=list)
+    # From what an earlier release called a series, to its key now.
+    former_keys: dict[str, str] = field(default_factory=dict)
+    # By what wind and radiation of a stated unit were multiplied.
+    factors: dict[str, float] = field(default_factory=dict)
+
+    def pass_over(self, names: Iterable[str]) -> None:
+        self.passed_over += names
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -43,7 +53,7 @@ class SeveralSeries(PremonnError):
 def match(wanted: str, names: list[str]) -> str | None:
     """The one name that is meant: exactly, or but for case, spaces and units, or by its words."""
     tests = (
-        lambda name: name == wanted,
+        lambda name: wanted in (name, name[:80]),  # as messages cut it
         lambda name: "".join(words(name)) == "".join(words(wanted)),
         lambda name: slug(name).replace("_", "") == "".join(words(wanted)),
         lambda name: f" {' '.join(words(wanted))} " in f" {' '.join(words(name))} ",
@@ -73,10 +83,16 @@ class Table:
     headings: dict[int, str] = field(default_factory=dict)
     # From what an earlier release called a column or a series, to its name now.
     former_names: dict[str, str] = field(default_factory=dict)
+    known: Conventions = field(default_factory=Conventions)
+    # Columns that the file does not have as such, and those that flag rows.
+    made: set[str] = field(default_factory=set)
+    flags: list[str] = field(default_factory=list)
+    # A small file of another shape beside an archive's main one.
+    beside: bool = False
 
     @classmethod
     def of(
-        cls, name: str, cells: dict[str, Sequence[str]], lines: Ints, found: Findings, account: Account
+        cls, name: str, cells: Mapping[str, Sequence[str]], lines: Ints, found: Findings, account: Account
     ) -> "Table":
         account.leave(lines, OPEN)
         columns = {
@@ -94,11 +110,19 @@ class Table:
             if rows.all():
                 raise PremonnError(f"{self.name} has only lines {reason}: check that the export is complete")
             self.lines = self.lines[~rows]
-            self.columns = {header: cells.filter(~rows) for header, cells in self.columns.items()}
-            vars(self).pop("kinds", None)
+            self.replace({header: cells.filter(~rows) for header, cells in self.columns.items()})
+
+    def replace(self, columns: dict[str, pa.ChunkedArray]) -> None:
+        self.columns = columns
+        vars(self).pop("kinds", None)
+
+    def title_days(self) -> list[str]:
+        """The days that the title names, but for the day on which the file was made."""
+        rows = (" ".join(cells) for cells in self.preamble)
+        return list(dict.fromkeys(day for row in rows if not says(row, BOOKKEEPING) for day in days_in(row)))
 
     def fail(self, row: int | np.integer, problem: str) -> NoReturn:
-        raise PremonnError(f"{self.name}, line {self.lines[row]}: {problem}")
+        raise PremonnError(f"{self.name}, {self.account.noun.removesuffix('s')} {self.lines[row]}: {problem}")
 
     def refuse(self, header: str, bad: Flags, problem: str) -> None:
         """Stop at the first bad cell of a column, if there is one."""
@@ -107,12 +131,12 @@ class Table:
             self.fail(row, f'{self.columns[header][row].as_py()[:60]!r} under "{header}" {problem}')
 
     def header(self, wanted: str, setting: str) -> str:
-        if (found := match(wanted, list(self.columns))) is None:
+        if (found := self.former_names.get(wanted) or match(wanted, list(self.columns))) not in self.columns:
             raise PremonnError(
                 f'{self.name} has no single column "{wanted}": '
                 f"set {setting} to one of {listed(list(self.columns))}"
             )
-        return found
+        return str(found)
 
     def sample(self, header: str) -> list[str]:
         """Filled cells from all over a column."""

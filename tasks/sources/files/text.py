@@ -1,6 +1,5 @@
 """Delimited text: its encoding, its separator and its rows."""
 
-import codecs
 import csv
 import io
 import re
@@ -10,72 +9,84 @@ from itertools import islice
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
-from charset_normalizer import from_bytes
 
 from models.errors import PremonnError
 from tasks.settings.sources import ReadingOptions
+from tasks.sources.files import commas
 from tasks.sources.files.account import CONTINUED, Account
 from tasks.sources.files.cells import kind_of
-from tasks.sources.files.layout import HEAD_ROWS, Layout, Row, filled_rows
+from tasks.sources.files.code_pages import as_utf8
+from tasks.sources.files.headers import Row
+from tasks.sources.files.layout import HEAD_ROWS, Layout, TooManyCells, filled_rows
+from tasks.sources.files.publishers import ROW_FORMATS
 from tasks.sources.files.table import Findings, Table
 
 # Between a head and a tail of this size, Arrow reads the rows.
 EDGE_BYTES = 1 << 17
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# A time may be followed by anything, but not by the next cell.
+_UNSPLIT = re.compile(r'"|:\d\d.*(?:[;|\t]|,[^\d\s])')
 
 
 def read_text(
     name: str, data: bytes, options: ReadingOptions, found: Findings, shape: type[Layout] = Layout
 ) -> Table:
-    data = _as_utf8(name, data, options.encoding, found)
+    data = as_utf8(name, data, options.encoding, found)
     if b"\r\r\n" in data[:EDGE_BYTES]:
         data = data.replace(b"\r\r\n", b"\n")
-    separator = options.separator or _separator(data[:EDGE_BYTES].decode(errors="ignore"))
+    # Excel's own hint, on a line above the table.
+    hint = re.match(rb'"?sep=([\t;|,])"?[;,\t]*\r?\n', data)
+    separator = options.separator or (
+        hint[1].decode() if hint else _separator(data[:EDGE_BYTES].decode(errors="ignore"))
+    )
     found.facts["Format"] = f"text separated by {SEPARATORS.get(separator, repr(separator))}"
     if separator == " ":
         data, separator = re.sub(rb"[ \t]+", b"\t", re.sub(rb"(?m)^[ \t]+", b"", data)), "\t"
-    table = _in_bulk(name, data, separator, options, found) if shape is Layout else None
-    if table is None:
+    first = csv.reader(
+        (line[:200] for line in data[:20_000].decode(errors="ignore").splitlines()), delimiter=separator
+    )
+    head = filled_rows(enumerate(islice(first, 5)))
+    if known := next((each for each in ROW_FORMATS if each.recognises(head)), None):
         account = Account(name)
-        rows = _rows(data, separator, 0, account, found if shape is Layout else None)
-        table = shape(name, rows, options.header_line).table(rows, found, account=account)
+        table = known.read(_rows(data, separator, 0, account, None), options, found, account)
+    else:
+        bulk = _in_bulk(name, data, separator, options, found) if shape is Layout else None
+        table = bulk or _row_by_row(name, data, separator, options, found, shape)
     table.separator = separator
     return table
 
 
-def _as_utf8(name: str, data: bytes, encoding: str | None, found: Findings) -> bytes:
-    encoding = encoding or next((each for mark, each in _MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
+def _row_by_row(
+    name: str, data: bytes, separator: str, options: ReadingOptions, found: Findings, shape: type[Layout]
+) -> Table:
+    account = Account(name)
+    rows = _rows(data, separator, 0, account, found if shape is Layout else None)
+    layout = shape(name, rows, options.header_line)
+    if separator != "," or not layout.headers:
+        return layout.table(rows, found, account=account)
+    widths = {len(cells) for line, cells in rows if line >= layout.first_line}
+    if max(widths, default=0) != layout.width and (kept := commas.with_commas_kept(data)):
+        other = commas.restored(_rows(kept, separator, 0, Account(name), None))
+        other = [row for row, _ in zip(other, rows, strict=False)]
+        mended = shape(name, other, options.header_line)
+        if max((len(cells) for line, cells in other if line >= mended.first_line), default=0) == mended.width:
+            found.note("Commas that a space follows were taken as part of their cell.")
+            return mended.table(other, found, account=account)
+    if options.decimal:
+        rows = [
+            (line, commas.with_numbers_joined(cells, layout.width, options.decimal)) for line, cells in rows
+        ]
+        layout = shape(name, rows, options.header_line)
     try:
-        if encoding or not data.isascii():
-            data = data.decode(encoding or "utf-8").replace("\ufeff", "").encode()
-    except UnicodeError as error:
-        if encoding:
-            raise PremonnError(f"{name} is not {encoding} text ({error}): set encoding") from None
-        encoding = _code_page(data)
-        data = data.decode(encoding, errors="replace").encode()
-        found.note(f"The text is not UTF-8 and was read as {encoding}; if names look wrong, set encoding.")
-    found.facts["Encoding"] = encoding or "utf-8"
-    if (place := data.find(b"\0")) >= 0:
-        line = data.count(b"\n", 0, place) + 1
-        raise PremonnError(f"{name}, line {line}: this is not text: export it again as CSV, xlsx or Parquet")
-    return data.removesuffix(b"\x1a")
-
-
-def _code_page(data: bytes) -> str:
-    """Detection is unsure on a few accents, so it is asked only about whole words in another script."""
-    foreign = re.findall(rb"[\x80-\xff]{4,}", data[:EDGE_BYTES])
-    pages = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp1255", "cp1256"]
-    best = from_bytes(b" ".join(foreign), cp_isolation=pages).best() if foreign else None
-    return best.encoding if best else "cp1252"
+        return layout.table(rows, found, account=account)
+    except TooManyCells as error:
+        wide = next(cells for line, cells in rows if line >= layout.first_line and len(cells) > layout.width)
+        cures = [
+            f'; if commas mark {meaning}, set decimal = "{mark}"'
+            for mark, meaning in ((",", "decimals"), (".", "thousands"))
+            if len(commas.with_numbers_joined(wide, layout.width, mark)) == layout.width
+        ]
+        raise PremonnError(f"{error}{''.join(cures)}") from None
 
 
 def _separator(head: str) -> str:
@@ -86,7 +97,7 @@ def _separator(head: str) -> str:
         rows = (next(csv.reader([line], delimiter=separator), []) for line in lines)
         scores[separator] = sum(
             len(row) > 1
-            and any('"' not in cell and kind_of(cell.strip()) in ("date", "number") for cell in row)
+            and any(not _UNSPLIT.search(cell) and kind_of(cell.strip()) in ("date", "number") for cell in row)
             for row in rows
         )
     spaced = sum(
@@ -144,6 +155,12 @@ def _in_bulk(
     account = Account(name)
     rows = _rows(data[:begin], separator, 0, account, found)
     layout = Layout(name, rows, options.header_line)
+    if (
+        separator == ","
+        and max(len(cells) for _, cells in rows[-50:]) != layout.width
+        and b", " in data[:begin]
+    ):
+        return None
     before, count = data.count(b"\n", 0, begin), data.count(b"\n", begin, end)
     first = data[begin : data.find(b"\n", begin)].decode()
     width = max(layout.width, len(next(csv.reader(first.splitlines(), delimiter=separator), [])))
@@ -168,4 +185,6 @@ def _in_bulk(
         if any(not pc.utf8_trim_whitespace(chunk).equals(chunk) for chunk in cells.chunks):
             bulk = bulk.set_column(index, each, pc.utf8_trim_whitespace(cells))
     rows += _rows(data[end:], separator, before + count, account, found)
+    if layout.has_headings(rows) or any(len(cells) > layout.width for _, cells in rows[-50:]):
+        return None
     return layout.table(rows, found, (before + 1, bulk), account)

@@ -19,7 +19,14 @@ class TimeColumns:
         self.table, self.options = table, options
         named = [table.header(name, "time_columns") for name in options.time_columns or []]
         self.headers = named or list(table.columns)
+        self._named = named
         self.used: list[str] = []
+
+    def unnamed(self) -> list[str]:
+        """The columns of time_columns, if they are year, month and day by their place, whatever their names."""
+        first = self._named[:1] and self.table.sample(self._named[0])
+        years = first and all(re.fullmatch(r"(19|20)?\d\d", text) for text in first)
+        return [each for each in self._named if self.table.kinds[each] in ("number", "text")] if years else []
 
     def counts_time(self, header: str) -> bool:
         if self.table.kinds[header] != "number" or w.says(header, w.LOAD) or w.unit_in(header):
@@ -39,13 +46,18 @@ class TimeColumns:
             w.START
             | w.END
             | CALENDAR
-            | {"settlement", "trading", "of", "no", "number", "id", "local", "delivery"}
+            | {"settlement", "trading", "lst", "of", "no", "number", "id", "local", "delivery"}
         )
         for header in self.headers:
             rest = (
                 {word for word in w.words(header) if word.upper() not in zones.OFFSETS} - vocabulary - filler
             )
-            if self.table.kinds[header] == "number" and w.says(header, vocabulary) and not rest:
+            if (
+                self.table.kinds[header] == "number"
+                and w.says(header, vocabulary)
+                and not rest
+                and header not in self.used
+            ):
                 return header
         return None
 

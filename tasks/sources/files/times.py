@@ -11,9 +11,15 @@ from tasks.sources.files import zones
 from tasks.sources.files.date_parts import from_parts
 from tasks.sources.files.dates import DAY, DateReader, Stamps
 from tasks.sources.files.periods import add_period, tidy_hours
+from tasks.sources.files.reshape import date_each_row
 from tasks.sources.files.slot_headers import slot_headers
 from tasks.sources.files.table import Table, encode, listed
 from tasks.sources.files.time_columns import CALENDAR, TimeColumns
+
+ZONE_HEADERS = ("timezone", "tz", "zeitzone", "utcoffset", "tzcd", "aikavyohyke")
+_ENDS_IN_TITLE = re.compile(
+    r"(hour|interval|period)[ -]ending|end of (the |each )?(hour|interval|period)", re.I
+)
 
 
 @dataclass
@@ -42,14 +48,18 @@ class _Finder(TimeColumns):
 
     def times(self) -> Times:
         table = self.table
-        moments = [each for each in self.headers if table.kinds[each] == "date" or self.counts_time(each)]
-        issued = [each for each in table.of_kind("date") if w.says(each, w.ISSUED)]
-        moments = [each for each in moments if not w.says(each, w.ISSUED | w.BOOKKEEPING)] or moments[:1]
         slots = slot_headers(table)
         clocks = [each for each in self.headers if table.kinds[each] == "time"]
         period = self.numbered(w.HOUR) or self.numbered(w.PERIOD) or self.numbered(w.TIME - w.DAY - w.MONTH)
-        period = None if period in moments or slots else period
+        period = (
+            None if slots or (period and self.counts_time(period)) else period or "".join(self.unnamed()[3:4])
+        )
         divided = bool(slots or clocks or period)
+        if (clocks or period) and not slots:
+            self._date_rows(clocks or [str(period)])
+        moments = [each for each in self.headers if table.kinds[each] == "date" or self.counts_time(each)]
+        issued = [each for each in table.of_kind("date") if w.says(each, w.ISSUED)]
+        moments = [each for each in moments if not w.says(each, w.ISSUED | w.BOOKKEEPING)] or moments[:1]
         stamps = self._from_moments(moments, divided) if moments else from_parts(self)
         midnights = stamps.until is None and not (stamps.wall % DAY).any()
         slots = slots if midnights else []
@@ -60,10 +70,10 @@ class _Finder(TimeColumns):
         if midnights and clocks and not slots:
             stamps = self._add_clock(stamps, clocks)
         named = self.options.timezone
-        for header in self.used:
+        for header in [*self.used, *filter(None, [period])]:
             named = named or zones.clock_in_header(header, self.timezone)
-        named = named or zones.clock_in_preamble(table.preamble)
-        if named and not self.options.timezone:
+        named = named or zones.clock_in_preamble(table.preamble, self.timezone)
+        if named and (not self.options.timezone or table.known.options.get("timezone")):
             table.found.facts["Named clock"] = named
         clock = named or self.timezone
         if midnights and period and not clocks:
@@ -71,7 +81,7 @@ class _Finder(TimeColumns):
         if stamps.ending is None and stamps.until is None:
             if any(w.says(each, w.START) for each in self.used):
                 stamps.ending = False
-            elif any(w.says(each, w.END) for each in self.used):
+            elif any(w.says(each, w.END) for each in self.used) or _ENDS_IN_TITLE.search(str(table.preamble)):
                 stamps.ending = True
         self._add_zones(stamps)
         table.found.facts["Time columns"] = listed(self.used) + (
@@ -79,7 +89,20 @@ class _Finder(TimeColumns):
         )
         vintages = self.dates.read(issued[0]) if issued and issued[0] not in self.used else None
         calendar = [each for each in table.columns if set(w.words(each)) <= CALENDAR]
+        table.account.use(each for each in [*self.used, *slots, *issued[:1]] if each not in table.made)
         return Times(stamps, clock, [*self.used, *moments, *slots, *calendar], slots, vintages)
+
+    def _date_rows(self, within_day: list[str]) -> None:
+        table = self.table
+        elsewhere = self.numbered(w.YEAR) or self.unnamed() or any(map(self.counts_time, self.headers))
+        if table.of_kind("date") or not (elsewhere or "y" in map(str.lower, self.headers)):
+            lines = table.lines
+            date_each_row(table, within_day)
+            self.headers = [*self.headers, *(each for each in table.made if each not in self.headers)]
+            self.marked = {
+                header: np.flatnonzero(np.isin(table.lines, lines[rows])) if len(rows) else rows
+                for header, rows in self.marked.items()
+            }
 
     def _from_moments(self, moments: list[str], divided: bool) -> Stamps:
         def rank(header: str) -> tuple[bool, ...]:
@@ -128,7 +151,7 @@ class _Finder(TimeColumns):
         """A column of zone abbreviations or offsets."""
         for header in self.table.columns:
             sample = {text.upper() for text in self.table.sample(header)}
-            named = w.slug(header).replace("_", "") in ("timezone", "tz", "zeitzone", "utcoffset", "tzcd")
+            named = w.slug(header).replace("_", "") in ZONE_HEADERS
             if sample and (
                 named or sample <= set(zones.OFFSETS) - {"WEST", "Z", "EST"} or sample == {"EST", "EDT"}
             ):

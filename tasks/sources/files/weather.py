@@ -1,116 +1,181 @@
-"""Names a table's weather variables and stations, and turns temperatures into degrees Celsius."""
+"""Names a table's weather variables and stations, and converts their units."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from models.errors import PremonnError
+from models.types import Floats
 from tasks.sources.files import words as w
+from tasks.sources.files.account import listed
 from tasks.sources.files.clock import Intervals
+from tasks.sources.files.conventions import Measure
 from tasks.sources.files.frames import Piece
-from tasks.sources.files.series import ACROSS, Sheet
-from tasks.sources.files.table import listed, match
+from tasks.sources.files.series import Sheet
+from tasks.sources.files.table import match
+from tasks.sources.files.weather_names import station_in, variable_of
+from tasks.sources.files.weather_units import SCALES, STORED, factor_of, unit_of
 
-SCALES = {"C": (0.0, 1.0), "F": (32.0, 1.8), "K": (273.15, 1.0)}
-_NAMES = {
-    "temperature": r"(air|luft|max|min|mean|avg)?temp(eratur[ea]?|[cf]|max|min)?"
-    r"|t2m|tavg|tmean|tmax|tmin|tmp[cf]?|drybulb|dry bulb|tt tu",
-    "humidity": r"humidity|rh|rhum|relh|humidite|humedad|luftfeuchte|rf tu",
-    "wind": r"wind ?speed|wspd|windgeschwindigkeit|^wind( (m s|km h|mph|kn|\d+))?$",
-    "radiation": r"radiation|irradiance|ghi|globalstrahlung",
-}
-_OTHERS = r"apparent|feels|dew|dewpoint|soil|wet|water|sea|days|quality|flag|gusts?|direction|direct|diffuse"
-_NO_STATION = r"\d+m|air|max(imum)?|min(imum)?|mean|avg|average|daily"
-_NO_STATION += r"|deg(rees?)?|[cfk]|celsius|fahrenheit|kelvin|relative|forecast"
+TEMPERATURES = ("temperature", "temperature_max", "temperature_min")
 
 
-def variable_of(header: str) -> str | None:
-    text = " ".join(w.words(re.sub(r"(?<=[a-z]{4})(?=\d+$)", " ", header)))
-    if re.search(rf"\b({_OTHERS})\b", text):
-        return None
-    name = next((name for name, pattern in _NAMES.items() if re.search(rf"\b({pattern})\b", text)), None)
-    if name is None and re.search(r"°\s?[CF]\b|^[Tt]$", header):
-        name = "temperature"
-    if name == "temperature" and (extreme := re.search(r"\b(?:t|temp)?(max|min)(imum|temp)?\b", text)):
-        return f"temperature_{extreme[1]}"
-    return name
-
-
-def _scale_in(header: str) -> str | None:
-    found = re.search(
-        r"(?:\b|_|deg|temp|tmp)(c|f|k|celsius|fahrenheit|kelvin)(?:\W*$|[)\]])|°\s?([cf])", header.lower()
-    )
-    return (found[1] or found[2])[0].upper() if found else None
-
-
-def _station(header: str, variable: str) -> str:
-    text = re.sub(_NAMES[variable.split("_")[0]], " ", w.slug(header).replace("_", " "), count=1)
-    return "_".join(word for word in text.split() if not re.fullmatch(_NO_STATION, word)) or w.slug(header)
-
-
-def _names(sheet: Sheet) -> dict[str, tuple[str, str]]:
-    """Each value column's variable and station."""
-    table, headers = sheet.table, sheet.headers
-    if sheet.options.column and not sheet.times.slots:
-        header = sheet.value_column(table.header(sheet.options.column, "column"))
-        return {header: (variable_of(header) or "temperature", "")}
-    known = {header: variable for header in headers if (variable := variable_of(header))}
-    if not known:
-        if not headers or any(w.says(each, w.LOAD) for each in headers):
-            raise PremonnError(f"{table.name} has no weather under {listed(list(table.columns))}: set column")
-        table.found.note("No header names a weather variable, so all values were taken to be temperatures.")
-        return {each: ("temperature", w.slug(each) if len(headers) > 1 else "") for each in headers}
-    counts = Counter(known.values())
-    others = [each for each in headers if not w.says(each, w.LOAD | {"days"})]
-    names = {each: (w.slug(each), "") for each in others}
-    names |= {each: (name, _station(each, name) if counts[name] > 1 else "") for each, name in known.items()}
-    taken = Counter(names.values())
-    return {
-        each: pair if taken[pair] == 1 else (pair[0], "_".join(w.words(each))) for each, pair in names.items()
-    }
+class _Column(NamedTuple):
+    measure: Measure
+    station: str = ""
 
 
 def weather_pieces(sheet: Sheet, scale: str | None, as_written: bool) -> Iterator[Piece]:
-    keys = sheet.keys
-    if wanted := sheet.options.key or (sheet.times.slots and sheet.options.column):
-        if not (found := match(str(wanted), keys)):
-            raise PremonnError(
-                f'{sheet.table.name} has no station "{wanted}": set key to one of {listed(keys)}'
-            )
-        keys = [found]
-    names = _names(sheet)
-    sheet.table.found.facts["Values"] = ", ".join(f'"{each}" as {name}' for each, (name, _) in names.items())
-    for header, (variable, station) in names.items():
+    """`scale` is the unit of temperatures, if the user has set it."""
+    columns, keys = _chosen(sheet)
+    facts = sheet.table.found.facts
+    facts["Values"] = ", ".join(f'"{header}" as {each.measure.variable}' for header, each in columns.items())
+    units = {}
+    for header, (measure, station) in columns.items():
         for key, (rows, stamps, values) in sheet.readings(header, keys).items():
             placed = sheet.place(rows, stamps, values)
-            value = placed.value
-            if variable in ("temperature", "temperature_max", "temperature_min") and len(value):
-                zero, degree = SCALES[scale or _scale(sheet, header, placed, as_written)]
+            placed.value = np.round(placed.value * measure.scale, 9) if measure.scale != 1 else placed.value
+            # A row for each variable and time: the key names the variable.
+            named = variable_of(key) if header == sheet.headers[0] and not variable_of(header) else None
+            variable, value = named or measure.variable, placed.value
+            texts = [header, key if named else "", *sheet.unit_texts(header, rows)]
+            unit = measure.unit or next(filter(None, (unit_of(variable, each) for each in texts)), None)
+            if variable in TEMPERATURES and len(value):
+                unit = scale or unit or _guessed_scale(sheet, header, placed, as_written)
+                zero, degree = SCALES[unit or "C"]
                 value = value if as_written else (value - zero) / degree
-            place = "/".join(each for each in (key if len(keys) > 1 else "", station) if each)
+                units["temperature"] = f"degrees {unit}" if unit else "not stated; taken as degrees C"
+            elif variable in STORED and len(value):
+                unit = getattr(sheet.options, f"{variable}_unit", None) or unit
+                converted = _converted(sheet, header, variable, unit, placed)
+                value = value if as_written else converted
+                units[variable] = f"{variable} in {unit or 'no stated unit'}"
+            place = "/".join(each for each in (key if len(keys) > 1 and not named else "", station) if each)
             yield Piece.of(sheet, placed, value, None, variable=variable, station=place)
+    if units:
+        facts["Unit"] = ", ".join(units.values())
+    known = sheet.table.known.weather or {}
+    sheet.table.account.leave_columns(known, "not chosen")
+    sheet.close("not a variable that premonn uses" if known else "not chosen")
 
 
-def _scale(sheet: Sheet, header: str, placed: Intervals, as_written: bool) -> str:
+def _chosen(sheet: Sheet) -> tuple[dict[str, _Column], list[str]]:
+    """The columns and the keys. Either setting may name a station, with or without its variable."""
+    table, options = sheet.table, sheet.options
+    stations, headers = options.key_list, options.column_list
+    is_column = headers and (headers[0] in table.former_names or match(headers[0], list(table.columns)))
+    if headers and not stations and (sheet.times.slots or not is_column):
+        stations, headers = headers, []
+    columns = _named(sheet, headers) if headers else _columns(sheet)
+    if not stations:
+        return columns, sheet.keys
+    in_columns = {each.station for each in columns.values()} - {""}
+    offered = [each for each in sheet.keys if each] or sorted(in_columns)
+    found = []
+    for name in stations:
+        bare = re.sub(r"^(temperature(_max|_min)?|humidity|wind|radiation) ", "", name)
+        if not (station := match(name, offered) or match(bare, offered)):
+            cure = (
+                f"set key to one of {listed(offered)}"
+                if offered
+                else f"set column to one of {listed(sheet.headers)}"
+            )
+            raise PremonnError(f'{table.name} has no station or column "{name}": {cure}')
+        found.append(station)
+    if sheet.key_columns:
+        return columns, found
+    kept = {header: each for header, each in columns.items() if each.station in (*found, "")}
+    return {h: each._replace(station="") if len(found) == 1 else each for h, each in kept.items()}, sheet.keys
+
+
+def _named(sheet: Sheet, wanted: list[str]) -> dict[str, _Column]:
+    table, known = sheet.table, sheet.table.known.weather
+    headers = [sheet.value_column(table.header(each, "column")) for each in wanted]
+    if known is None:
+        return _with_stations({each: Measure(variable_of(each) or "temperature") for each in headers})
+    return _with_stations({each: known.get(each, Measure(f"{w.slug(each)} as written")) for each in headers})
+
+
+def _columns(sheet: Sheet) -> dict[str, _Column]:
+    table, headers = sheet.table, sheet.headers
+    if table.known.weather is not None:
+        if not table.known.weather:
+            raise PremonnError(
+                f"{table.name} has no temperature, humidity, wind or radiation under "
+                f"{listed(list(table.columns))}: download one of those"
+            )
+        return _with_stations(table.known.weather)
+    known = {header: Measure(variable) for header in headers if (variable := variable_of(header))}
+    if not known:
+        if not headers or any(w.says(each, w.LOAD) for each in headers):
+            raise PremonnError(f"{table.name} has no weather under {listed(list(table.columns))}: set column")
+        if any(map(variable_of, sheet.keys)):
+            return {headers[0]: _Column(Measure("other"))}
+        titled = {variable_of(cell) for cells in table.preamble for cell in cells if len(cell) > 2} - {None}
+        variable = str(titled.pop()) if len(titled) == 1 else "temperature"
+        table.found.note(f"No header names a weather variable, so all values were taken to be {variable}.")
+        return {
+            each: _Column(Measure(variable), w.slug(each) if len(headers) > 1 else "") for each in headers
+        }
+    others = [each for each in headers if not w.says(each, w.LOAD | {"days"})]
+    return _with_stations({each: Measure(w.slug(each)) for each in others} | known)
+
+
+def _with_stations(measures: dict[str, Measure]) -> dict[str, _Column]:
+    """Columns of the same variable are stations, named by what else their headers say."""
+    counts = Counter(each.variable for each in measures.values())
+    stations = {
+        header: station_in(header, each.variable) if counts[each.variable] > 1 and variable_of(header) else ""
+        for header, each in measures.items()
+    }
+    taken = Counter((measures[header].variable, station) for header, station in stations.items())
+    return {
+        header: _Column(
+            each,
+            stations[header] if taken[each.variable, stations[header]] == 1 else "_".join(w.words(header)),
+        )
+        for header, each in measures.items()
+    }
+
+
+def _converted(sheet: Sheet, header: str, variable: str, unit: str | None, placed: Intervals) -> Floats:
+    found = sheet.table.found
+    if unit is None:
+        other = "km/h" if variable == "wind" else "J/cm2"
+        found.note(
+            f'"{header}" has no unit and was taken to be in {STORED[variable]}; '
+            f'set {variable}_unit = "{STORED[variable]}", or another such as "{other}".'
+        )
+        return placed.value
+    found.factors[variable] = float(factor_of(unit, float(np.median(placed.seconds))))
+    return placed.value * factor_of(unit, placed.seconds)
+
+
+def _guessed_scale(sheet: Sheet, header: str, placed: Intervals, as_written: bool) -> str | None:
     table, values = sheet.table, placed.value
-    scale = _scale_in(header) or (_scale_in(table.sample(header)[0]) if header != ACROSS else None)
-    if scale is None and 200 < np.median(values) < 330 and np.ptp(values) < 100:
-        scale = "K"
-        table.found.note(f'"{header}" was read as kelvin; if it is not, set temperature_unit.')
-    if scale is None and (values > 55).sum() > max(2, len(values) / 10):
-        doubt = f'"{header}" reaches {values.max():g}, too hot for Celsius: set temperature_unit = "F"'
+    if 200 < np.median(values) < 330 and np.ptp(values) < 100:
+        table.found.note(
+            f'"{header}" was read as kelvin; if it is in tenths of °C, set temperature_unit = "0.1C".'
+        )
+        return "K"
+    if (values > 55).sum() > max(2, len(values) / 10):
+        tenths = 'if it is in tenths of °C, set temperature_unit = "0.1C"'
+        cure = 'if it is Fahrenheit, set temperature_unit = "F"' + f"; {tenths}" * bool(
+            (values % 1 == 0).all()
+        )
+        cure = tenths if np.quantile(values, 0.95) > 135 else cure
+        doubt = f'"{header}" reaches {values.max():g}, too hot for Celsius: {cure}'
         if not as_written:
             raise PremonnError(f"{table.name}: {doubt}")
         table.found.note(doubt)
-    elif scale is None and _may_be_fahrenheit(placed, sheet.timezone):
+    elif table.known.name or _may_be_fahrenheit(placed, sheet.timezone):
         table.found.note(
             "Temperatures have no unit and were read as Celsius, but may be Fahrenheit: "
-            'set temperature_unit = "C" or "F".'
+            'set temperature_unit = "C" or "F", or "0.1C" for tenths.'
         )
-    table.found.facts["Unit"] = f"degrees {scale}" if scale else "not stated; taken as degrees C"
-    return scale or "C"
+    return None
 
 
 def _may_be_fahrenheit(placed: Intervals, timezone: str) -> bool:

@@ -5,50 +5,87 @@ import unicodedata
 from functools import lru_cache
 
 
-def _any(text: str) -> frozenset[str]:
+def vocabulary(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-LOAD = _any(
+LOAD = vocabulary(
     "load demand totaldemand consumption usage nd tsd last netzlast lastgang verbrauch stromverbrauch "
     "consommation consumo demanda carga carico fabbisogno verbruik forbruk forbrug forbrukning kulutus "
-    "zapotrzebowanie zatizeni sahkonkulutus"
+    "zapotrzebowanie zatizeni sahkonkulutus afname offtake bezug tuketim φορτιο нагрузка потребление "
+    "需要 使用量 使用電力 电力负荷 负荷 負荷 負載 用电 用電 수요 부하 사용량"
 )
-QUANTITY = _any(
-    "value values actual power energy wert leistung valeur valor puissance reading quantity volume"
+QUANTITY = vocabulary(
+    "value values actual power energy wert leistung valeur valor puissance reading quantity volume 実績"
 )
-EXPORT = _any("export exported received einspeisung injection teruglevering")
-FORECAST = _any("forecast forecasted prevision prognose prevista programada predicted prognoza ahead")
-NOT_LOAD = _any(
-    "price rrp cost eur usd gbp preis prix precio residual residuallast kvar kvarh mvar voltage factor"
+EXPORT = vocabulary(
+    "export exported received einspeisung injection injectie teruglevering rucklieferung lieferung inyeccion"
 )
-KEY = _any("zone region area station meter series site feeder substation nmi mpan lclid unique respondent")
-LABEL = _any(
+FORECAST = vocabulary(
+    "forecast forecasted prevision prognose prevista programada predicted prognoza ahead 予測 予想 预测 예측"
+)
+NOT_LOAD = vocabulary(
+    "price rrp cost eur usd gbp preis prix precio residual residuallast kvar kvarh mvar voltage factor "
+    "reactive reactief reativa reactiva blindleistung"
+)
+KEY = vocabulary(
+    "zone region area station meter series site feeder substation nmi mpan lclid unique respondent"
+)
+LABEL = vocabulary(
     "id ptid code number no nr flag quality status version latitude longitude lat lon weekday dow week"
 )
-IDENTIFIER = _any("id type code flag status quality")
-UNIT = _any("unit units uom einheit unite unidad eenheid enhet")
-ISSUED = _any("issued issue vintage published publish")
-BOOKKEEPING = _any("created updated modified exported creation update revision revised")
-START = _any(
+IDENTIFIER = vocabulary("id type code flag status quality")
+UNIT = vocabulary("unit units uom einheit unite unidad eenheid enhet")
+ISSUED = vocabulary("issued issue vintage published publish")
+BOOKKEEPING = vocabulary(
+    "created updated modified exported creation update revision revised generated printed downloaded erstellt"
+)
+START = vocabulary(
     "start starting begin beginning from von beginn debut desde inicio inizio van fra fran alkuaika hb"
 )
-END = _any("end ending ended to bis ende fin hasta fine tot til till lopetusaika until he")
-TIME = _any(
-    "time timestamp datetime date epoch unix unixtime ts ds dt utc datum zeit zeitstempel uhrzeit heure "
-    "heures hora fecha data day start end period month tid"
+END = vocabulary(
+    "end ending ended to bis ende fin hasta fine tot til till lopetusaika until he fim eind einde slut loppu 終了"
 )
-DATE = _any("date day datum tag data fecha jour dia dato dag pvm 日付 年月日 日期 날짜 일자")
-HOUR = _any("hour hours hr he hb stunde heure hora ora uur godzina godz hh h")
-PERIOD = _any("period sp interval periodo periode slot block quarter halfhour tp")
-MINUTE = _any("minute minutes min mi")
-YEAR = _any("year yr yyyy jahr annee ano anno")
-MONTH = _any("month mo mm mon monat mois mes mese")
-DAY = _any("day dy dd tag jour dia giorno")
-CUMULATIVE = _any("cumulative cumulated accumulated zahlerstand zaehlerstand odometer meterstand")
-REGISTER = CUMULATIVE | _any("register index counter reading")
-WEATHER = _any("prcp precip precipitation rain rainfall snow dew dewpoint pressure cloud awnd elevation qn")
-MISSING = _any(
+TIME = vocabulary(
+    "time timestamp datetime date epoch unix unixtime ts ds dt utc datum zeit zeitstempel uhrzeit heure "
+    "heures hora fecha data day start end period month tid yyyymmdd yyyymmddhh yyyymmddhhmm 年月日 日付 日期 날짜 일자"
+)
+DATE = vocabulary("date day datum tag data fecha jour dia dato dag pvm 日付 年月日 日期 날짜 일자")
+HOUR = vocabulary(
+    "hour hours hr he hb stunde heure hora ora uur godzina godz hh h tunti timme saat 時 时 시 時刻 시간"
+)
+PERIOD = vocabulary("period sp interval periodo periode slot block quarter halfhour tp")
+MINUTE = vocabulary("minute minutes min mi")
+YEAR = vocabulary(
+    "year yr yyyy jahr annee ano anno jaar vuosi ar aar rok yil ev ετος год 年 年度 년 연도 년도"
+)
+MONTH = vocabulary(
+    "month mo mm mon monat mois mes mese maand kk kuukausi manad maned miesiac mesic ay honap μηνας месяц 月 월"
+)
+DAY = vocabulary("day dy dd tag jour dia giorno dag pv paiva dzien den gun nap ημερα день 日 일")
+DAY_OF_YEAR = vocabulary("doy yday jday")
+CUMULATIVE = vocabulary("cumulative cumulated accumulated zahlerstand zaehlerstand odometer meterstand")
+REGISTER = CUMULATIVE | vocabulary("register index counter reading")
+WEATHER = vocabulary(
+    "prcp precip precipitation rain rainfall snow snowfall dew dewpoint pressure cloud clouds cloudcover awnd "
+    "elevation qn visibility sunshine gust gusts direction niederschlag niederschlagshoehe luftdruck bedeckungsgrad "
+    "sonnenscheindauer neerslag nedbor nederbord nederbordsmangd sademaara pluie precipitacion 降水 강수 気圧 기압"
+)
+ASIAN_WEATHER = {
+    "temperature": vocabulary("気温 气温 氣溫 温度 溫度 기온 온도"),
+    "humidity": vocabulary("湿度 濕度 습도"),
+    "wind": vocabulary("風速 风速 풍속"),
+    "radiation": vocabulary("日射 辐射 일사"),
+}
+# Words in other scripts, by which a code page shows itself.
+FOREIGN_WORDS = frozenset(
+    word
+    for word in LOAD.union(
+        QUANTITY, DATE, HOUR, FORECAST, *ASIAN_WEATHER.values(), {"时间", "時間", "일시", "дата"}
+    )
+    if not word.isascii() and len(word) > 1
+)
+MISSING = vocabulary(
     "- -- --- – — . .. ... ? * na n/a n.a. n.a nan -nan null none nil nd n.d. n/d n/e missing m #n/a #na #nv "
     "#value! #div/0! #ref! #num! \\n <na> nat k.a. -999 -999.0 -999.9 -9999 -9999.0 -99999 -999,0 -9999,0"
 ) | {"", "no data", "unavailable", "unknown"}
@@ -66,11 +103,16 @@ def words(header: str) -> tuple[str, ...]:
     """Lower case, without accents, split at anything but letters and digits, in camelCase and in ENDTIME."""
     plain = "".join(each for each in unicodedata.normalize("NFKD", header) if not unicodedata.combining(each))
     spaced = re.sub(r"[\W_]+", " ", _CAMEL.sub(" ", plain).lower())
-    return tuple(_GLUED.sub(r"\1 \2 \3", spaced).split())
+    return tuple(unicodedata.normalize("NFC", _GLUED.sub(r"\1 \2 \3", spaced)).split())
 
 
 def says(header: str, vocabulary: frozenset[str]) -> bool:
-    return not vocabulary.isdisjoint(words(header))
+    if not vocabulary.isdisjoint(words(header)):
+        return True
+    # Chinese, Japanese and Korean put no space between words.
+    return not header.isascii() and any(
+        len(word) > 1 and word > "\u2e80" and word in header for word in vocabulary
+    )
 
 
 def slug(header: str) -> str:
@@ -80,6 +122,7 @@ def slug(header: str) -> str:
 
 def unit_in(header: str) -> str | None:
     """A unit of power or energy, such as kW or MWh."""
+    header = unicodedata.normalize("NFKC", header)
     text = re.sub(
         r"(kilo|mega|giga)watt[ -]?(h)?[a-z]*", lambda m: f"{_SPELT[m[1]]}w{m[2] or ''}", header.lower()
     )

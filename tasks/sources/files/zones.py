@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from models.types import Floats, Ints
-from tasks.sources.files.words import words
+from tasks.sources.files.words import BOOKKEEPING, ISSUED, says, words
 
 _HOURS = {
     0: "Z UTC GMT WET",
@@ -44,6 +44,29 @@ SEASONAL = {
     "America/Denver": {"mpt", "mdt"},
     "America/Los_Angeles": {"ppt", "pdt", "pacific"},
 }
+# Stands for the series' own clock without its summer time.
+STANDARD_TIME = "standard"
+_STANDARD = re.compile(r"\b(lst|normaltid|normalzeit|winterzeit|standard time)\b", re.I)
+_SPELT = {
+    "coordinated universal time": "UTC",
+    "greenwich mean time": "GMT",
+    "australian eastern standard time": "AEST",
+    "nem time": "AEST",
+    "central european time": "CET",
+    **{
+        f"{zone} standard time": f"{zone[0].upper()}ST"
+        for zone in ("eastern", "central", "mountain", "pacific")
+    },
+    **{
+        f"{zone} prevailing time": f"{zone[0].upper()}PT"
+        for zone in ("eastern", "central", "mountain", "pacific")
+    },
+}
+# A title names its clock after a word such as these, or in brackets.
+_IN_TITLE = re.compile(
+    r"(?:\b(?i:in|en|times?|zone|hours?|ending|beginning|zeit\w*|heures?)\b[\s:=-]*(?:are |is )?|[(\[])"
+    r"((?:UTC|GMT) ?[-+]\d\d?(?::?\d\d)?|[A-Z]{3,4})\b"
+)
 _OFFSET = r"([-+])(\d\d?):?(\d\d)?"
 
 
@@ -68,7 +91,24 @@ def fixed_clock(seconds: float) -> str:
     return f"Etc/GMT{-int(seconds // 3600):+}" if seconds else "UTC"
 
 
+def standard_clock(timezone: str) -> str:
+    """The fixed clock that a time zone keeps in its winter."""
+    return fixed_clock(min(seasons_of(timezone)))
+
+
+def seasons_of(clock: str) -> tuple[float, ...]:
+    """The offsets in January and July."""
+    return tuple(offsets(np.array([1705320000, 1721044800]), clock)[0].tolist())
+
+
+def _abbreviated(text: str) -> str:
+    return re.sub("|".join(_SPELT), lambda found: f"({_SPELT[found[0].lower()]})", text, flags=re.I)
+
+
 def clock_in_header(header: str, timezone: str) -> str | None:
+    header = _abbreviated(header)
+    if _STANDARD.search(header.replace("_", " ")):
+        return standard_clock(timezone)
     if (found := re.search(rf"(?:UTC|GMT) ?{_OFFSET}", header)) and (offset := offset_of(found[0], timezone)):
         return fixed_clock(offset)
     for name, abbreviations in SEASONAL.items():
@@ -80,7 +120,7 @@ def clock_in_header(header: str, timezone: str) -> str | None:
     return None
 
 
-def clock_in_preamble(rows: list[list[str]]) -> str | None:
+def clock_in_preamble(rows: list[list[str]], timezone: str = "UTC") -> str | None:
     """A setting's value stands below its name, beside it, or after a colon."""
     stated = {}
     for row, below in zip(rows, [*rows[1:], []], strict=False):
@@ -95,9 +135,23 @@ def clock_in_preamble(rows: list[list[str]]) -> str | None:
         if re.fullmatch(r"-?\d+(\.0)?", text) and abs(float(text)) <= 14 * 3600:
             return fixed_clock(float(text))
     for text in stated.get("timezone", []) + stated.get("zeitzone", []):
-        if clock := text if "/" in text and text in available_timezones() else clock_in_header(text, "UTC"):
+        if re.fullmatch(r"[-+]?\d\d?(\.[05]0?)?", text) and abs(float(text)) <= 14:
+            return fixed_clock(float(text) * 3600)
+        if (
+            clock := text
+            if "/" in text and text in available_timezones()
+            else clock_in_header(text, timezone)
+        ):
             return clock
-    return None
+    return _clock_in_title([" ".join(row) for row in rows], timezone)
+
+
+def _clock_in_title(lines: list[str], timezone: str) -> str | None:
+    """Not from a line that says when the file was made, and only if the lines agree."""
+    lines = [_abbreviated(line[:500]) for line in lines if not says(line, BOOKKEEPING | ISSUED)]
+    named = [found for line in lines for found in _IN_TITLE.findall(line) + _STANDARD.findall(line)]
+    clocks = {clock_in_header(each, timezone) for each in named} - {None}
+    return clocks.pop() if len(clocks) == 1 else None
 
 
 def offsets(wall: Ints, clock: str) -> tuple[Floats, Floats]:

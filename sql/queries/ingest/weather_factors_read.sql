@@ -1,0 +1,1 @@
+FROM weather_factors;
