@@ -86,7 +86,7 @@ def _keys(kinds: dict[str, Element], entries: list[Element]) -> dict[str, str]:
             _last(meter),
             meter,
         ]
-    keys = {}
+    keys: dict[str, str] = {}
     for length in range(4, 0, -1):
         names = {meter: " ".join(own[:length]) for meter, own in parts.items()}
         counts = Counter(names.values())

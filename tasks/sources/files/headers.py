@@ -20,7 +20,8 @@ def header_rows(above: list[Row], kinds: list[str], anchor: int) -> list[Row]:
     taken = 1 + (len(above) > 1 and _gives_units(above[-1][1], above[-2][1], anchor))
     while taken < min(len(above), MOST_ROWS):
         (line, upper), names = above[-taken - 1], joined(above[-taken:])
-        if line + 1 != above[-taken][0] or not 1 < len(upper) <= max(len(kinds), len(names)):
+        apart = line + 1 != above[-taken][0] and any(names[: anchor + 1])
+        if apart or not 1 < len(upper) <= max(len(kinds), len(names)):
             break
         bare = not any(upper[: anchor + 1])
         if _faults(joined(above[-taken - 1 :]), kinds, bare) >= _faults(names, kinds, bare):

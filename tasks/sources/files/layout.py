@@ -1,6 +1,7 @@
 """Finds the header, the data and the footer among a file's rows."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import takewhile, zip_longest
 
@@ -16,6 +17,8 @@ from tasks.sources.files.headers import Row, distinct, header_rows, joined
 from tasks.sources.files.table import Findings, Table
 
 HEAD_ROWS = 300
+# So many dated rows are no title.
+OTHER_TABLE = 8
 SUMMARY = re.compile(
     r"(grand )?(totals?|totaal|sum|summe|gesamt|average|mean|mittelwert|min|max|合計|합계)(imum)?\b", re.I
 )
@@ -47,6 +50,10 @@ def text_columns(name: str, rows: list[list[str]], width: int) -> list[pa.Chunke
     return columns + [pa.chunked_array([pa.repeat("", len(rows))])] * (width - len(texts))
 
 
+def _shape(cells: list[str]) -> str:
+    return re.sub(r"\d+", "", "|".join(cells))
+
+
 class Layout:
     """Judged by the first rows. The *anchor* is the column that marks a row of data: its date."""
 
@@ -64,6 +71,8 @@ class Layout:
         self.titles = [row for row in above if row not in self.header_rows]
         self.preamble = [cells for _, cells in self.titles]
         self.width = max(len(self.headers), self.anchor + 1) if self.headers else len(self.kinds)
+        # Titles come again on each page, with other numbers.
+        self._title_shapes = {_shape(cells) for cells in self.preamble if re.search(r"[^\W\d]{4}", cells[0])}
         self._repeated = {tuple(cells) for _, cells in self.header_rows}
 
     def _judge_columns(self, head: list[Row]) -> None:
@@ -72,6 +81,12 @@ class Layout:
             raise PremonnError(
                 f"{self.name} has no rows with dates or numbers: check that the export is complete"
             )
+        kinds = [Counter(map(kind_of, cells)) for cells in typed]
+        across = [
+            row for row, each in zip(typed, kinds, strict=True) if each["date"] > 2 and not each["number"]
+        ]
+        if len(across) == 1 < len(typed):
+            typed.remove(across[0])  # a header of days
         dated = [cells for cells in typed if any(kind_of(cell) == "date" for cell in cells)]
         usual = dated if 2 * len(dated) >= len(typed) else typed
         usual = usual[len(usual) // 3 :]
@@ -122,9 +137,15 @@ class Layout:
             cells = head[below][1]
             named = sum(kind_of(cell) == "text" for cell in cells) >= max(2, 0.7 * len(self.kinds))
             if named and not anchored[below] and not any(self._fits(cells)):
-                like_data = sum(anchored[index:below])
+                between = [
+                    row for (_, row), like in zip(head[index:below], anchored[index:], strict=False) if like
+                ]
+                unlike = all(
+                    not all(fits := self._fits(row)) or (len(row) < len(cells) and len(fits) < 2)
+                    for row in between
+                )
                 repeated = any(cells == earlier for _, earlier in head[:index])
-                return not repeated and like_data <= 5 and sum(anchored[below:]) > like_data
+                return unlike and not repeated and sum(anchored[below:]) > len(between)
         return False
 
     def _damaged(self, cells: list[str]) -> bool:
@@ -155,7 +176,7 @@ class Layout:
         if self._anchored(cells):
             # Where numbers are the anchor, a row of totals has one too.
             return self.kinds[0] in ("time", "number") and bool(SUMMARY.match(cells[0]))
-        if SUMMARY.match(first) or (cells in self.preamble and not self._is_heading(cells)):
+        if SUMMARY.match(first) or (_shape(cells) in self._title_shapes and not self._is_heading(cells)):
             return True
         return at_foot and not self._damaged(cells) and not first[0].isdigit() and sum(self._fits(cells)) < 2
 
@@ -170,6 +191,9 @@ class Layout:
         account = account or Account(self.name)
         account.leave([line for line, _ in self.header_rows], HEADER)
         account.leave([line for line, _ in self.titles], TITLE)
+        above = [line for line, cells in self.titles if {"date", "number"} <= set(map(kind_of, cells))]
+        if len(above) >= OTHER_TABLE:
+            found.note(f"Lines {above[0]} to {above[-1]} look like another table, and were left out.")
         body, headings = self._body([row for row in rows if row[0] >= self.first_line], found, account)
         if not body:
             raise PremonnError(f"{self.name} has a header but no rows: check that the export is complete")
@@ -187,8 +211,8 @@ class Layout:
         names = distinct(self.headers, self.width)
         table = Table(self.name, dict(zip(names, columns, strict=True)), lines, found, self.preamble)
         # Between the header and the first row.
-        above = [row for row in self.titles[-1:] if self.header_rows and row[0] > self.header_rows[-1][0]]
-        headings |= {line: days_in(cells[-1])[0] for line, cells in above if self._is_heading(cells)}
+        between = [row for row in self.titles[-1:] if self.header_rows and row[0] > self.header_rows[-1][0]]
+        headings |= {line: days_in(cells[-1])[0] for line, cells in between if self._is_heading(cells)}
         table.account, table.headings = account, headings
         if len(self.header_rows) > 1:
             lowest = zip(distinct(self.header_rows[-1][1], self.width), names, strict=True)

@@ -1,5 +1,7 @@
 """Rewrites tables that keep their days elsewhere than in a column, so that each row has its date."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -7,41 +9,56 @@ import pyarrow.compute as pc
 from models.errors import PremonnError
 from tasks.sources.files import words as w
 from tasks.sources.files.account import NO_VALUE, TITLE, listed
-from tasks.sources.files.cells import kind_of
+from tasks.sources.files.cells import kind_of, month_of
 from tasks.sources.files.table import Table
 
 # What a column beside the days says, if it tells the rows apart.
-_PLACE = w.HOUR | w.PERIOD | w.MINUTE | w.KEY | w.LABEL
+_PLACE = w.HOUR | w.PERIOD | w.MINUTE | w.KEY | w.LABEL | w.YEAR | w.MONTH
+_DAY_NUMBER = re.compile(r"(?:d|day ?)?([0-9]{1,2})", re.I)
 
 
 def unpivot_days(table: Table) -> None:
-    """Days or times across the columns become rows, one column after the other."""
-    days = [each for each in table.columns if kind_of(each.rstrip("*")) == "date"]
-    if not days or table.of_kind("date"):
+    """Days or months across the columns become rows, one column after the other."""
+    part, across = _dates_across(table)
+    if not across:
         return
-    table.account.use(days)
-    rows = np.tile(np.arange(len(table.lines)), len(days))
-    values = pa.chunked_array(
-        [chunk for each in days for chunk in table.columns.pop(each).chunks], pa.string()
-    )
-    totals = [each for each in table.of_kind("number") if each in table.columns and not w.says(each, _PLACE)]
-    totals = [each for each in totals if each != next(iter(table.columns))]
+    table.account.use(across)
+    count, first = len(table.lines), next(iter(table.columns))
+    rows, kinds = np.tile(np.arange(count), len(across)), table.kinds
+    values = pa.chunked_array([chunk for each in across for chunk in table.columns[each].chunks], pa.string())
+    totals = [each for each in table.of_kind("number") if each != first and not w.says(each, _PLACE)]
     table.account.leave_columns(totals, "beside the days")
-    dates = pa.array([each.rstrip("*") for each in days]).take(
-        np.repeat(np.arange(len(days)), len(table.lines))
-    )
-    kept = {header: cells.take(rows) for header, cells in table.columns.items() if header not in totals}
-    table.lines = table.lines[rows]
+    kept = {each: cells.take(rows) for each, cells in table.columns.items() if each not in (*across, *totals)}
     unit = next(filter(None, map(w.unit_in, kept)), None)
-    # The first column names the rows, whatever its header says.
-    first = next(iter(kept), None)
-    if first and table.kinds[first] == "number" and not w.says(first, _PLACE):
+    value = f"value ({unit})" if unit else "value"
+    # The first column numbers the periods, whatever its header says.
+    if first in kept and kinds[first] == "number" and not w.says(first, _PLACE):
+        table.account.use([first])
+        table.made.add("period")
         kept["period"] = kept.pop(first)
-    table.replace(kept | {"date": pa.chunked_array([dates]), f"value ({unit})" if unit else "value": values})
-    table.made = {"date", list(table.columns)[-1]}
-    # Only the longest day fills its column.
-    if any(w.says(each, w.HOUR | w.PERIOD) for each in table.of_kind("number")):
+    dates = pa.array(across.values()).take(np.repeat(np.arange(len(across)), count))
+    table.lines = table.lines[rows]
+    table.replace(kept | {part: pa.chunked_array([dates]), value: values})
+    table.made |= {part, value}
+    # Only the longest day, or month, fills its cells.
+    if part == "day" or any(w.says(each, w.HOUR | w.PERIOD) for each in table.of_kind("number")):
         table.drop(pc.equal(values, "").to_numpy(), NO_VALUE)
+
+
+def _dates_across(table: Table) -> tuple[str, dict[str, str]]:
+    """What part of the date the headers give, and its value for each of them."""
+    if table.of_kind("date"):
+        return "", {}
+    if days := {each: each.rstrip("*") for each in table.columns if kind_of(each.rstrip("*")) == "date"}:
+        return "date", days
+    if not any(w.slug(each) in w.YEAR for each in table.columns):
+        return "", {}
+    if any(w.slug(each) in w.MONTH for each in table.columns):
+        numbers = {each: found[1] for each in table.columns if (found := _DAY_NUMBER.fullmatch(each))}
+        whole = len(numbers) >= 28 and list(map(int, numbers.values())) == list(range(1, len(numbers) + 1))
+        return "day", numbers if whole and len(numbers) <= 31 else {}
+    months = {each: str(month) for each in table.columns if (month := month_of(w.slug(each)))}
+    return "month", months if list(months.values()) == [str(each) for each in range(1, 13)] else {}
 
 
 def date_each_row(table: Table, within_day: list[str]) -> None:

@@ -16,7 +16,7 @@ _FORECAST = w.vocabulary(
     "previsto prevista voorspelling ennuste 予測 予想 预测 예측"
 )
 _PLACEHOLDER = w.vocabulary(
-    "placeholder missing nodata notavailable unavailable invalid pending geengegevens keinedaten keinwert "
+    "placeholder missing nodata notavailable unavailable invalid geengegevens keinedaten keinwert "
     "fehlend fehlenderwert ungultig manquant sindatos semdados 欠測"
 )
 

@@ -135,15 +135,18 @@ class Sheet:
         return next(iter(after or among[-1:]), None)
 
     def unit_texts(self, header: str, rows: Ints) -> list[str]:
-        """Texts that may give the unit of these rows: a column of units, or else the cells themselves."""
+        """Texts that may give the unit of these rows: a column of units, their key, or the cells themselves."""
         if column := self._belonging(header, self._unit_columns):
             self.table.account.use([column])
             texts = pc.unique(self.table.columns[column].take(rows)).to_pylist()
             if any(text.lower() not in w.MISSING for text in texts):
                 return texts
+        key = self.keys[self.codes[rows[0]]]
+        if _UNIT_CELL.fullmatch(key):
+            return [key]
         if header not in self.table.columns:
             return self.times.slots
-        return self.table.columns[header].take(rows[:: max(len(rows) // 20, 1)]).to_pylist()
+        return self.table.sample(header)[:20]
 
     def states_lengths(self, header: str) -> bool:
         stamps = self.times.stamps

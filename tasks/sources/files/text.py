@@ -65,11 +65,13 @@ def _row_by_row(
     if separator != "," or not layout.headers:
         return layout.table(rows, found, account=account)
     widths = {len(cells) for line, cells in rows if line >= layout.first_line}
-    if max(widths, default=0) != layout.width and (kept := commas.with_commas_kept(data)):
+    if max(widths, default=0) != len(layout.headers) and (kept := commas.with_commas_kept(data)):
         other = commas.restored(_rows(kept, separator, 0, Account(name), None))
-        other = [row for row, _ in zip(other, rows, strict=False)]
+        other = other[: len(rows)]  # without an unfinished line
         mended = shape(name, other, options.header_line)
-        if max((len(cells) for line, cells in other if line >= mended.first_line), default=0) == mended.width:
+        if max((len(cells) for line, cells in other if line >= mended.first_line), default=0) == len(
+            mended.headers
+        ):
             found.note("Commas that a space follows were taken as part of their cell.")
             return mended.table(other, found, account=account)
     if options.decimal:

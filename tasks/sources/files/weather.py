@@ -20,6 +20,8 @@ from tasks.sources.files.weather_names import station_in, variable_of
 from tasks.sources.files.weather_units import SCALES, STORED, factor_of, unit_of
 
 TEMPERATURES = ("temperature", "temperature_max", "temperature_min")
+# The variable of a column whose rows each name their own.
+BY_KEY = "what its row names"
 
 
 class _Column(NamedTuple):
@@ -33,14 +35,15 @@ def weather_pieces(sheet: Sheet, scale: str | None, as_written: bool) -> Iterato
     facts = sheet.table.found.facts
     facts["Values"] = ", ".join(f'"{header}" as {each.measure.variable}' for header, each in columns.items())
     units = {}
+    by_key = (
+        _variables_in_keys(sheet) if {each.measure for each in columns.values()} == {Measure(BY_KEY)} else {}
+    )
     for header, (measure, station) in columns.items():
         for key, (rows, stamps, values) in sheet.readings(header, keys).items():
             placed = sheet.place(rows, stamps, values)
             placed.value = np.round(placed.value * measure.scale, 9) if measure.scale != 1 else placed.value
-            # A row for each variable and time: the key names the variable.
-            named = variable_of(key) if header == sheet.headers[0] and not variable_of(header) else None
-            variable, value = named or measure.variable, placed.value
-            texts = [header, key if named else "", *sheet.unit_texts(header, rows)]
+            variable, place = by_key.get(key, (measure.variable, key if len(keys) > 1 else ""))
+            value, texts = placed.value, [header, key if by_key else "", *sheet.unit_texts(header, rows)]
             unit = measure.unit or next(filter(None, (unit_of(variable, each) for each in texts)), None)
             if variable in TEMPERATURES and len(value):
                 unit = scale or unit or _guessed_scale(sheet, header, placed, as_written)
@@ -52,13 +55,30 @@ def weather_pieces(sheet: Sheet, scale: str | None, as_written: bool) -> Iterato
                 converted = _converted(sheet, header, variable, unit, placed)
                 value = value if as_written else converted
                 units[variable] = f"{variable} in {unit or 'no stated unit'}"
-            place = "/".join(each for each in (key if len(keys) > 1 and not named else "", station) if each)
+            place = "/".join(filter(None, (place, station)))
             yield Piece.of(sheet, placed, value, None, variable=variable, station=place)
     if units:
         facts["Unit"] = ", ".join(units.values())
     known = sheet.table.known.weather or {}
     sheet.table.account.leave_columns(known, "not chosen")
     sheet.close("not a variable that premonn uses" if known else "not chosen")
+
+
+def _variables_in_keys(sheet: Sheet) -> dict[str, tuple[str, str]]:
+    """The variable and the station of each key, in a table with a row for each variable and time."""
+    parts = [key.split("/") if len(sheet.key_columns) > 1 else [key] for key in sheet.keys]
+    place = next((number for own in parts for number, part in enumerate(own) if variable_of(part)), 0)
+    named = [
+        (
+            variable_of("".join(own[place : place + 1])) or w.slug(own[-1]),
+            "/".join(own[:place] + own[place + 1 :]),
+        )
+        for own in parts
+    ]
+    taken = Counter(named)
+    return {
+        key: pair if taken[pair] == 1 else (pair[0], key) for key, pair in zip(sheet.keys, named, strict=True)
+    }
 
 
 def _chosen(sheet: Sheet) -> tuple[dict[str, _Column], list[str]]:
@@ -112,7 +132,7 @@ def _columns(sheet: Sheet) -> dict[str, _Column]:
         if not headers or any(w.says(each, w.LOAD) for each in headers):
             raise PremonnError(f"{table.name} has no weather under {listed(list(table.columns))}: set column")
         if any(map(variable_of, sheet.keys)):
-            return {headers[0]: _Column(Measure("other"))}
+            return {headers[0]: _Column(Measure(BY_KEY))}
         titled = {variable_of(cell) for cells in table.preamble for cell in cells if len(cell) > 2} - {None}
         variable = str(titled.pop()) if len(titled) == 1 else "temperature"
         table.found.note(f"No header names a weather variable, so all values were taken to be {variable}.")

@@ -9,7 +9,7 @@ _NAMES = {
     "temperature": r"(air|luft|lucht|max|min|mean|avg|middel|maksimums|minimums|keski)?"
     r"(temp(eratu+r[ea]?|[cf]|max|min)?|lampotilan?)|teplota|температура|θερμοκρασια"
     r"|t2m|tavg|tmean|tmax|tmin|tmp[cf]?|drybulb|dry bulb|tt tu",
-    "humidity": r"humidity|rh|rhum|relh|humidite|humedad|umidita|h?umidade|(luft)?feuchte|luftfeuchtigkeit|rf tu"
+    "humidity": r"humidity|rel hum|rh|rhum|relh|humidite|humedad|umidita|h?umidade|(luft)?feuchte|luftfeuchtigkeit|rf tu"
     r"|kosteus|luftfuktighe[td]|(lucht)?vochtigheid",
     "wind": r"wind ?speed|wspd|wind spd|windgeschwindigkeit|windsnelheid|vindhastighet|middelvind"
     r"|(keski)?tuulen nopeus|vitesse du vent|velocidad del viento|^wind( (m s|km h|mph|kn|\d+))?$",
@@ -21,12 +21,15 @@ _OTHERS = (
 )
 _NO_STATION = r"\d+m|air|max(imum)?|min(imum)?|mean|avg|average|daily"
 _NO_STATION += r"|deg(rees?)?|[cfk]|celsius|fahrenheit|kelvin|relative|forecast"
+_PLACE = w.vocabulary("elevation altitude alti")
 _WEATHER_UNIT = re.compile(r"°|℃|\b(hPa|kPa|mbar|m/s|km/h|mph|W/m|deg ?[CF])|[(\[](mm|cm)[)\]]")
 
 
 def variable_of(header: str) -> str | None:
     text = " ".join(w.words(re.sub(r"(?<=[a-z]{4})(?=\d+$)", " ", header)))
-    if re.search(rf"\b({_OTHERS})\b", text) or re.search("露点|이슬점|地面|지면|지중", header):
+    if re.search(rf"\b({_OTHERS})\b", text) or re.search(
+        "露点|이슬점|地面|지면|지중|品質|均質|風向|QC", header
+    ):
         return None
     name = next((name for name, pattern in _NAMES.items() if re.search(rf"\b({pattern})\b", text)), None)
     name = name or next((name for name, terms in w.ASIAN_WEATHER.items() if w.says(header, terms)), None)
@@ -56,11 +59,16 @@ def is_weather(table: Table, headers: list[str]) -> bool:
     if any(alike):
         # One column of load often has weather beside it.
         plain = alike.count(False)
-        return alike[0] or (1 < plain < len(alike) - 1 and plain <= sum(alike) and not _names_value(headers))
+        placed = any(w.says(each, _PLACE) for each in table.columns) and plain > 1
+        return (
+            alike[0]
+            or placed
+            or (1 < plain < len(alike) - 1 and plain <= sum(alike) and not _names_value(headers))
+        )
     about = [cell for cells in table.preamble for cell in cells]
     about += [text for each in table.of_kind("text") for text in set(table.sample(each)[:20])]
     about += [text for each in headers if each in table.columns for text in table.sample(each)[:1]]
-    if any(w.says(each, w.LOAD) or w.unit_in(each) for each in about):
+    if any(w.says(each, w.LOAD) or (len(each) > 1 and w.unit_in(each)) for each in about):
         return False
     return any(len(each) > 2 and variable_of(each) for each in about) or "°C" in about
 

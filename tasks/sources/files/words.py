@@ -19,7 +19,7 @@ QUANTITY = vocabulary(
     "value values actual power energy wert leistung valeur valor puissance reading quantity volume 実績"
 )
 EXPORT = vocabulary(
-    "export exported received einspeisung injection injectie teruglevering rucklieferung lieferung inyeccion"
+    "export exported received einspeisung injection injectie surplus teruglevering rucklieferung lieferung inyeccion"
 )
 FORECAST = vocabulary(
     "forecast forecasted prevision prognose prevista programada predicted prognoza ahead 予測 予想 预测 예측"
@@ -32,7 +32,8 @@ KEY = vocabulary(
     "zone region area station meter series site feeder substation nmi mpan lclid unique respondent"
 )
 LABEL = vocabulary(
-    "id ptid code number no nr flag quality status version latitude longitude lat lon weekday dow week"
+    "id ptid code number no nr flag quality status version latitude longitude lat lon weekday dow week "
+    "qualitat qualitaet kvalitet qc 品質 均質 지점"
 )
 IDENTIFIER = vocabulary("id type code flag status quality")
 UNIT = vocabulary("unit units uom einheit unite unidad eenheid enhet")
@@ -92,6 +93,7 @@ MISSING = vocabulary(
 
 PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
 _SPELT = {"kilo": "k", "mega": "m", "giga": "g"}
+_CYRILLIC = re.compile("([км])вт[·*. ]?(ч)?", re.I)
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{3})")
 _GLUED = re.compile(
     r"\b(interval|period|hour|date|time|)(start|begin|beginning|end|ending)(date|time|datetime|)\b"
@@ -123,6 +125,7 @@ def slug(header: str) -> str:
 def unit_in(header: str) -> str | None:
     """A unit of power or energy, such as kW or MWh."""
     header = unicodedata.normalize("NFKC", header)
+    header = _CYRILLIC.sub(lambda m: {"к": "kW", "м": "MW"}[m[1].lower()] + "h" * bool(m[2]), header)
     text = re.sub(
         r"(kilo|mega|giga)watt[ -]?(h)?[a-z]*", lambda m: f"{_SPELT[m[1]]}w{m[2] or ''}", header.lower()
     )

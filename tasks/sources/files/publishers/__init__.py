@@ -3,7 +3,19 @@
 from collections.abc import Callable
 
 from tasks.sources.files.conventions import Conventions
-from tasks.sources.files.publishers import aemo, dwd, eia, enedis, entsoe, fmi, knmi, nasa_power, nem12, noaa
+from tasks.sources.files.publishers import (
+    aemo,
+    dwd,
+    eia,
+    enedis,
+    entsoe,
+    fmi,
+    knmi,
+    meteo_france,
+    nasa_power,
+    nem12,
+    noaa,
+)
 from tasks.sources.files.table import Table
 
 # Rows that are no plain table. Each module has `recognises(first rows)` and `read(rows, ...)`.
@@ -17,6 +29,7 @@ TABLE_FORMATS: list[Callable[[Table], Conventions | None]] = [
     entsoe.extract,
     fmi.conventions,
     knmi.conventions,
+    meteo_france.conventions,
     nasa_power.conventions,
     noaa.integrated_surface,
     noaa.isd_lite,
