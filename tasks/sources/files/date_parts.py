@@ -1,5 +1,7 @@
 """Dates that are given as a year, a month and a day in columns of their own."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -11,12 +13,15 @@ from tasks.sources.files.dates import DAY, Stamps, day_number
 from tasks.sources.files.table import encode, listed
 from tasks.sources.files.time_columns import TimeColumns
 
+_MANGLED = re.compile(r"[12][.,]\d+E\+?\d\d?|\d{1,3}(\D\d{3}){2,}", re.I)
+
 
 def from_parts(columns: TimeColumns) -> Stamps:
     year, month, day = _headers(columns)
     if year and not month and (count := columns.numbered(w.DAY_OF_YEAR)):
         return _from_day_of_year(columns, year, count)
     if not year or not month:
+        _refuse_mangled(columns)
         raise PremonnError(
             f"{columns.table.name} has no dates under {listed(columns.headers)}: add a column of dates, "
             "or set time_columns to those of the year, the month, the day and the time, in that order"
@@ -45,6 +50,19 @@ def _headers(columns: TimeColumns) -> tuple[str | None, str | None, str | None]:
     if not (year and month and day) and len(columns.unnamed()) >= 3:
         year, month, day = columns.unnamed()[:3]
     return year, month, day
+
+
+def _refuse_mangled(columns: TimeColumns) -> None:
+    for header in columns.headers:
+        if (
+            w.says(header, w.TIME)
+            and (sample := columns.table.sample(header))
+            and _MANGLED.fullmatch(sample[0])
+        ):
+            raise PremonnError(
+                f'{columns.table.name}: a spreadsheet has rewritten the dates under "{header}" as numbers '
+                f"like {sample[0]}: use the file as it was downloaded"
+            )
 
 
 def _from_day_of_year(columns: TimeColumns, year: str, count: str) -> Stamps:

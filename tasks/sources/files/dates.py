@@ -74,6 +74,10 @@ class DateReader:
         """`within_days` says that another column divides the days."""
         cells, sample = self.table.columns[header], self.table.sample(header)
         if self.table.kinds[header] == "number":
+            # A spreadsheet may have given 2024071500 decimals.
+            if all(re.search(r"^\d{6,}[.,]0+$", text) for text in sample):
+                cells = pc.replace_substring_regex(cells, r"[.,]0+$", "")
+                sample = [re.split("[.,]", text)[0] for text in sample]
             if not all(re.fullmatch(r"(19|20)\d\d[01]\d([0-3]\d(\d\d){0,3})?", text) for text in sample):
                 return self._counted(header)
             digits = r"^(\d{4})(\d\d)" if len(sample[0]) == 6 else r"^(\d{4})(\d\d)(\d\d)"

@@ -40,6 +40,7 @@ def joined(rows: list[Row]) -> list[str]:
     for _, upper in reversed(rows[:-1]):
         pairs, names, group = zip_longest(upper, names, fillvalue=""), [], ""
         for index, (over, under) in enumerate(pairs):
+            under = "" if under == "-" else under
             group = over if index and over else group
             over = over or (group if under else "")
             names.append(f"{over} ({under})" if over and UNIT.fullmatch(under) else f"{over} {under}".strip())

@@ -73,6 +73,7 @@ class Layout:
         self.width = max(len(self.headers), self.anchor + 1) if self.headers else len(self.kinds)
         # Titles come again on each page, with other numbers.
         self._title_shapes = {_shape(cells) for cells in self.preamble if re.search(r"[^\W\d]{4}", cells[0])}
+        self._header_names = set(map(w.squashed, self.headers))
         self._repeated = {tuple(cells) for _, cells in self.header_rows}
 
     def _judge_columns(self, head: list[Row]) -> None:
@@ -166,11 +167,18 @@ class Layout:
             return False
         return len(days_in(last)) == 1
 
+    def _is_header(self, cells: list[str]) -> bool:
+        """The header again, as where files were joined. Somebody may have edited only the first."""
+        if tuple(cells) in self._repeated:
+            return True
+        shared = {w.squashed(cell) for cell in cells if kind_of(cell) == "text"} & self._header_names
+        return 2 * len(shared) > len(cells) and not any(self._fits(cells))
+
     def has_headings(self, rows: list[Row]) -> bool:
         return any(self._is_heading(cells) for line, cells in rows[:HEAD_ROWS] if line >= self.first_line)
 
     def _is_remark(self, cells: list[str], at_foot: bool) -> bool:
-        if tuple(cells) in self._repeated or (cells[0].startswith("#") and kind_of(cells[0]) == "text"):
+        if self._is_header(cells) or (cells[0].startswith("#") and kind_of(cells[0]) == "text"):
             return True
         first = next(cell for cell in cells if cell)
         if self._anchored(cells):
@@ -240,7 +248,7 @@ class Layout:
                 headings[line] = days_in(cells[-1])[0]
             else:
                 body.append((line, cells))
-        account.leave([line for line, cells in remarks if tuple(cells) in self._repeated], HEADER)
+        account.leave([line for line, cells in remarks if self._is_header(cells)], HEADER)
         account.leave([line for line, _ in remarks], REMARK)
         account.leave(list(headings), TITLE)
         return body, headings

@@ -9,7 +9,7 @@ from tasks.settings.sources import ReadingOptions
 from tasks.sources.files.table import Table
 from tasks.sources.files.words import MISSING, unit_in
 
-_WHOLE = r"(?:\d+|[1-9]\d{{0,2}}(?:[{1} ]\d{{2,3}})*[{1} ]\d{{3}})"
+_WHOLE = r"(?:\d+|[1-9]\d{{0,2}}(?:(?:[{1}]\d{{2,3}})*[{1}]|(?: \d{{2,3}})* )\d{{3}})"
 _GRAMMAR = r"^[-+]?(?:" + _WHOLE + r"(?:[{0}]\d*)?|[{0}]\d+)(?:[eE][-+]?\d+)?$"
 GRAMMARS = {".": _GRAMMAR.format(".", ","), ",": _GRAMMAR.format(",", ".")}
 _TIDYING = {

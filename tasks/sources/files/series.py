@@ -23,8 +23,9 @@ from tasks.sources.files.numbers import read_numbers
 from tasks.sources.files.reshape import unpivot_days
 from tasks.sources.files.row_flags import drop_flagged
 from tasks.sources.files.steps import HOUR, usual_step
-from tasks.sources.files.table import Table
+from tasks.sources.files.table import Table, match
 from tasks.sources.files.times import read_times
+from tasks.sources.files.weather_names import bare_station
 from tasks.sources.files.zones import day_start
 
 # The header of the values of a table with one row a day.
@@ -118,7 +119,14 @@ class Sheet:
             return keys
         labels = [each for each in table.of_kind("text") if not self._awaits_values(each)]
         labels += [each for each in table.of_kind("number") if self._is_label(each)]
-        keys.find([each for each in labels if each not in self.times.used + table.flags])
+        labels = [each for each in labels if each not in self.times.used + table.flags]
+        keys.find(labels)
+        # A station has a name and a number, and the setting may give either.
+        wanted = [bare_station(each) for each in self.options.key_list[:1]]
+        if len(keys.columns) == 1 and wanted and not match(wanted[0], keys.names):
+            for header in (each for each in labels if wanted[0] in table.sample(each)):
+                keys = Keys(table, keys.moments)
+                keys.split_by(header)
         return keys
 
     def _holds_units(self, header: str) -> bool:

@@ -10,7 +10,7 @@ from tasks.sources.files import workbook_cells
 from tasks.sources.files.account import Account, listed
 from tasks.sources.files.headers import Row
 from tasks.sources.files.layout import Layout, filled_rows
-from tasks.sources.files.publishers import ROW_FORMATS
+from tasks.sources.files.publishers import read_row_format, row_format
 from tasks.sources.files.table import Findings, Table, match
 
 # What reading a workbook may take: a base, and more for each byte of the file.
@@ -64,8 +64,8 @@ def _table(
     name: str, rows: list[Row], options: ReadingOptions, found: Findings, shape: type[Layout]
 ) -> Table:
     account = Account(name)
-    if known := next((each for each in ROW_FORMATS if each.recognises(rows)), None):
-        return known.read(rows, options.model_copy(update={"sheet": None}), found, account)
+    if row_format(rows):
+        return read_row_format(rows, options.model_copy(update={"sheet": None}), found, account)
     layout = shape(name, rows, options.header_line)
     # A cell keeps its column, so one beside the table cannot have shifted the others.
     beside = [

@@ -14,7 +14,7 @@ from models.types import Flags, Ints
 from tasks.sources.files.account import OPEN, Account, listed
 from tasks.sources.files.cells import days_in, kind_of, usual_kind
 from tasks.sources.files.conventions import Conventions
-from tasks.sources.files.words import BOOKKEEPING, says, slug, words
+from tasks.sources.files.words import BOOKKEEPING, says, slug, squashed, words
 
 SAMPLE = 200
 
@@ -54,8 +54,9 @@ def match(wanted: str, names: list[str]) -> str | None:
     """The one name that is meant: exactly, or but for case, spaces and units, or by its words."""
     tests = (
         lambda name: wanted in (name, name[:80]),  # as messages cut it
-        lambda name: "".join(words(name)) == "".join(words(wanted)),
-        lambda name: slug(name).replace("_", "") == "".join(words(wanted)),
+        lambda name: name.casefold() == wanted.casefold(),
+        lambda name: squashed(name) == squashed(wanted),
+        lambda name: slug(name).replace("_", "") == squashed(wanted),
         lambda name: f" {' '.join(words(wanted))} " in f" {' '.join(words(name))} ",
     )
     for test in tests:
@@ -115,6 +116,15 @@ class Table:
     def replace(self, columns: dict[str, pa.ChunkedArray]) -> None:
         self.columns = columns
         vars(self).pop("kinds", None)
+
+    def has(self, *headers: str, others: Iterable[str] = ()) -> bool:
+        """Whether these columns are there, but for case and spacing. If so, they and `others` are spelt as given."""
+        present = {squashed(each) for each in self.columns}
+        if len(present) < len(self.columns) or not all(squashed(each) in present for each in headers):
+            return set(headers) <= set(self.columns)
+        spelling = {squashed(each): each for each in (*others, *headers)}
+        self.replace({spelling.get(squashed(each), each): cells for each, cells in self.columns.items()})
+        return True
 
     def title_days(self) -> list[str]:
         """The days that the title names, but for the day on which the file was made."""

@@ -18,14 +18,14 @@ from tasks.sources.files.cells import kind_of
 from tasks.sources.files.code_pages import as_utf8
 from tasks.sources.files.headers import Row
 from tasks.sources.files.layout import HEAD_ROWS, Layout, TooManyCells, filled_rows
-from tasks.sources.files.publishers import ROW_FORMATS
+from tasks.sources.files.publishers import read_row_format, row_format
 from tasks.sources.files.table import Findings, Table
 
 # Between a head and a tail of this size, Arrow reads the rows.
 EDGE_BYTES = 1 << 17
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 # A time may be followed by anything, but not by the next cell.
-_UNSPLIT = re.compile(r'"|:\d\d.*(?:[;|\t]|,[^\d\s])')
+_UNSPLIT = re.compile(r'"|:\d\d.*(?:[;|\t]|,\s*[^\d\s])')
 
 
 def read_text(
@@ -45,10 +45,9 @@ def read_text(
     first = csv.reader(
         (line[:200] for line in data[:20_000].decode(errors="ignore").splitlines()), delimiter=separator
     )
-    head = filled_rows(enumerate(islice(first, 5)))
-    if known := next((each for each in ROW_FORMATS if each.recognises(head)), None):
+    if row_format(filled_rows(enumerate(islice(first, 20)))):
         account = Account(name)
-        table = known.read(_rows(data, separator, 0, account, None), options, found, account)
+        table = read_row_format(_rows(data, separator, 0, account, None), options, found, account)
     else:
         bulk = _in_bulk(name, data, separator, options, found) if shape is Layout else None
         table = bulk or _row_by_row(name, data, separator, options, found, shape)

@@ -35,7 +35,7 @@ class TimeColumns:
         if not (w.says(header, w.TIME | w.START | w.END) or first):
             return False
         excel = w.says(header, w.TIME) or header == "column 1"
-        pattern = r"\d{9,19}(\.0*)?|(19|20)\d\d[01]\d([0-3]\d)?" + r"|[2-6]\d{4}([.,]\d*)?" * excel
+        pattern = r"(\d{9,19}|(19|20)\d\d[01]\d([0-3]\d)?)([.,]0*)?" + r"|[2-6]\d{4}([.,]\d*)?" * excel
         sample = self.table.sample(header)
         fitting = sum(bool(re.fullmatch(pattern, text)) for text in sample)
         return 2 * fitting > len(sample) and not w.says(header, w.KEY | w.LABEL)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from zoneinfo import available_timezones
 
 import numpy as np
 
@@ -72,7 +73,7 @@ class _Finder(TimeColumns):
         named = self.options.timezone
         for header in [*self.used, *filter(None, [period])]:
             named = named or zones.clock_in_header(header, self.timezone)
-        named = named or zones.clock_in_preamble(table.preamble, self.timezone)
+        named = named or self._clock_in_column() or zones.clock_in_preamble(table.preamble, self.timezone)
         if named and (not self.options.timezone or table.known.options.get("timezone")):
             table.found.facts["Named clock"] = named
         clock = named or self.timezone
@@ -146,6 +147,17 @@ class _Finder(TimeColumns):
                 stamps.wall[1:][closing], stamps.ending = DAY, True
         stamps.wall = stamps.wall + days.wall
         return stamps
+
+    def _clock_in_column(self) -> str | None:
+        """A column of zones that gives one name, such as Europe/Helsinki."""
+        for header in (each for each in self.table.of_kind("text") if w.squashed(each) in ZONE_HEADERS):
+            first, *others = sorted(set(self.table.sample(header)))
+            if not others and "/" in first and first in available_timezones():
+                self.table.account.use([header])
+                return first
+            if all(zones.offset_of(each.upper(), self.timezone) is None for each in (first, *others)):
+                self.table.found.note(f'"{first[:40]}" under "{header}" is no known clock; set timezone.')
+        return None
 
     def _add_zones(self, stamps: Stamps) -> None:
         """A column of zone abbreviations or offsets."""

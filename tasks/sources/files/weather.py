@@ -16,7 +16,7 @@ from tasks.sources.files.conventions import Measure
 from tasks.sources.files.frames import Piece
 from tasks.sources.files.series import Sheet
 from tasks.sources.files.table import match
-from tasks.sources.files.weather_names import station_in, variable_of
+from tasks.sources.files.weather_names import bare_station, station_in, variable_of
 from tasks.sources.files.weather_units import SCALES, STORED, factor_of, unit_of
 
 TEMPERATURES = ("temperature", "temperature_max", "temperature_min")
@@ -95,8 +95,7 @@ def _chosen(sheet: Sheet) -> tuple[dict[str, _Column], list[str]]:
     offered = [each for each in sheet.keys if each] or sorted(in_columns)
     found = []
     for name in stations:
-        bare = re.sub(r"^(temperature(_max|_min)?|humidity|wind|radiation) ", "", name)
-        if not (station := match(name, offered) or match(bare, offered)):
+        if not (station := match(name, offered) or match(bare_station(name), offered)):
             cure = (
                 f"set key to one of {listed(offered)}"
                 if offered
@@ -175,7 +174,7 @@ def _converted(sheet: Sheet, header: str, variable: str, unit: str | None, place
 
 def _guessed_scale(sheet: Sheet, header: str, placed: Intervals, as_written: bool) -> str | None:
     table, values = sheet.table, placed.value
-    if 200 < np.median(values) < 330 and np.ptp(values) < 100:
+    if 235 < np.median(values) < 330 and np.ptp(values) < 100:
         table.found.note(
             f'"{header}" was read as kelvin; if it is in tenths of °C, set temperature_unit = "0.1C".'
         )

@@ -49,6 +49,11 @@ def station_in(header: str, variable: str) -> str:
     return "_".join(word for word in text.split() if not re.fullmatch(_NO_STATION, word)) or w.slug(header)
 
 
+def bare_station(name: str) -> str:
+    """The station in a name such as "temperature Nord", as `inspect` lists a file's series."""
+    return re.sub(r"^(temperature(_max|_min)?|humidity|wind|radiation) ", "", name)
+
+
 def is_weather(table: Table, headers: list[str]) -> bool:
     """Nothing speaks of load, and the columns, or else the title or the cells, speak of weather."""
     if not headers or any(w.says(each, w.LOAD) or w.unit_in(each) for each in headers):

@@ -33,7 +33,7 @@ KEY = vocabulary(
 )
 LABEL = vocabulary(
     "id ptid code number no nr flag quality status version latitude longitude lat lon weekday dow week "
-    "qualitat qualitaet kvalitet qc 品質 均質 지점"
+    "qualitat qualitaet qualitaets kvalitet qc 品質 均質 지점"
 )
 IDENTIFIER = vocabulary("id type code flag status quality")
 UNIT = vocabulary("unit units uom einheit unite unidad eenheid enhet")
@@ -117,9 +117,16 @@ def says(header: str, vocabulary: frozenset[str]) -> bool:
     )
 
 
+def squashed(header: str) -> str:
+    """The header without case or spacing."""
+    return "".join(words(header))
+
+
 def slug(header: str) -> str:
     """The header without case, spacing or bracketed units."""
-    return "_".join(words(re.sub(r"\(.*?\)|\[.*?\]", " ", header)) or words(header))
+    return "_".join(
+        words(re.sub(r"\(.*?\)|\[.*?\]", " ", unicodedata.normalize("NFKC", header))) or words(header)
+    )
 
 
 def unit_in(header: str) -> str | None:

@@ -5,6 +5,7 @@ from tasks.ingest.workspace import Workspace
 from tasks.store.database import reading
 
 LOAD = 'load = { path = "load.csv" }\n'
+SECRET = "s3cret-t0ken"
 
 
 def declare(folder, settings, name="town"):

@@ -19,14 +19,18 @@ ENVELOPE = 4
 
 
 def price_and_demand(table: Table) -> Conventions | None:
-    if not {"REGION", "SETTLEMENTDATE", "TOTALDEMAND"} <= set(table.columns):
+    if not table.has("REGION", "SETTLEMENTDATE", "TOTALDEMAND"):
         return None
     return Conventions("AEMO price and demand", {"timezone": MARKET_TIME, "stamps": "end"})
 
 
 def recognises(rows: list[Row]) -> bool:
     """The MMS format: C rows are comments, an I row heads a table, and D rows are its data."""
-    return [cells[0] for _, cells in rows[:2]] == ["C", "I"]
+    return (
+        [cells[0] for _, cells in rows[:2]] == ["C", "I"]
+        and len(rows[1][1]) > ENVELOPE
+        and rows[1][1][3].isdigit()
+    )
 
 
 def read(rows: list[Row], options: ReadingOptions, found: Findings, account: Account) -> Table:
@@ -53,7 +57,7 @@ def read(rows: list[Row], options: ReadingOptions, found: Findings, account: Acc
 def _split(rows: list[Row], account: Account) -> tuple[dict[str, list[str]], dict[str, list[Row]]]:
     headers, bodies = dict[str, list[str]](), dict[str, list[Row]]()
     for line, cells in rows:
-        name, own = " ".join(cells[1:3]).strip(), cells[ENVELOPE:]
+        name, own = " ".join(cells[1:3]).strip().upper(), cells[ENVELOPE:]
         if cells[0] == "C":
             account.leave([line], REMARK)
         elif cells[0] == "I" and own and headers.setdefault(name, own) == own:

@@ -1,5 +1,7 @@
 """Station files of the Deutscher Wetterdienst's Climate Data Center. Times within a day are UTC."""
 
+import re
+
 import pyarrow.compute as pc
 
 from tasks.sources.files.conventions import Conventions, Measure
@@ -19,17 +21,15 @@ SUMS = {"FG_LBERG", "GS_10"}
 
 
 def conventions(table: Table) -> Conventions | None:
-    headers = {header.upper(): header for header in table.columns}
-    if not {"STATIONS_ID", "MESS_DATUM"} <= set(headers):
+    if not table.has("STATIONS_ID", time := "MESS_DATUM", others=MEASURES):
         return None
-    time = headers["MESS_DATUM"]
     # The hourly solar files write 2024071500:27.
     table.put(time, pc.replace_substring_regex(table.columns[time], r"^(\d{10}):(\d\d)$", r"\1\2"))
-    options = {"time_columns": [time], "key_column": headers["STATIONS_ID"]}
-    first = table.columns[time][0].as_py()
+    options = {"time_columns": [time], "key_column": "STATIONS_ID"}
+    first = re.split("[.,]", table.columns[time][0].as_py())[0]
     if len(first) > len("20240715"):
-        options |= {"timezone": "UTC", "stamps": "end" if SUMS & set(headers) else "start"}
+        options |= {"timezone": "UTC", "stamps": "end" if SUMS & set(table.columns) else "start"}
         if first.isdigit() and first < "2000":
             table.found.note("Before 2000, some DWD series are on UTC+1; they were read as UTC.")
-    weather = {header: MEASURES[code] for code, header in headers.items() if code in MEASURES}
+    weather = {header: MEASURES[header] for header in table.columns if header in MEASURES}
     return Conventions("DWD station file", options, weather)

@@ -6,7 +6,7 @@ from tasks.sources.files.table import Table
 
 
 def conventions(table: Table) -> Conventions | None:
-    if not {"Horodate", "Valeur"} <= set(table.columns):
+    if not table.has("Horodate", "Valeur"):
         return None
     texts = [*table.columns, *(cell for cells in table.preamble for cell in cells)]
     # Daily totals come under the same headers.

@@ -18,7 +18,7 @@ MEASURES = {
 
 
 def conventions(table: Table) -> Conventions | None:
-    if not {"STN", "YYYYMMDD"} <= set(table.columns):
+    if not table.has("STN", "YYYYMMDD", others=["HH", "H", *MEASURES]):
         return None
     hours = [each for each in ("HH", "H") if each in table.columns]
     options = {"time_columns": ["YYYYMMDD", *hours], "key_column": "STN"}

@@ -21,7 +21,7 @@ MEASURES = {
 
 def conventions(table: Table) -> Conventions | None:
     title = "\n".join(" ".join(cells) for cells in table.preamble)
-    if "NASA/POWER" not in title:
+    if "NASA/POWER" not in title or not table.has(others=["HR", *MEASURES]):
         return None
     weather: dict[str, Measure] = {}
     for header, measure in MEASURES.items():

@@ -32,8 +32,9 @@ class _Day:
 
 def recognises(rows: list[Row]) -> bool:
     """Some distributors leave out the 100 record."""
-    kinds = [cells[0] for _, cells in rows[:2]]
-    return bool(rows) and (rows[0][1][:2] in (["100", "NEM12"], ["100", "NEM13"]) or kinds == ["200", "300"])
+    first = rows[0][1]
+    headless = [cells[0] for _, cells in rows[:2]] == ["200", "300"] and 9 <= len(first) < len(rows[1][1])
+    return first[:2] in (["100", "NEM12"], ["100", "NEM13"]) or headless
 
 
 def read(rows: list[Row], options: ReadingOptions, found: Findings, account: Account) -> Table:

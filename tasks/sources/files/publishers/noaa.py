@@ -22,7 +22,8 @@ _BY_STATION = {"time_columns": ["DATE"], "key_column": "STATION"}
 
 def integrated_surface(table: Table) -> Conventions | None:
     """The Integrated Surface Database as CSV, also called Global Hourly."""
-    if not _has(table, "REPORT_TYPE") or not (packed := [each for each in PACKED if each in table.columns]):
+    known = table.has("STATION", "DATE", "REPORT_TYPE", others=PACKED)
+    if not known or not (packed := [each for each in PACKED if each in table.columns]):
         return None
     for header in packed:
         cells, pattern = table.columns[header], PACKED[header]
@@ -49,13 +50,14 @@ def isd_lite(table: Table) -> Conventions | None:
 
 def local_climatological(table: Table) -> Conventions | None:
     """On local standard time. Version 1 numbers its stations and is in °F; version 2 is metric."""
-    if not _has(table, temperature := "HourlyDryBulbTemperature"):
+    temperature, humidity, wind = "HourlyDryBulbTemperature", "HourlyRelativeHumidity", "HourlyWindSpeed"
+    if not table.has("STATION", "DATE", temperature, others=[humidity, wind]):
         return None
     metric = any("." in text or "," in text for text in table.sample(temperature))
     weather = {
         temperature: Measure("temperature", "C" if metric else "F"),
-        "HourlyRelativeHumidity": Measure("humidity"),
-        "HourlyWindSpeed": Measure("wind", "m/s" if metric else "mph"),
+        humidity: Measure("humidity"),
+        wind: Measure("wind", "m/s" if metric else "mph"),
     }
     weather = {header: measure for header, measure in weather.items() if header in table.columns}
     for header in weather:
@@ -65,7 +67,7 @@ def local_climatological(table: Table) -> Conventions | None:
 
 
 def summary_of_day(table: Table) -> Conventions | None:
-    if not _has(table, "TEMP", "MAX", "MIN", "WDSP"):
+    if not table.has("STATION", "DATE", "TEMP", "MAX", "MIN", "WDSP"):
         return None
     weather = {"WDSP": Measure("wind", "kn"), "TEMP": Measure("temperature", "F")}
     weather |= {"MAX": Measure("temperature_max", "F"), "MIN": Measure("temperature_min", "F")}
@@ -78,7 +80,8 @@ def ghcn_daily(table: Table) -> Conventions | None:
     """The archive's files are in tenths. Orders from Climate Data Online are in °C, or in whole °F."""
     names = {"TAVG": "temperature", "TMAX": "temperature_max", "TMIN": "temperature_min"}
     present = [each for each in names if each in table.columns]
-    if not _has(table) or not present:
+    # These names are common, so only NOAA's own spelling counts.
+    if not {"STATION", "DATE"} <= set(table.columns) or not present:
         return None
     for header in (*present, "AWND"):
         if header in table.columns and (flags := table.columns.get(f"{header}_ATTRIBUTES")) is not None:
@@ -88,17 +91,13 @@ def ghcn_daily(table: Table) -> Conventions | None:
     # Small whole numbers may be either, so their unit is left to the user.
     degrees, speed, scale = None, None, 1.0
     if any("." in text or "," in text for text in texts):
-        degrees, speed = "C", "m/s"
+        degrees, speed = (None, None) if numbers.max() > 57 else ("C", "m/s")
     elif numbers.max() > 135 or numbers.min() < -80:
         degrees, speed, scale = "0.1C", "m/s", 0.1
     weather = {header: Measure(names[header], degrees) for header in present}
     if "AWND" in table.columns:
         weather["AWND"] = Measure("wind", speed, scale)
     return Conventions("NOAA GHCN-Daily", dict(_BY_STATION), weather)
-
-
-def _has(table: Table, *headers: str) -> bool:
-    return {"STATION", "DATE", *headers} <= set(table.columns)
 
 
 def _blank(table: Table, header: str, rows: np.ndarray, reason: str = "") -> None:

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 import xlwt
 
+from models.errors import PremonnError
 from tasks.sources.files import text as delimited
 from tasks.sources.files.account import losses
 from tasks.sources.files.choice import NotLoad
@@ -117,6 +118,12 @@ LAYOUTS = {
     ),
     "standard time": lambda s: text(
         s, "Date/Time (LST),load", lambda t, v: f"{t.tz_convert('Etc/GMT-1'):%F %R},{v}"
+    ),
+    "a zone's name in a column": lambda s: text(
+        s, "time,timezone,load", lambda t, v: f"{t.tz_convert('Asia/Tokyo'):%F %R},Asia/Tokyo,{v}"
+    ),
+    "spaces in thousands": lambda s: text(
+        s, "time;MW", lambda t, v: f"{t};" + f"{v:,.3f}".replace(",", " ").replace(".", ",")
     ),
     "forecast rows": lambda s: text(
         s, "time,kind,load", lambda t, v: f"{t:%F %R},Actual,{v}\n{t:%F %R},Forecast,1"

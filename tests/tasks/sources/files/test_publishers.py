@@ -3,6 +3,7 @@
 import io
 import json
 import random
+import re
 import zipfile
 
 import numpy as np
@@ -92,7 +93,7 @@ LOADS = {
     "nem12 saved again": (lambda: resaved(nem12()).encode("utf-16"), MARKET),
     "nem12 as a workbook": (lambda: workbook([line.split(",") for line in nem12().splitlines()]), MARKET),
     "mms": (mms, MARKET),
-    "mms saved again": (lambda: resaved(mms()), MARKET),
+    "mms saved again": (lambda: "sep=;\n" + resaved(mms()), MARKET),
     "price and demand": (
         lambda: text(
             MARKET[5:-3],
@@ -174,6 +175,10 @@ WEATHERS = {
             lage="id;von;hoehe\n44;20240715;9\n44;20240716;9\n",
             produkt=DWD,
         ),
+        WARM,
+    ),
+    "dwd saved again": (
+        lambda: "sep=;\n" + re.sub(r"(\d{10})", r"\1.0", DWD.lower().replace("_", " ")),
         WARM,
     ),
     "dwd daily": (
@@ -336,6 +341,11 @@ def test_sums_of_radiation_become_mean_power_over_the_hour_before(tmp_path):
     knmi = text(WARM, "# STN,YYYYMMDD,HH,Q", lambda t, v: f"999,{t:%Y%m%d},{t.hour + 1},36")
     for content in (solar, knmi):
         assert_same(weather(tmp_path, content), WARM * 0 + 100, "radiation")
+
+
+def test_dates_that_a_spreadsheet_rounded_are_refused_with_the_cause(tmp_path):
+    with pytest.raises(PremonnError, match="a spreadsheet has rewritten the dates"):
+        weather(tmp_path, re.sub(r"\d{10}", "2,02407E+09", DWD))
 
 
 def test_a_setting_against_the_format_is_followed_and_doubted(tmp_path):

@@ -1,0 +1,47 @@
+"""Open-Meteo as its documentation describes it, over made-up weather, for the loopback server."""
+
+import json
+import re
+from datetime import UTC, datetime
+
+import numpy as np
+import pandas as pd
+
+HOUR = pd.Timedelta(hours=1)
+# Runs start every six hours, and are published five hours later.
+CYCLE, PUBLISHING = 6 * HOUR, 5 * HOUR
+WIND_KMH = 36
+
+
+def temperature(times):
+    days = times.as_unit("s").asi8 / 86400
+    return 20 + 4 * np.sin(2 * np.pi * days) + 5 * np.sin(days * 1.3) + 3 * np.sin(days * 0.37)
+
+
+def service(server, wrong_after=None):
+    """Runs that are published after `wrong_after` are 9 degrees too warm, so that any use of them shows."""
+
+    def answer(query):
+        now = pd.Timestamp(datetime.now(UTC))
+        if "start_date" in query:
+            first, last = (pd.Timestamp(query[each], tz=UTC) for each in ("start_date", "end_date"))
+        else:
+            first = now.normalize() - pd.Timedelta(days=int(query["past_days"]))
+            last = now.normalize() + pd.Timedelta(days=int(query["forecast_days"]) - 1)
+        observed = server.path == "/v1/archive"
+        if first > last or last > now + pd.Timedelta(days=0 if observed else 15):
+            return 400, json.dumps({"error": True, "reason": "Parameter 'end_date' is out of allowed range"})
+        times = pd.date_range(first, last + 23 * HOUR, freq="h")
+        hourly, units = {"time": times.as_unit("s").asi8.tolist()}, {}
+        for name in query["hourly"].split(","):
+            days = int(found[1]) if (found := re.search(r"_previous_day([1-7])$", name)) else 0
+            newest = (now - PUBLISHING).floor(CYCLE)
+            runs = pd.Series((times - pd.Timedelta(days=days)).floor(CYCLE)).clip(upper=newest)
+            wrong = (runs + PUBLISHING > wrong_after).to_numpy() if wrong_after and not observed else 0
+            values = (
+                temperature(times) + 9 * wrong if "temperature" in name else np.full(len(times), WIND_KMH)
+            )
+            hourly[name], units[name] = values.round(1).tolist(), "°C" if "temperature" in name else "km/h"
+        return 200, json.dumps({"hourly_units": units, "hourly": hourly})
+
+    return answer
