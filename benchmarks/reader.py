@@ -1,4 +1,7 @@
-"""Time and memory to read a simulated tidy file: python benchmarks/reader.py [ROWS] [ZONES] [--against REVISION]"""
+"""Time and memory to read a simulated tidy file.
+
+python benchmarks/reader.py [ROWS] [ZONES] [--against REVISION]
+"""
 
 import argparse
 import json

@@ -56,7 +56,7 @@ class Aliases:
             if key in new and name in alike and (shares[key, name] > 0.5 or guess):
                 if guess:
                     self.warnings.append(
-                        f'{site}: "{key}" shares no time with the stored "{name}", and was taken to continue it'
+                        f'{site}: "{key}" shares no time with "{name}", but was taken to continue it'
                     )
                 self._known[site, key] = name
                 self._new.append((site, key, name))
@@ -64,7 +64,7 @@ class Aliases:
                 free.remove(name)
 
     def _shares(self, frame: pd.DataFrame, keys: list[str], names: list[str]) -> dict[tuple[str, str], float]:
-        """The share of common times with equal values, but for their unit: 0 without any, and -1 if none agree."""
+        """The share of common times whose values agree in some unit: 0 with no such time, -1 if none do."""
         times = frame["timestamp"]
         spans = pd.DataFrame(
             {"series": names, "since": times.min(), "until": times.max() + pd.Timedelta(seconds=1)}

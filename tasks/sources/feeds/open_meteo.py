@@ -49,7 +49,7 @@ def forecast(feed: OpenMeteo) -> pd.DataFrame:
 def archived_forecasts(
     feed: OpenMeteo, since: datetime, now: datetime, days_before: int
 ) -> Iterator[tuple[datetime, pd.DataFrame]]:
-    """Each hour as it was forecast 1 to `days_before` days earlier, with `issued_at`; and how far that reaches.
+    """Each chunk's end, and its hours as forecast 1 to `days_before` days earlier, with `issued_at`.
 
     The value for time t and N days is from the last run that started by t - N days, so it was surely known
     at t - N days + PUBLISHING. Any earlier `issued_at` would show a backfill runs that it could not have had.

@@ -30,7 +30,7 @@ def get(
 ) -> bytes:
     """The answer's body. `reason` finds the server's explanation in a refusal.
 
-    `judge` sees every answer first, with the message that a refusal would get, and raises as its service needs.
+    `judge` sees every answer first, with the message that a refusal would get, and may raise.
     """
 
     def attempt() -> bytes:

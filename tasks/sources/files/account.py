@@ -44,7 +44,8 @@ class Account:
             self._fates = np.append(self._fates, np.zeros(line - self.total, np.uint8))
 
     def read(self, lines: Ints | Sequence[int]) -> None:
-        self._fates[self._within(lines)] = self._reasons.index(READ)
+        places = self._within(lines)
+        self._fates[places] = self._reasons.index(READ)
 
     def leave(self, lines: Ints | Sequence[int], reason: str, after_all: bool = False) -> None:
         """The first reason stands, and a line that was read stays so, unless it is left `after_all`."""

@@ -37,7 +37,8 @@ def choose(sheet: Sheet, all_keys: bool, forecast: bool) -> Choice:
             f"{table.name} has no numbers beside its times under {listed(list(table.columns))}: "
             "check the export, or set column or separator"
         )
-    columns = _with_sums(sheet.headers, joined_columns(sheet, not all_keys))
+    tariffs = joined_columns(sheet, not all_keys)
+    columns = _with_sums(sheet.headers, tariffs)
     # Either setting may name a zone, be it a column or a value of the key column.
     if wanted_columns and not wanted_keys and sheet.key_columns and wanted_columns[0] not in table.columns:
         first = wanted_columns[0].partition(",")[0]
@@ -57,13 +58,14 @@ def choose(sheet: Sheet, all_keys: bool, forecast: bool) -> Choice:
     else:
         every = all_keys and (len(sheet.keys) == 1 or bool(wanted_keys))
         columns = {name: columns[name] for name in _likely_columns(sheet, list(columns), every, forecast)}
-    keys = _with_sums(sheet.keys, joined_keys(sheet, next(iter(columns.values()))[0], not all_keys))
+    in_rows = joined_keys(sheet, next(iter(columns.values()))[0], not all_keys)
+    keys = _with_sums(sheet.keys, in_rows)
     if wanted_keys:
         keys = _named(sheet, "key", wanted_keys, keys, [])
     elif len(keys) > 1 and not all_keys:
         keys = _likely_key(sheet, keys, forecast)
     for name, parts in (columns | keys).items():
-        if len(parts) > 1 and " + " not in name:
+        if name in tariffs | in_rows:
             table.found.note(f'The tariffs {listed(parts)} were joined as "{name}".')
     return Choice(columns, keys)
 

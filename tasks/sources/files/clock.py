@@ -99,7 +99,8 @@ class Clock:
             ending, sign = doubted
             taken, other = ("ends", "start") if ending else ("starts", "end")
             found.note(
-                f'The times {sign} and were taken as interval {taken}; if they are not, set stamps = "{other}".'
+                f"The times {sign} and were taken as interval {taken}; "
+                f'if they are not, set stamps = "{other}".'
             )
         meaning = (
             "interval starts (assumed)" if ending is None else f"interval {'ends' if ending else 'starts'}"
@@ -150,7 +151,7 @@ class Clock:
         return Intervals(np.arange(len(start)), start, seconds, values)
 
     def _misfits(self, wall: Ints) -> Ints:
-        """One for a time that the clocks skip, or that comes twice when they do not repeat it, or the reverse."""
+        """Counts a time that the clocks skip, and one that only the file or only the clocks repeat."""
         first, second = offsets(wall, self.name)
         repeated = pd.Series(wall).duplicated(keep=False).to_numpy()
         return np.isnan(first).astype(int) + (repeated != (first > second))

@@ -43,13 +43,18 @@ def from_parts(columns: TimeColumns) -> Stamps:
 def _headers(columns: TimeColumns) -> tuple[str | None, str | None, str | None]:
     year, month, day = (columns.numbered(each) for each in (w.YEAR, w.MONTH, w.DAY))
     month = month or next((each for each in columns.headers if w.slug(each) in w.MONTH), None)
-    # Single letters count only together, since "D" may also be demand.
-    letters = {header.lower(): header for header in columns.headers}
-    if not month and "m" in letters and (year or "y" in letters):
-        return year or letters["y"], letters["m"], day or letters.get("d")
+    if not (year and month and day):
+        short = (columns.numbered(each) for each in (w.SHORT_YEAR, w.SHORT_MONTH, w.SHORT_DAY))
+        others = [own or each for own, each in zip((year, month, day), short, strict=True)]
+        if not (year and month) or (others[2] and _runs_through_days(columns, others[2])):
+            year, month, day = others
     if not (year and month and day) and len(columns.unnamed()) >= 3:
         year, month, day = columns.unnamed()[:3]
     return year, month, day
+
+
+def _runs_through_days(columns: TimeColumns, header: str) -> bool:
+    return all(text.isdecimal() and 1 <= int(text) <= 31 for text in columns.table.sample(header))
 
 
 def _refuse_mangled(columns: TimeColumns) -> None:

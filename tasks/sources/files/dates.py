@@ -211,8 +211,9 @@ def _iso(cells: pa.ChunkedArray) -> Stamps | None:
         if not found[2]:
             stamps = Stamps.of(_seconds(cells, None))
         else:
-            local = (pc.utf8_slice_codeunits(chunk, 0, len(found[1])) for chunk in cells.chunks)
-            stamps = Stamps.of(np.concatenate([_seconds(chunk, None) for chunk in local]))
+            # Cut as bytes, which is several times faster than as text.
+            local = (pc.binary_slice(chunk.view(pa.binary()), 0, len(found[1])) for chunk in cells.chunks)
+            stamps = Stamps.of(np.concatenate([_seconds(chunk.view(pa.string()), None) for chunk in local]))
             stamps.offset[:] = stamps.wall - _seconds(cells, "UTC")
     except pa.ArrowInvalid:
         return None

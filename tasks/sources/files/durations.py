@@ -1,16 +1,18 @@
 """How long readings last where the distance between their stamps does not tell."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from models.types import Flags, Floats, Ints
 from tasks.sources.files import words as w
-from tasks.sources.files.steps import HOUR
-from tasks.sources.files.table import Table, encode
+from tasks.sources.files.dates import Stamps
+from tasks.sources.files.steps import HOUR, usual_step
+from tasks.sources.files.table import Findings, Table, encode
 
-_DURATION = re.compile(r"(?:PT)?(\d{1,4}) ?(m|mn|mins?|minutes?|minuten|h|hours?)", re.I)
+_DURATION = re.compile(r"(?:PT|(?!\d+ ?m$))(\d{1,4}) ?(m|mn|mins?|minutes?|minuten|h|hours?)", re.I)
 _LENGTH = w.vocabulary("duration length resolution dauer pas duree")
 # So many values in a row, equally far apart, are no chance.
 REGULAR = 8
@@ -30,8 +32,8 @@ def _seconds_each(header: str) -> int:
     return 60 if w.says(header, w.MINUTE) else int(w.says(header, w.vocabulary("s sec seconds")))
 
 
-def stated_seconds(table: Table, header: str) -> Ints:
-    """Zero where the cell gives none."""
+def stated_seconds(table: Table, header: str, wall: Ints) -> Ints | None:
+    """Zero where the cell gives none. None if they would overlap, as the lead times of forecasts do."""
     codes, texts = encode(table.columns[header])
 
     def seconds(text: str) -> int:
@@ -39,13 +41,32 @@ def stated_seconds(table: Table, header: str) -> Ints:
             return int(found[1]) * (HOUR if found[2][0] in "hH" else 60)
         return int(text) * _seconds_each(header) if re.fullmatch(r"[0-9]{1,6}", text) else 0
 
-    return np.array([seconds(text) for text in texts], np.int32)[codes]
+    stated = np.array([seconds(text) for text in texts], np.int32)[codes]
+    overlap = stated.any() and np.median(stated[stated > 0]) > (usual_step(wall[stated > 0]) or np.inf)
+    return None if overlap else stated
 
 
-def rows_covered(present: Flags) -> Ints:
+def over_blank_rows(stamps: Stamps, present: Flags, found: Findings) -> Stamps:
+    """Values in every second or fourth row last for the blank rows too."""
+    if stamps.until or (covered := _rows_covered(present)).max() == 1:
+        return stamps
+    step = stamps.step or usual_step(stamps.wall)
+    covered[(covered * step > HOUR) & (covered != np.median(covered))] = 1
+    if covered.max() == 1 or covered.max() * step > 12 * HOUR:
+        return stamps
+    found.note(
+        f"Values come only every {covered.max()} rows, so each was taken to last for as many; "
+        f"if not, set interval_minutes = {step / 60:g}."
+    )
+    seconds = np.zeros(len(present), np.int64)
+    seconds[present] = np.where(covered > 1, covered * step, 0)
+    return replace(stamps, seconds=seconds)
+
+
+def _rows_covered(present: Flags) -> Ints:
     """For each value, how many rows it stands for: more than one where values skip rows regularly.
 
-    >>> rows_covered(np.array([True, False] * 9 + [True] * 3)).tolist()
+    >>> _rows_covered(np.array([True, False] * 9 + [True] * 3)).tolist()
     [2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1, 1]
     """
     gaps = np.diff(np.flatnonzero(present))

@@ -96,32 +96,25 @@ def _widen_hour_sums(sheet: Sheet, placed: Intervals) -> None:
 
 def _summed(sheet: Sheet, parts: list[Intervals]) -> Intervals:
     """Parts that take turns, as tariffs do, fill each other's gaps. Otherwise a sum needs them all."""
-    interval = ["start", "seconds", "issued"]
-    frames = [pd.DataFrame(vars(each)) for each in parts]
+    steps = [np.median(each.seconds) for each in parts if len(each.seconds)]
+    if steps and max(steps) > 1.5 * min(steps):
+        raise PremonnError(f"{sheet.table.name}: parts with different steps cannot be added: choose others")
+    interval, issued = ["start", "seconds", "issued"], sheet.issued
     frames = [
-        each.assign(issued=0 if sheet.issued is None else sheet.issued[each["source"]]) for each in frames
+        pd.DataFrame(vars(each) | {"issued": 0 if issued is None else issued[each.source]}) for each in parts
     ]
     rows = pd.concat([each.drop_duplicates(interval, keep="last") for each in frames])
     sums = rows.groupby(interval).agg(
         value=("value", "sum"), source=("source", "last"), parts=("value", "size")
     )
     sums = sums.reset_index()
-    if (
-        (np.diff(sums["start"]) < sums["seconds"].to_numpy()[:-1]).any()
-        and sums["seconds"].nunique() > 1
-        and (len({int(np.median(each.seconds)) for each in parts if len(each.seconds)}) > 1)
-    ):
-        raise PremonnError(
-            f"{sheet.table.name}: parts with different steps cannot be added up: choose others"
-        )
     whole = sums["parts"] == len(parts)
-    tariffs = not (
-        sheet.options.column_list[1:] or sheet.options.key_list[1:] or "," in "".join(sheet.options.key_list)
-    )
-    if not tariffs and not whole.all() and (sums["parts"] > 1).mean() > MOST_SHARED:
+    if not whole.all() and (sums["parts"] > 1).mean() > MOST_SHARED:
         lacking = rows.merge(sums.loc[~whole, interval])["source"].to_numpy()
         sheet.table.account.leave(sheet.table.lines[lacking], "that lack a part of the sum", after_all=True)
         sums = sums[whole]
+    elif not whole.all() and (sheet.options.column_list[1:] or sheet.options.key_list[1:]):
+        sheet.table.found.note("The parts of the sum take turns, so a missing one was counted as zero.")
     return Intervals(*(sums[name].to_numpy() for name in ("source", "start", "seconds", "value")))
 
 

@@ -39,7 +39,9 @@ def add_period(columns: TimeColumns, days: Stamps, header: str, clock: str, extr
     hourly = (
         w.says(header, w.HOUR - {"hh"}) or (w.says(header, w.HOUR) and numbers.max() <= 25)
     ) and not w.says(header, frozenset({"half", "quarter"}))
-    if minute := columns.numbered(w.MINUTE | {"mm"}) or "".join(columns.unnamed()[4:5]):
+    # As in YYYY MM DD hh mm.
+    minutes = w.MINUTE | ({"mm"} & {w.slug(each) for each in columns.used})
+    if minute := columns.numbered(minutes) or "".join(columns.unnamed()[4:5]):
         return Stamps.of(days.wall + numbers * 3600 + columns.whole(minute, 0, 60) * 60)
     step = _period_step(columns.table, header, numbers, hourly, columns.options)
     if hourly and (part := columns.numbered(w.PERIOD)) not in (None, header):
@@ -69,7 +71,7 @@ def add_period(columns: TimeColumns, days: Stamps, header: str, clock: str, extr
     columns.table.refuse(
         header,
         beyond,
-        f"is past the end of its day in {clock}: correct it, or set timezone to the clock that the file keeps",
+        f"is past the end of its day in {clock}: correct it, or set timezone to the file's own",
     )
     return stamps
 

@@ -9,15 +9,16 @@ from tasks.sources.files.table import Table, encode, match
 
 FORECASTS, PLACEHOLDERS = "flagged as forecasts", "flagged as placeholders"
 _FLAG = w.vocabulary(
-    "flag indicator status quality qualitat qualite kwaliteit validatiestatus estado stato type typ kind nature"
+    "flag indicator status quality qualitat qualite kwaliteit validatiestatus estado stato type typ kind "
+    "nature"
 )
 _FORECAST = w.vocabulary(
-    "forecast forecasted fcst predicted prediction projected prognose prognosewert prognoza prevision previsione "
-    "previsto prevista voorspelling ennuste 予測 予想 预测 예측"
+    "forecast forecasted fcst predicted prediction projected prognose prognosewert prognoza prevision "
+    "previsione previsto prevista voorspelling ennuste 予測 予想 预测 예측"
 )
 _PLACEHOLDER = w.vocabulary(
-    "placeholder missing nodata notavailable unavailable invalid geengegevens keinedaten keinwert "
-    "fehlend fehlenderwert ungultig manquant sindatos semdados 欠測"
+    "placeholder missing nodata notavailable unavailable invalid geengegevens keinedaten keinwert fehlend "
+    "fehlenderwert ungultig manquant sindatos semdados 欠測"
 )
 
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from models.errors import PremonnError
-from models.types import Flags, Floats, Ints
+from models.types import Floats, Ints
 from tasks.settings.sources import ReadingOptions
 from tasks.sources.files import words as w
 from tasks.sources.files.account import NO_VALUE, OTHER_SERIES, listed
@@ -17,12 +17,12 @@ from tasks.sources.files.clock import Clock, Intervals
 from tasks.sources.files.dates import Stamps
 from tasks.sources.files.day_rows import across_the_day
 from tasks.sources.files.defaults import with_format_defaults
-from tasks.sources.files.durations import duration_columns, rows_covered, stated_seconds
+from tasks.sources.files.durations import duration_columns, over_blank_rows, stated_seconds
 from tasks.sources.files.keys import Keys
 from tasks.sources.files.numbers import read_numbers
 from tasks.sources.files.reshape import unpivot_days
 from tasks.sources.files.row_flags import drop_flagged
-from tasks.sources.files.steps import HOUR, usual_step
+from tasks.sources.files.steps import usual_step
 from tasks.sources.files.table import Table, match
 from tasks.sources.files.times import read_times
 from tasks.sources.files.weather_names import bare_station
@@ -72,7 +72,7 @@ class Sheet:
         pa.default_memory_pool().release_unused()
 
     def close(self, reason: str) -> None:
-        """Account for the lines and columns that nothing has read. `reason` is that for columns of numbers."""
+        """Account for the lines and columns that nothing has read. `reason` is for those of numbers."""
         table, account = self.table, self.table.account
         account.use(self.key_columns)
         if self.times.slots:
@@ -143,7 +143,7 @@ class Sheet:
         return next(iter(after or among[-1:]), None)
 
     def unit_texts(self, header: str, rows: Ints) -> list[str]:
-        """Texts that may give the unit of these rows: a column of units, their key, or the cells themselves."""
+        """What may give the unit of these rows: a column of units, their key, or their own cells."""
         if column := self._belonging(header, self._unit_columns):
             self.table.account.use([column])
             texts = pc.unique(self.table.columns[column].take(rows)).to_pylist()
@@ -177,7 +177,7 @@ class Sheet:
             values = self.numbers(header)
             self.table.account.use([header])
             if column := self._belonging(header, self._durations):
-                stamps = replace(stamps, seconds=stated_seconds(self.table, column))
+                stamps = replace(stamps, seconds=stated_seconds(self.table, column, stamps.wall))
                 self.table.account.use([column])
         if len(self.keys) == 1:
             return {self.keys[0]: (rows, stamps, values)} if len(rows) else {}
@@ -211,8 +211,11 @@ class Sheet:
             table.account.leave(table.lines[rows[~present]], NO_VALUE)
             if not present.any():
                 return Intervals(rows[:0], stamps.wall[:0], stamps.wall[:0], values[:0])
-            kept, stamps = (present, stamps) if table.known.sparse else self._spread(stamps, present)
-            rows, stamps, values = rows[kept], stamps.take(kept), values[kept]
+            stated = stamps.seconds is not None and stamps.seconds[present].all()
+            if table.known.sparse or (stated and not np.all(stamps.seconds)):
+                rows, stamps, values = rows[present], stamps.take(present), values[present]
+            elif not (stated or self.options.interval_minutes):
+                stamps = over_blank_rows(stamps, present, table.found)
         placed = self.clock.place(stamps, values, rows, instants)
         placed.source = rows[placed.source]
         if np.isnan(placed.value).any():
@@ -221,25 +224,6 @@ class Sheet:
             return self._without_copies(placed)
         table.account.read(table.lines[placed.source])
         return placed
-
-    def _spread(self, stamps: Stamps, present: Flags) -> tuple[Flags | slice, Stamps]:
-        """Values in every second or fourth row last for the blank rows too. Gives the rows that still count."""
-        if stamps.seconds is not None and stamps.seconds[present].all():
-            return (present if not stamps.seconds.all() else slice(None)), stamps
-        covered = rows_covered(present)
-        if stamps.until or self.options.interval_minutes or covered.max() == 1:
-            return slice(None), stamps
-        step = stamps.step or usual_step(stamps.wall)
-        covered[(covered * step > HOUR) & (covered != np.median(covered))] = 1
-        if covered.max() == 1 or covered.max() * step > 12 * HOUR:
-            return slice(None), stamps
-        self.table.found.note(
-            f"Values come only every {covered.max()} rows, so each was taken to last for as many; "
-            f"if not, set interval_minutes = {step / 60:g}."
-        )
-        seconds = np.zeros(len(present), np.int64)
-        seconds[present] = np.where(covered > 1, covered * step, 0)
-        return slice(None), replace(stamps, seconds=seconds)
 
     def _without_copies(self, placed: Intervals) -> Intervals:
         account, lines = self.table.account, self.table.lines[placed.source]

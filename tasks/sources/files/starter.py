@@ -101,14 +101,12 @@ def _place(weather: OpenMeteo, given: str | None, notes: list[str]) -> tuple[str
     from tasks.sources.places import zone_and_country
 
     zone, country = zone_and_country(weather.latitude or 0.0, weather.longitude or 0.0)
-    where = f"country {country}" if country else "at sea: are latitude and longitude the right way round?"
+    where = f"country {country}." if country else "at sea: are latitude and longitude the right way round?"
     kept = f" --timezone {given} was kept." if given not in (None, zone) else ""
+    notes.append(f"{weather.latitude}, {weather.longitude} is in the time zone {zone}, {where}{kept}")
     notes.append(
-        f"{weather.latitude}, {weather.longitude} is in the time zone {zone}, {where}{'.' * bool(country)}{kept}"
-    )
-    notes.append(
-        "Weather comes from Open-Meteo, whose free service is for non-commercial use. Its archive of forecasts "
-        "mostly begins in 2024; before that, backfills rest on observed weather, and say so."
+        "Weather comes from Open-Meteo, whose free service is for non-commercial use. Its archived "
+        "forecasts mostly begin in 2024; before that, backfills rest on observed weather, and say so."
     )
     try:
         ForecastSettings(timezone=zone, country=country)
@@ -129,9 +127,9 @@ def _first_day(newest: Parsed, older: list[Path], options: WeatherSource, timezo
 
 def _feeds(weather: OpenMeteo, first_day: date | None) -> str:
     def feed(path: str, **more: bool) -> str:
-        own = weather.model_dump(include={"latitude", "longitude"}) | {"start": first_day} | more
+        own = weather.model_dump(include={"feed", "latitude", "longitude"}) | {"start": first_day} | more
         own["url"] = weather.url and f"{weather.url.rstrip('/')}/v1/{path}"
-        return f'{{ feed = "open-meteo", {_pairs({name: each for name, each in own.items() if each is not None})} }}'
+        return f"{{ {_pairs({name: each for name, each in own.items() if each is not None})} }}"
 
     return (
         f"weather = {feed('archive')}\n"

@@ -118,7 +118,7 @@ class Table:
         vars(self).pop("kinds", None)
 
     def has(self, *headers: str, others: Iterable[str] = ()) -> bool:
-        """Whether these columns are there, but for case and spacing. If so, they and `others` are spelt as given."""
+        """Whether these columns are there in any case and spacing. If so, respells them and `others`."""
         present = {squashed(each) for each in self.columns}
         if len(present) < len(self.columns) or not all(squashed(each) in present for each in headers):
             return set(headers) <= set(self.columns)

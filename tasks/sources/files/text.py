@@ -179,9 +179,10 @@ def _in_bulk(
         pc.any(pc.not_equal(each, "")).as_py() for each in bulk.columns[layout.width :]
     ):
         return None
+    marks = [mark for mark in ("#", ' "') if mark[-1].encode() in data]
     for index, each in enumerate(names):
         cells = bulk.column(index)
-        if any(pc.any(pc.starts_with(cells, mark)).as_py() for mark in ("#", ' "')):
+        if any(pc.any(pc.starts_with(cells, mark)).as_py() for mark in marks):
             return None
         if any(not pc.utf8_trim_whitespace(chunk).equals(chunk) for chunk in cells.chunks):
             bulk = bulk.set_column(index, each, pc.utf8_trim_whitespace(cells))

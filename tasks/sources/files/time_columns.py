@@ -23,7 +23,7 @@ class TimeColumns:
         self.used: list[str] = []
 
     def unnamed(self) -> list[str]:
-        """The columns of time_columns, if they are year, month and day by their place, whatever their names."""
+        """The columns of time_columns, if they begin with years: they then count by their place."""
         first = self._named[:1] and self.table.sample(self._named[0])
         years = first and all(re.fullmatch(r"(19|20)?\d\d", text) for text in first)
         return [each for each in self._named if self.table.kinds[each] in ("number", "text")] if years else []

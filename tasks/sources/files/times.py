@@ -18,9 +18,7 @@ from tasks.sources.files.table import Table, encode, listed
 from tasks.sources.files.time_columns import CALENDAR, TimeColumns
 
 ZONE_HEADERS = ("timezone", "tz", "zeitzone", "utcoffset", "tzcd", "aikavyohyke")
-_ENDS_IN_TITLE = re.compile(
-    r"(hour|interval|period)[ -]ending|end of (the |each )?(hour|interval|period)", re.I
-)
+_ENDS_IN_TITLE = re.compile(r"(hour|interval)[ -]ending|end of (the |each )?(hour|interval)", re.I)
 
 
 @dataclass
@@ -73,7 +71,7 @@ class _Finder(TimeColumns):
         named = self.options.timezone
         for header in [*self.used, *filter(None, [period])]:
             named = named or zones.clock_in_header(header, self.timezone)
-        named = named or self._clock_in_column() or zones.clock_in_preamble(table.preamble, self.timezone)
+        named = named or self._clock_in_column() or self._clock_in_title()
         if named and (not self.options.timezone or table.known.options.get("timezone")):
             table.found.facts["Named clock"] = named
         clock = named or self.timezone
@@ -82,8 +80,13 @@ class _Finder(TimeColumns):
         if stamps.ending is None and stamps.until is None:
             if any(w.says(each, w.START) for each in self.used):
                 stamps.ending = False
-            elif any(w.says(each, w.END) for each in self.used) or _ENDS_IN_TITLE.search(str(table.preamble)):
+            elif any(w.says(each, w.END) for each in self.used):
                 stamps.ending = True
+            elif not self.options.stamps and (said := _ENDS_IN_TITLE.search(str(table.preamble))):
+                stamps.ending = True
+                table.found.note(
+                    f'The title says "{said[0]}"; if the times are starts, set stamps = "start".'
+                )
         self._add_zones(stamps)
         table.found.facts["Time columns"] = listed(self.used) + (
             f", {len(slots)} across the day" * bool(slots)
@@ -95,8 +98,10 @@ class _Finder(TimeColumns):
 
     def _date_rows(self, within_day: list[str]) -> None:
         table = self.table
-        elsewhere = self.numbered(w.YEAR) or self.unnamed() or any(map(self.counts_time, self.headers))
-        if table.of_kind("date") or not (elsewhere or "y" in map(str.lower, self.headers)):
+        elsewhere = (
+            self.numbered(w.YEAR | w.SHORT_YEAR) or self.unnamed() or any(map(self.counts_time, self.headers))
+        )
+        if table.of_kind("date") or not elsewhere:
             lines = table.lines
             date_each_row(table, within_day)
             self.headers = [*self.headers, *(each for each in table.made if each not in self.headers)]
@@ -147,6 +152,19 @@ class _Finder(TimeColumns):
                 stamps.wall[1:][closing], stamps.ending = DAY, True
         stamps.wall = stamps.wall + days.wall
         return stamps
+
+    def _clock_in_title(self) -> str | None:
+        """A title's EST may mean estimated, and its "standard time" may be Windows' name for local time."""
+        clock = zones.clock_in_preamble(self.table.preamble, self.timezone)
+        worded = clock not in (None, "UTC") and clock == zones.clock_in_title(
+            self.table.preamble, self.timezone
+        )
+        if clock and worded and zones.seasons_of(clock) != zones.seasons_of(self.timezone):
+            self.table.found.note(
+                f"The title seems to name the clock {clock}; "
+                f'if the times are local, set timezone = "{self.timezone}".'
+            )
+        return clock
 
     def _clock_in_column(self) -> str | None:
         """A column of zones that gives one name, such as Europe/Helsinki."""

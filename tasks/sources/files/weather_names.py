@@ -9,8 +9,8 @@ _NAMES = {
     "temperature": r"(air|luft|lucht|max|min|mean|avg|middel|maksimums|minimums|keski)?"
     r"(temp(eratu+r[ea]?|[cf]|max|min)?|lampotilan?)|teplota|температура|θερμοκρασια"
     r"|t2m|tavg|tmean|tmax|tmin|tmp[cf]?|drybulb|dry bulb|tt tu",
-    "humidity": r"humidity|rel hum|rh|rhum|relh|humidite|humedad|umidita|h?umidade|(luft)?feuchte|luftfeuchtigkeit|rf tu"
-    r"|kosteus|luftfuktighe[td]|(lucht)?vochtigheid",
+    "humidity": r"humidity|rel hum|rh|rhum|relh|humidite|humedad|umidita|h?umidade"
+    r"|(luft)?feuchte|luftfeuchtigkeit|rf tu|kosteus|luftfuktighe[td]|(lucht)?vochtigheid",
     "wind": r"wind ?speed|wspd|wind spd|windgeschwindigkeit|windsnelheid|vindhastighet|middelvind"
     r"|(keski)?tuulen nopeus|vitesse du vent|velocidad del viento|^wind( (m s|km h|mph|kn|\d+))?$",
     "radiation": r"radiation|irradiance|ghi|globalstrahlung|(global)?straling|kokonaissateily|rayonnement",

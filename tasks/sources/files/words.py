@@ -12,14 +12,14 @@ def vocabulary(text: str) -> frozenset[str]:
 LOAD = vocabulary(
     "load demand totaldemand consumption usage nd tsd last netzlast lastgang verbrauch stromverbrauch "
     "consommation consumo demanda carga carico fabbisogno verbruik forbruk forbrug forbrukning kulutus "
-    "zapotrzebowanie zatizeni sahkonkulutus afname offtake bezug tuketim φορτιο нагрузка потребление "
-    "需要 使用量 使用電力 电力负荷 负荷 負荷 負載 用电 用電 수요 부하 사용량"
+    "zapotrzebowanie zatizeni sahkonkulutus afname offtake bezug tuketim φορτιο нагрузка потребление 需要 "
+    "使用量 使用電力 电力负荷 负荷 負荷 負載 用电 用電 수요 부하 사용량"
 )
 QUANTITY = vocabulary(
     "value values actual power energy wert leistung valeur valor puissance reading quantity volume 実績"
 )
 EXPORT = vocabulary(
-    "export exported received einspeisung injection injectie surplus teruglevering rucklieferung lieferung inyeccion"
+    "export exported received einspeisung injection injectie surplus teruglevering rucklieferung inyeccion"
 )
 FORECAST = vocabulary(
     "forecast forecasted prevision prognose prevista programada predicted prognoza ahead 予測 予想 预测 예측"
@@ -45,11 +45,13 @@ START = vocabulary(
     "start starting begin beginning from von beginn debut desde inicio inizio van fra fran alkuaika hb"
 )
 END = vocabulary(
-    "end ending ended to bis ende fin hasta fine tot til till lopetusaika until he fim eind einde slut loppu 終了"
+    "end ending ended to bis ende fin hasta fine tot til till lopetusaika until he fim eind einde slut "
+    "loppu 終了"
 )
 TIME = vocabulary(
     "time timestamp datetime date epoch unix unixtime ts ds dt utc datum zeit zeitstempel uhrzeit heure "
-    "heures hora fecha data day start end period month tid yyyymmdd yyyymmddhh yyyymmddhhmm 年月日 日付 日期 날짜 일자"
+    "heures hora fecha data day start end period month tid yyyymmdd yyyymmddhh yyyymmddhhmm 年月日 日付 "
+    "日期 날짜 일자"
 )
 DATE = vocabulary("date day datum tag data fecha jour dia dato dag pvm 日付 年月日 日期 날짜 일자")
 HOUR = vocabulary(
@@ -57,20 +59,21 @@ HOUR = vocabulary(
 )
 PERIOD = vocabulary("period sp interval periodo periode slot block quarter halfhour tp")
 MINUTE = vocabulary("minute minutes min mi")
-YEAR = vocabulary(
-    "year yr yyyy jahr annee ano anno jaar vuosi ar aar rok yil ev ετος год 年 年度 년 연도 년도"
-)
+YEAR = vocabulary("year yr yyyy jahr annee ano anno jaar vuosi aar rok yil ετος год 年 年度 년 연도 년도")
 MONTH = vocabulary(
-    "month mo mm mon monat mois mes mese maand kk kuukausi manad maned miesiac mesic ay honap μηνας месяц 月 월"
+    "month mo mm mon monat mois mes mese maand kuukausi manad maned miesiac mesic honap μηνας месяц 月 월"
 )
-DAY = vocabulary("day dy dd tag jour dia giorno dag pv paiva dzien den gun nap ημερα день 日 일")
+DAY = vocabulary("day dy dd tag jour dia giorno dag paiva dzien ημερα день 日 일")
+# These also name other things, such as PV and EV, and count only where nothing else gives a date.
+SHORT_YEAR, SHORT_MONTH, SHORT_DAY = map(vocabulary, ("y ar ev", "m kk ay", "d pv den gun nap"))
 DAY_OF_YEAR = vocabulary("doy yday jday")
 CUMULATIVE = vocabulary("cumulative cumulated accumulated zahlerstand zaehlerstand odometer meterstand")
 REGISTER = CUMULATIVE | vocabulary("register index counter reading")
 WEATHER = vocabulary(
-    "prcp precip precipitation rain rainfall snow snowfall dew dewpoint pressure cloud clouds cloudcover awnd "
-    "elevation qn visibility sunshine gust gusts direction niederschlag niederschlagshoehe luftdruck bedeckungsgrad "
-    "sonnenscheindauer neerslag nedbor nederbord nederbordsmangd sademaara pluie precipitacion 降水 강수 気圧 기압"
+    "prcp precip precipitation rain rainfall snow snowfall dew dewpoint pressure cloud clouds cloudcover "
+    "awnd elevation qn visibility sunshine gust gusts direction niederschlag niederschlagshoehe luftdruck "
+    "bedeckungsgrad sonnenscheindauer neerslag nedbor nederbord nederbordsmangd sademaara pluie "
+    "precipitacion 降水 강수 気圧 기압"
 )
 ASIAN_WEATHER = {
     "temperature": vocabulary("気温 气温 氣溫 温度 溫度 기온 온도"),
@@ -87,8 +90,9 @@ FOREIGN_WORDS = frozenset(
     if not word.isascii() and len(word) > 1
 )
 MISSING = vocabulary(
-    "- -- --- – — . .. ... ? * na n/a n.a. n.a nan -nan null none nil nd n.d. n/d n/e missing m #n/a #na #nv "
-    "#value! #div/0! #ref! #num! \\n <na> nat k.a. -999 -999.0 -999.9 -9999 -9999.0 -99999 -999,0 -9999,0"
+    "- -- --- – — . .. ... ? * na n/a n.a. n.a nan -nan null none nil nd n.d. n/d n/e missing m #n/a #na "
+    "#nv #value! #div/0! #ref! #num! \\n <na> nat k.a. -999 -999.0 -999.9 -9999 -9999.0 -99999 -999,0 "
+    "-9999,0"
 ) | {"", "no data", "unavailable", "unknown"}
 
 PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}

@@ -143,12 +143,12 @@ def clock_in_preamble(rows: list[list[str]], timezone: str = "UTC") -> str | Non
             else clock_in_header(text, timezone)
         ):
             return clock
-    return _clock_in_title([" ".join(row) for row in rows], timezone)
+    return clock_in_title(rows, timezone)
 
 
-def _clock_in_title(lines: list[str], timezone: str) -> str | None:
+def clock_in_title(rows: list[list[str]], timezone: str) -> str | None:
     """Not from a line that says when the file was made, and only if the lines agree."""
-    lines = [_abbreviated(line[:500]) for line in lines if not says(line, BOOKKEEPING | ISSUED)]
+    lines = [_abbreviated(line[:500]) for line in map(" ".join, rows) if not says(line, BOOKKEEPING | ISSUED)]
     named = [found for line in lines for found in _IN_TITLE.findall(line) + _STANDARD.findall(line)]
     clocks = {clock_in_header(each, timezone) for each in named} - {None}
     return clocks.pop() if len(clocks) == 1 else None

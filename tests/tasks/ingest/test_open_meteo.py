@@ -33,7 +33,7 @@ def init(folder, url):
     said = CliRunner().invoke(app, ["--workspace", str(folder), "init", str(folder / "load.csv"), *place])
     assert said.exit_code == 0, said.output
     with (folder / "premonn.toml").open("a") as settings:
-        settings.write('warmup_days = 1\npredictors = ["adaptive_regression", "long_past"]\n')
+        settings.write('warmup_days = 1\npredictors = ["long_memory", "long_past"]\n')
     return said.stderr
 
 

@@ -76,7 +76,8 @@ def green_button(meters):
             for t, v in values.items()
         )
         entries += [
-            f'<link rel="self" href="{meter}"/><link rel="related" href="{kind}"/><content><MeterReading/></content>',
+            f'<link rel="self" href="{meter}"/><link rel="related" href="{kind}"/>'
+            "<content><MeterReading/></content>",
             f'<link rel="self" href="{kind}"/><content><ReadingType><flowDirection>{flow}</flowDirection>'
             "<powerOfTenMultiplier>-2</powerOfTenMultiplier><uom>72</uom></ReadingType></content>",
             f'<link rel="self" href="{meter}/IntervalBlock/1"/><content>{readings}</content>',

@@ -278,6 +278,12 @@ def test_a_line_of_junk_does_not_make_the_rows_above_it_a_title(tmp_path):
         load(tmp_path, "\n".join([*lines[:3], "logger,restarted", *lines[3:]]))
 
 
+def test_columns_that_only_resemble_times_are_left_alone(tmp_path):
+    content = text(series(), "date,hour,MM,height,lead,PV,EV", lambda t, v: f"{t:%F,%H,%m},2m,24h,{v},1")
+    assert list(load(tmp_path, content, all_keys=True).frame["key"].unique()) == ["PV", "EV"]
+    assert_same(load(tmp_path, content, column="PV"), series(), minutes=60)
+
+
 def test_a_third_autumn_hour_is_reported(tmp_path):
     lines = text(series(), "time,load", lambda t, v: f"{t:%F %R},{v}").splitlines()
     parsed = load(tmp_path, "\n".join([*lines[:29], lines[27], *lines[29:]]))
@@ -330,8 +336,9 @@ def test_small_files_that_stand_for_huge_ones_end_well_in_two_gigabytes(tmp_path
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
         archive.writestr(
             "content.xml",
-            '<table:table table:name="a"><table:table-row table:number-rows-repeated="1000000"><table:table-cell '
-            'table:number-columns-repeated="16000" office:value-type="float" office:value="1"/></table:table-row></table:table>',
+            '<table:table table:name="a"><table:table-row table:number-rows-repeated="1000000">'
+            '<table:table-cell table:number-columns-repeated="16000" office:value-type="float" '
+            'office:value="1"/></table:table-row></table:table>',
         )
     (tmp_path / "blank.gz").write_bytes(gzip.compress(b"\n" * 2**20) * 1500)
     (tmp_path / "deep.json").write_text("[" * 100_000)

@@ -44,7 +44,8 @@ def nem12(quality="A", more=""):
         ]
         return "\n".join([f"200,NMI1,E1B1Q1,1,{suffix},N1,M1,{unit},30,", *days]) + "\n"
 
-    return f"100,NEM12,202310050100,A,B\n{channel('B1', 'KWH', 0)}{channel('Q1', 'kVArh', 2)}{channel('E1', 'Wh', 1000)}{more}900"
+    channels = channel("B1", "KWH", 0) + channel("Q1", "kVArh", 2) + channel("E1", "Wh", 1000)
+    return f"100,NEM12,202310050100,A,B\n{channels}{more}900"
 
 
 def mms():
@@ -154,7 +155,7 @@ def zipped(**members):
 
 
 def power(clock, row):
-    title = f"-BEGIN HEADER-\nNASA/POWER Hourly Data\nDates (month/day/year): 07/15/2024 through 07/16/2024 in {clock}\n"
+    title = f"-BEGIN HEADER-\nNASA/POWER Hourly Data\nDates: 07/15/2024 through 07/16/2024 in {clock}\n"
     return text(
         WARM, f"{title}Location: latitude  38.0   longitude 23.7\n-END HEADER-\nYEAR,MO,DY,HR,T2M", row
     )
@@ -190,7 +191,8 @@ WEATHERS = {
     "knmi hourly": (
         lambda: text(
             WARM,
-            "# BRON: KNMI\n# STN   LON(east)  NAME\n# 999:  5.180  X\n# T = Temperatuur (in 0.1 graden Celsius);\n#\n"
+            "# BRON: KNMI\n# STN   LON(east)  NAME\n# 999:  5.180  X\n"
+            "# T = Temperatuur (in 0.1 graden Celsius);\n#\n"
             "# STN,YYYYMMDD,   HH,    T,   RH\n#",
             lambda t, v: f"  999,{t:%Y%m%d},{t.hour + 1:5},{v * 10:5.0f},   -1",
         ),
@@ -213,7 +215,8 @@ WEATHERS = {
     "fmi in english": (
         lambda: text(
             WARM,
-            "Observation station,Year,Month,Day,Time [Local time],Average temperature [°C],Maximum wind speed [m/s]",
+            "Observation station,Year,Month,Day,Time [Local time],"
+            "Average temperature [°C],Maximum wind speed [m/s]",
             lambda t, v: f"Harbour,{t.tz_convert(ZONE):%Y,%-m,%-d,%R},{v},-",
         ),
         WARM,
@@ -284,7 +287,8 @@ WEATHERS = {
     "nsrdb": (
         lambda: text(
             WARM,
-            "Source,Location ID,Latitude,Time Zone,Local Time Zone\nNSRDB,7,39.7,-7,-7\nYear,Month,Day,Hour,Minute,Temperature",
+            "Source,Location ID,Latitude,Time Zone,Local Time Zone\nNSRDB,7,39.7,-7,-7\n"
+            "Year,Month,Day,Hour,Minute,Temperature",
             lambda t, v: f"{t - 7 * HOUR:%Y,%-m,%-d,%-H},0,{v}",
         ),
         WARM,
