@@ -47,7 +47,9 @@ class Pull:
         """The source's name in messages. The rest of an address may hold a key."""
         if isinstance(self.source, Download):
             return f"the download from {urlsplit(self.source.url).netloc.rpartition('@')[2]}"
-        return f"the {self.source.feed} feed" if isinstance(self.source, Feed) else self.source.path
+        if not isinstance(self.source, Feed):
+            return self.source.path
+        return f"the {self.source.feed} feed" + " of forecasts" * (self.role == "weather_forecast")
 
     def name_of(self, item: str) -> str:
         """That of one of its files."""

@@ -87,7 +87,7 @@ def read_load(
         if unit and piece.unit and piece.unit != unit:
             own, common = (PREFIXES[each.partition("W")[0]] for each in (piece.unit, unit))
             piece.columns["value"] = piece.columns["value"] * (own / common)
-    return Parsed(join(str(path), pieces), unit, **vars(found))
+    return _parsed(path, pieces, unit, found)
 
 
 def read_weather(
@@ -104,7 +104,7 @@ def read_weather(
             Sheet(table, source, timezone, False, forecast or None), source.temperature_unit, as_written
         ),
     )
-    return Parsed(join(str(path), pieces), None, **vars(found))
+    return _parsed(path, pieces, None, found)
 
 
 def _pieces(
@@ -125,6 +125,18 @@ def _pieces(
             table.columns.clear()
             pa.default_memory_pool().release_unused()
     return found, pieces
+
+
+def _parsed(path: Path, pieces: list[Piece], unit: str | None, found: Findings) -> Parsed:
+    frame = join(str(path), pieces)
+    if len(found.accounts) > 1:
+        moment = [each for each in frame if each != "value"]
+        if clashes := frame.drop_duplicates().duplicated(moment).sum():
+            found.note(
+                f"Its sheets or files give {clashes:,} times different values, and the last counts; "
+                "if they are different series, save them apart."
+            )
+    return Parsed(frame, unit, **vars(found))
 
 
 @contextmanager

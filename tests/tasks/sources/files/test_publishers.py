@@ -370,6 +370,11 @@ def test_an_archive_names_what_it_passed_over_and_hides_no_damage(tmp_path):
         )
 
 
+def test_files_of_an_archive_that_contradict_each_other_are_doubted(tmp_path):
+    north, south = (text(GRID * n, "time,load", lambda t, v: f"{t},{v}") for n in (1, 2))
+    assert "give 48 times different values" in load(tmp_path, zipped(north=north, south=south)).notes[0]
+
+
 def test_green_button_meters_keep_their_names_in_any_order(tmp_path):
     meters = {("a1", 1): GRID, ("b2", 1): GRID * 2}
     for order in (meters, dict(reversed(meters.items()))):
