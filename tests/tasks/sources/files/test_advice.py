@@ -1,7 +1,9 @@
 """The setting that a message suggests, copied as it stands, gives the right values."""
 
+import io
 import re
 
+import pandas as pd
 import pytest
 
 from models.errors import PremonnError
@@ -28,6 +30,13 @@ def on(clock, values, header="time,load", cell=lambda v: v):
 
 def utc(values, header, row):
     return text(values, header, lambda t, v: f"{t.isoformat()},{row(t, v)}")
+
+
+def sheets(**contents):
+    with pd.ExcelWriter(stream := io.BytesIO()) as book:
+        for name, values in contents.items():
+            values.tz_localize(None).rename("load").to_excel(book, sheet_name=name)
+    return stream.getvalue()
 
 
 # The file, the words before the advice that applies to it, and what it holds.
@@ -97,6 +106,9 @@ CASES = {
     "wind": (utc(WARM, "time,wind speed", lambda t, v: v), "no unit", WARM),
     "a factor": (utc(SUMMER, "time,load (1000 kWh)", lambda t, v: v), "factor", SUMMER),
     "a register": (utc(SUMMER.cumsum(), "time,kWh", lambda t, v: v), "only rises", SUMMER.shift(-1).dropna()),
+    "a title's clock": (on(ZONE, SUMMER, "Usage (EST)\ntime,load"), "times are local", SUMMER),
+    "a title's ends": (on(ZONE, SUMMER, "Not hour ending\ntime,load"), "are starts", SUMMER),
+    "sheets": (sheets(first=SUMMER, second=SUMMER * 2), "several sheets", SUMMER),
     "true holes": (
         utc(SUMMER, "time,kWh", lambda t, v: "" if t.hour % 2 else v),
         "every 2 rows",
