@@ -55,6 +55,10 @@ def choose(sheet: Sheet, all_keys: bool, forecast: bool) -> Choice:
         for header in next(iter(columns.values())):
             if header in table.columns:
                 sheet.value_column(header)
+            if f"{header}*" in table.columns:
+                table.found.note(
+                    f'Two columns are called "{header}"; for the second, set column = "{header}*".'
+                )
     else:
         every = all_keys and (len(sheet.keys) == 1 or bool(wanted_keys))
         columns = {name: columns[name] for name in _likely_columns(sheet, list(columns), every, forecast)}

@@ -1,6 +1,7 @@
 """Finds the columns that tell a table's series apart, and the key of each row."""
 
 from collections import defaultdict
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -66,7 +67,7 @@ class Keys:
         """Names that differ only in case or spacing are one series, unless they share their times."""
         spellings = defaultdict(list)
         for code, text in enumerate(texts):
-            spellings["".join(text.casefold().split())].append(code)
+            spellings["".join(normalize("NFKC", text).casefold().split())].append(code)
         if len(spellings) == len(texts):
             return codes, texts
         meant, counts = np.arange(len(texts)), np.bincount(codes)

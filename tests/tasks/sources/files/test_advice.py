@@ -109,6 +109,7 @@ CASES = {
     "a title's clock": (on(ZONE, SUMMER, "Usage (EST)\ntime,load"), "times are local", SUMMER),
     "a title's ends": (on(ZONE, SUMMER, "Not hour ending\ntime,load"), "are starts", SUMMER),
     "sheets": (sheets(first=SUMMER, second=SUMMER * 2), "several sheets", SUMMER),
+    "a name twice": (utc(SUMMER, "time,load,load", lambda t, v: f"1,{v}"), "for the second", SUMMER),
     "true holes": (
         utc(SUMMER, "time,kWh", lambda t, v: "" if t.hour % 2 else v),
         "every 2 rows",
@@ -137,7 +138,7 @@ def test_advice_works(tmp_path, case):
     content, after, values = CASES[case]
     path = saved(tmp_path, content)
     try:
-        message = outcome(path, [])[1]
+        message = outcome(path, ["column=load"] * (case == "a name twice"))[1]
     except PremonnError as error:
         message = str(error)
     parsed, doubts = outcome(path, [setting := advice(message.replace(str(path), ""), after)])
