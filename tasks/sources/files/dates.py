@@ -34,6 +34,7 @@ class Stamps:
     ending: bool | None = None
     timed: bool = True
     monthly: bool = False
+    seconds: Ints | None = None  # how long each row lasts, where that is known; else zero
 
     @classmethod
     def of(cls, wall: Ints, offset: float = np.nan, timed: bool = True) -> "Stamps":
@@ -42,7 +43,8 @@ class Stamps:
     def take(self, rows: Ints | Flags | slice) -> "Stamps":
         until = self.until and self.until.take(rows)
         arrays = self.wall[rows], self.offset[rows], self.second[rows]
-        return Stamps(*arrays, until, self.step, self.ending, self.timed, self.monthly)
+        seconds = None if self.seconds is None else self.seconds[rows]
+        return Stamps(*arrays, until, self.step, self.ending, self.timed, self.monthly, seconds)
 
 
 def day_number(year: int, month: int, day: int) -> float:
@@ -72,6 +74,10 @@ class DateReader:
         """`within_days` says that another column divides the days."""
         cells, sample = self.table.columns[header], self.table.sample(header)
         if self.table.kinds[header] == "number":
+            # A spreadsheet may have given 2024071500 decimals.
+            if all(re.search(r"^\d{6,}[.,]0+$", text) for text in sample):
+                cells = pc.replace_substring_regex(cells, r"[.,]0+$", "")
+                sample = [re.split("[.,]", text)[0] for text in sample]
             if not all(re.fullmatch(r"(19|20)\d\d[01]\d([0-3]\d(\d\d){0,3})?", text) for text in sample):
                 return self._counted(header)
             digits = r"^(\d{4})(\d\d)" if len(sample[0]) == 6 else r"^(\d{4})(\d\d)(\d\d)"
@@ -205,8 +211,9 @@ def _iso(cells: pa.ChunkedArray) -> Stamps | None:
         if not found[2]:
             stamps = Stamps.of(_seconds(cells, None))
         else:
-            local = (pc.utf8_slice_codeunits(chunk, 0, len(found[1])) for chunk in cells.chunks)
-            stamps = Stamps.of(np.concatenate([_seconds(chunk, None) for chunk in local]))
+            # Cut as bytes, which is several times faster than as text.
+            local = (pc.binary_slice(chunk.view(pa.binary()), 0, len(found[1])) for chunk in cells.chunks)
+            stamps = Stamps.of(np.concatenate([_seconds(chunk.view(pa.string()), None) for chunk in local]))
             stamps.offset[:] = stamps.wall - _seconds(cells, "UTC")
     except pa.ArrowInvalid:
         return None

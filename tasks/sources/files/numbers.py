@@ -9,7 +9,7 @@ from tasks.settings.sources import ReadingOptions
 from tasks.sources.files.table import Table
 from tasks.sources.files.words import MISSING, unit_in
 
-_WHOLE = r"(?:\d+|[1-9]\d{{0,2}}(?:[{1} ]\d{{2,3}})*[{1} ]\d{{3}})"
+_WHOLE = r"(?:\d+|[1-9]\d{{0,2}}(?:(?:[{1}]\d{{2,3}})*[{1}]|(?: \d{{2,3}})* )\d{{3}})"
 _GRAMMAR = r"^[-+]?(?:" + _WHOLE + r"(?:[{0}]\d*)?|[{0}]\d+)(?:[eE][-+]?\d+)?$"
 GRAMMARS = {".": _GRAMMAR.format(".", ","), ",": _GRAMMAR.format(",", ".")}
 _TIDYING = {
@@ -28,6 +28,11 @@ def matches(cells: pa.ChunkedArray, pattern: str) -> Flags:
 def read_numbers(table: Table, header: str, options: ReadingOptions) -> Floats:
     """NaN where a value is missing."""
     cells = table.columns[header]
+    pointed = options.decimal == "." or (options.decimal is None and table.separator in (",", None))
+    # Most large files hold nothing but numbers, none of which can be a mark such as -999.
+    values = _plain(cells) if pointed and not options.missing else None
+    if values is not None and len(values) and values.min() > -999 and values.max() < np.inf:
+        return values
     marks = pa.array(MISSING | {mark.lower() for mark in options.missing})
     cells = pa.chunked_array(
         [pc.if_else(pc.is_in(pc.utf8_lower(chunk), marks), None, chunk) for chunk in cells.chunks],

@@ -1,6 +1,5 @@
 """Delimited text: its encoding, its separator and its rows."""
 
-import codecs
 import csv
 import io
 import re
@@ -10,68 +9,85 @@ from itertools import islice
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
-from charset_normalizer import from_bytes
 
 from models.errors import PremonnError
 from tasks.settings.sources import ReadingOptions
+from tasks.sources.files import commas
+from tasks.sources.files.account import CONTINUED, Account
 from tasks.sources.files.cells import kind_of
-from tasks.sources.files.layout import HEAD_ROWS, Layout, Row, filled_rows
+from tasks.sources.files.code_pages import as_utf8
+from tasks.sources.files.headers import Row
+from tasks.sources.files.layout import HEAD_ROWS, Layout, TooManyCells, filled_rows
+from tasks.sources.files.publishers import read_row_format, row_format
 from tasks.sources.files.table import Findings, Table
 
 # Between a head and a tail of this size, Arrow reads the rows.
 EDGE_BYTES = 1 << 17
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# A time may be followed by anything, but not by the next cell.
+_UNSPLIT = re.compile(r'"|:\d\d.*(?:[;|\t]|,\s*[^\d\s])')
 
 
-def read_text(name: str, data: bytes, options: ReadingOptions, found: Findings) -> Table:
-    data = _as_utf8(name, data, options.encoding, found)
+def read_text(
+    name: str, data: bytes, options: ReadingOptions, found: Findings, shape: type[Layout] = Layout
+) -> Table:
+    data = as_utf8(name, data, options.encoding, found)
     if b"\r\r\n" in data[:EDGE_BYTES]:
         data = data.replace(b"\r\r\n", b"\n")
-    separator = options.separator or _separator(data[:EDGE_BYTES].decode(errors="ignore"))
+    # Excel's own hint, on a line above the table.
+    hint = re.match(rb'"?sep=([\t;|,])"?[;,\t]*\r?\n', data)
+    separator = options.separator or (
+        hint[1].decode() if hint else _separator(data[:EDGE_BYTES].decode(errors="ignore"))
+    )
     found.facts["Format"] = f"text separated by {SEPARATORS.get(separator, repr(separator))}"
     if separator == " ":
         data, separator = re.sub(rb"[ \t]+", b"\t", re.sub(rb"(?m)^[ \t]+", b"", data)), "\t"
-    table = _in_bulk(name, data, separator, options, found)
-    if table is None:
-        rows = _rows(name, data, separator, 0, found)
-        table = Layout(name, rows, options.header_line).table(rows, found)
+    first = csv.reader(
+        (line[:200] for line in data[:20_000].decode(errors="ignore").splitlines()), delimiter=separator
+    )
+    if row_format(filled_rows(enumerate(islice(first, 20)))):
+        account = Account(name)
+        table = read_row_format(_rows(data, separator, 0, account, None), options, found, account)
+    else:
+        bulk = _in_bulk(name, data, separator, options, found) if shape is Layout else None
+        table = bulk or _row_by_row(name, data, separator, options, found, shape)
     table.separator = separator
     return table
 
 
-def _as_utf8(name: str, data: bytes, encoding: str | None, found: Findings) -> bytes:
-    encoding = encoding or next((each for mark, each in _MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
+def _row_by_row(
+    name: str, data: bytes, separator: str, options: ReadingOptions, found: Findings, shape: type[Layout]
+) -> Table:
+    account = Account(name)
+    rows = _rows(data, separator, 0, account, found if shape is Layout else None)
+    layout = shape(name, rows, options.header_line)
+    if separator != "," or not layout.headers:
+        return layout.table(rows, found, account=account)
+    widths = {len(cells) for line, cells in rows if line >= layout.first_line}
+    if max(widths, default=0) != len(layout.headers) and (kept := commas.with_commas_kept(data)):
+        other = commas.restored(_rows(kept, separator, 0, Account(name), None))
+        other = other[: len(rows)]  # without an unfinished line
+        mended = shape(name, other, options.header_line)
+        if max((len(cells) for line, cells in other if line >= mended.first_line), default=0) == len(
+            mended.headers
+        ):
+            found.note("Commas that a space follows were taken as part of their cell.")
+            return mended.table(other, found, account=account)
+    if options.decimal:
+        rows = [
+            (line, commas.with_numbers_joined(cells, layout.width, options.decimal)) for line, cells in rows
+        ]
+        layout = shape(name, rows, options.header_line)
     try:
-        if encoding or not data.isascii():
-            data = data.decode(encoding or "utf-8").replace("\ufeff", "").encode()
-    except UnicodeError as error:
-        if encoding:
-            raise PremonnError(f"{name} is not {encoding} text ({error}): set encoding") from None
-        encoding = _code_page(data)
-        data = data.decode(encoding, errors="replace").encode()
-        found.note(f"The text is not UTF-8 and was read as {encoding}; if names look wrong, set encoding.")
-    found.facts["Encoding"] = encoding or "utf-8"
-    if (place := data.find(b"\0")) >= 0:
-        line = data.count(b"\n", 0, place) + 1
-        raise PremonnError(f"{name}, line {line}: this is not text: export it again as CSV, xlsx or Parquet")
-    return data.removesuffix(b"\x1a")
-
-
-def _code_page(data: bytes) -> str:
-    """Detection is unsure on a few accents, so it is asked only about whole words in another script."""
-    foreign = re.findall(rb"[\x80-\xff]{4,}", data[:EDGE_BYTES])
-    pages = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp1255", "cp1256"]
-    best = from_bytes(b" ".join(foreign), cp_isolation=pages).best() if foreign else None
-    return best.encoding if best else "cp1252"
+        return layout.table(rows, found, account=account)
+    except TooManyCells as error:
+        wide = next(cells for line, cells in rows if line >= layout.first_line and len(cells) > layout.width)
+        cures = [
+            f'; if commas mark {meaning}, set decimal = "{mark}"'
+            for mark, meaning in ((",", "decimals"), (".", "thousands"))
+            if len(commas.with_numbers_joined(wide, layout.width, mark)) == layout.width
+        ]
+        raise PremonnError(f"{error}{''.join(cures)}") from None
 
 
 def _separator(head: str) -> str:
@@ -82,7 +98,7 @@ def _separator(head: str) -> str:
         rows = (next(csv.reader([line], delimiter=separator), []) for line in lines)
         scores[separator] = sum(
             len(row) > 1
-            and any('"' not in cell and kind_of(cell.strip()) in ("date", "number") for cell in row)
+            and any(not _UNSPLIT.search(cell) and kind_of(cell.strip()) in ("date", "number") for cell in row)
             for row in rows
         )
     spaced = sum(
@@ -92,10 +108,15 @@ def _separator(head: str) -> str:
     best = max(scores.values())
     if min(spaced, columns) > max(2 * best, len(lines) / 2):
         return " "
-    return next(each for each, score in scores.items() if score >= 0.7 * best) if best else ","
+    return (
+        next(each for each, score in scores.items() if score >= 0.7 * best)
+        if best
+        else max(reversed(SEPARATORS), key=head.count)
+    )
 
 
-def _rows(name: str, data: bytes, separator: str, before: int, found: Findings) -> list[Row]:
+def _rows(data: bytes, separator: str, before: int, account: Account, found: Findings | None) -> list[Row]:
+    """With `found`, a short last line without a line end counts as still being written."""
     source = io.StringIO(data.decode(), newline=None)
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
 
@@ -108,16 +129,21 @@ def _rows(name: str, data: bytes, separator: str, before: int, found: Findings) 
                 ):
                     raise csv.Error("a quotation mark is not closed")
                 last = reader.line_num > 2 and not data.endswith((b"\n", b"\r")) and source.tell() == size
-                if last and len(cells) < min(widths) and cells[0][:1].isdigit():
+                if found and last and len(cells) < min(widths) and cells[0][:1].isdigit():
                     found.note(f"Line {line} is unfinished and was left out.")
+                    account.leave([line], "unfinished")
                 else:
                     yield line, cells
+                continued.extend(range(line + 1, before + reader.line_num + 1))
                 line, widths = before + reader.line_num + 1, [widths[1], len(cells)]
         except csv.Error as error:
-            raise PremonnError(f"{name}, line {line}: {error}: correct the line") from None
+            raise PremonnError(f"{account.name}, line {line}: {error}: correct the line") from None
 
-    size = len(source.getvalue())
-    return filled_rows(numbered())
+    size, continued = len(source.getvalue()), list[int]()
+    rows = filled_rows(numbered())
+    account.reach(before + reader.line_num)
+    account.leave(continued, CONTINUED)
+    return rows
 
 
 def _in_bulk(
@@ -127,8 +153,15 @@ def _in_bulk(
     begin, end = data.find(b"\n", EDGE_BYTES) + 1, data.rfind(b"\n", 0, -EDGE_BYTES) + 1
     if not 0 < begin < end or data.count(b'"', 0, begin) % 2:
         return None
-    rows = _rows(name, data[:begin], separator, 0, found)
+    account = Account(name)
+    rows = _rows(data[:begin], separator, 0, account, found)
     layout = Layout(name, rows, options.header_line)
+    if (
+        separator == ","
+        and max(len(cells) for _, cells in rows[-50:]) != layout.width
+        and b", " in data[:begin]
+    ):
+        return None
     before, count = data.count(b"\n", 0, begin), data.count(b"\n", begin, end)
     first = data[begin : data.find(b"\n", begin)].decode()
     width = max(layout.width, len(next(csv.reader(first.splitlines(), delimiter=separator), [])))
@@ -146,11 +179,14 @@ def _in_bulk(
         pc.any(pc.not_equal(each, "")).as_py() for each in bulk.columns[layout.width :]
     ):
         return None
+    marks = [mark for mark in ("#", ' "') if mark[-1].encode() in data]
     for index, each in enumerate(names):
         cells = bulk.column(index)
-        if any(pc.any(pc.starts_with(cells, mark)).as_py() for mark in ("#", ' "')):
+        if any(pc.any(pc.starts_with(cells, mark)).as_py() for mark in marks):
             return None
         if any(not pc.utf8_trim_whitespace(chunk).equals(chunk) for chunk in cells.chunks):
             bulk = bulk.set_column(index, each, pc.utf8_trim_whitespace(cells))
-    rows += _rows(name, data[end:], separator, before + count, found)
-    return layout.table(rows, found, (before + 1, bulk))
+    rows += _rows(data[end:], separator, before + count, account, found)
+    if layout.has_headings(rows) or any(len(cells) > layout.width for _, cells in rows[-50:]):
+        return None
+    return layout.table(rows, found, (before + 1, bulk), account)
