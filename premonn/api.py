@@ -10,6 +10,7 @@ import pandas as pd
 
 from models.clock import DayGrid, Readings, utc_stamps
 from models.combiner import Combiner, CombinerSettings
+from models.dayahead.drivers import NOTICE_DAYS
 from models.dayahead.forecaster import Forecaster, Issued
 from models.dayahead.history import SeriesData
 from models.dayahead.lane import Lane
@@ -102,7 +103,8 @@ def backtest(
 
     Indexes are interval starts, at a regular step and with a time zone. Weather columns are named by their
     variable and station, as in `temperature` or `temperature@airport`, in degrees Celsius. Weather
-    forecasts, `drivers` and the `outside` load forecasts count as issued at the start of the day before.
+    forecasts and the `outside` load forecasts count as issued at the start of the day before, and `drivers`
+    as known a week earlier.
     `settings` are those of a series in premonn.toml; the time zone defaults to that of `load`.
     """
     readings = _readings(load, "load")
@@ -119,7 +121,7 @@ def backtest(
         {name: _readings(values, name, chosen.timezone) for name, values in (outside or {}).items()},
         frozenset(pd.Timestamp(day).date() for day in holidays),
         {
-            str(name): _readings(values, str(name), chosen.timezone)
+            str(name): _readings(values, str(name), chosen.timezone, NOTICE_DAYS)
             for name, values in ({} if drivers is None else drivers).items()
         },
     )
@@ -168,7 +170,7 @@ def _weather(table: Weather, forecast_zone: str | None) -> dict[WeatherKey, Read
     }
 
 
-def _readings(values: pd.Series, name: str, forecast_zone: str | None = None) -> Readings:
+def _readings(values: pd.Series, name: str, forecast_zone: str | None = None, days: int = 1) -> Readings:
     index = values.index
     if not isinstance(index, pd.DatetimeIndex) or index.tz is None:
         raise PremonnError(f"{name} needs a DatetimeIndex with a time zone: use tz_localize")
@@ -177,7 +179,7 @@ def _readings(values: pd.Series, name: str, forecast_zone: str | None = None) ->
     minutes = index.sort_values().to_series().diff().mode()[0].total_seconds() / 60
     frame = pd.DataFrame({"timestamp": index, "minutes": minutes, "value": values.to_numpy(float)})
     if forecast_zone:
-        day_before = index.tz_convert(forecast_zone).tz_localize(None).normalize() - pd.Timedelta(days=1)
+        day_before = index.tz_convert(forecast_zone).tz_localize(None).normalize() - pd.Timedelta(days=days)
         frame["issued_at"] = day_before.tz_localize(
             forecast_zone, ambiguous=True, nonexistent="shift_forward"
         )

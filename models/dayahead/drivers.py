@@ -12,6 +12,8 @@ from models.types import Floats, Ints
 
 CLEAR_SKY = "clear sky"
 LIKE_DAYS = 20
+# Without an issue time, a value counts as known this long before its day: in time for every lane.
+NOTICE_DAYS = 8
 
 
 @dataclass(frozen=True)

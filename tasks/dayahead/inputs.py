@@ -11,7 +11,7 @@ from models.dayahead.weather import WeatherKey
 from models.quality import COLDEST, HOTTEST
 from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database
-from tasks.store.inputs import load_within
+from tasks.store.inputs import DRIVER, load_within
 
 Stations = dict[WeatherKey, Readings]
 DAY = timedelta(days=1)
@@ -37,6 +37,8 @@ def many_series_data(
     )
     sites = spans.groupby("site", as_index=False).agg(since=("since", "min"), until=("until", "max"))
     weather = database.query("weather_between", sites=sites, coldest=COLDEST, hottest=HOTTEST)
+    is_driver = weather["variable"] == DRIVER
+    drivers, weather = _by_site(weather[is_driver]), weather[~is_driver]
     observed = _by_site(weather[weather["issued_at"].isna()].drop(columns="issued_at"))
     forecasts = _by_site(weather[weather["issued_at"].notna()])
     outside: dict[str, dict[str, Readings]] = defaultdict(dict)
@@ -53,6 +55,7 @@ def many_series_data(
             weather_forecasts=_at_stations(forecasts[series.site], series),
             outside_forecasts=outside[series.name],
             own_holidays=holidays.get(series.site, frozenset()),
+            drivers={key[1]: each for key, each in drivers[series.site].items()} if series.drivers else {},
         )
         for series, load in zip(chosen, load_within(database, spans), strict=True)
     }

@@ -9,6 +9,7 @@ import pandas as pd
 
 from models import quality
 from models.clock import Readings
+from models.dayahead.drivers import NOTICE_DAYS
 from models.dayahead.weather import TEMPERATURES
 from models.errors import PremonnError
 from tasks.ingest import store, units
@@ -21,6 +22,7 @@ from tasks.ingest.vintages import stamped
 from tasks.ingest.weather_units import WeatherUnits
 from tasks.settings.feeds import Feed
 from tasks.store.database import Database
+from tasks.store.inputs import DRIVER
 
 FULL_ROWS = 2_000_000
 WEATHER_KEY = ["site", "variable", "station", "timestamp"]
@@ -28,6 +30,7 @@ WEATHER_KEY = ["site", "variable", "station", "timestamp"]
 TABLES = {
     "weather": ("weather_merge", WEATHER_KEY),
     "weather_forecast": ("weather_forecasts_merge", [*WEATHER_KEY, "issued_at"]),
+    "drivers": ("weather_forecasts_merge", [*WEATHER_KEY, "issued_at"]),
     "outside": ("outside_forecasts_merge", ["series", "name", "timestamp", "issued_at"]),
 }
 
@@ -61,6 +64,11 @@ class Batch:
             self._holidays[site] = frame.assign(site=site)
         elif len(frame) and pull.role == "load":
             self._add_load(pull, delivery)
+        elif len(frame) and pull.role == "drivers":
+            rows = frame.rename(columns={"name": "station"}).astype({"station": "str"})
+            rows = rows[np.isfinite(rows["value"])].assign(site=site, variable=DRIVER)
+            # A feed's history is backdated as a file's is, or nothing could be learned from it.
+            self._frames[pull.role].append(stamped(rows, pull.block.timezone, known_at, False, NOTICE_DAYS))
         elif len(frame):
             frame = frame[np.isfinite(frame["value"])]
             frame = (

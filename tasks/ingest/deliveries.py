@@ -88,7 +88,9 @@ def _from_files(
 def _read(pull: Pull, path: Path, item: str, mark: Mark, written: datetime) -> Delivery:
     source, timezone = pull.source, pull.block.timezone
     assert isinstance(source, FileSource)
-    if isinstance(source, WeatherSource):
+    if pull.role == "drivers":
+        parsed = reader.read_drivers(path, source, timezone)
+    elif isinstance(source, WeatherSource):
         parsed = reader.read_weather(path, source, timezone, forecast=pull.role == "weather_forecast")
     else:
         parsed = reader.read_load(

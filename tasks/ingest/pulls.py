@@ -14,7 +14,7 @@ from tasks.settings.feeds import Download, Entsoe, Feed, OpenMeteo
 from tasks.settings.series import SeriesSettings
 from tasks.settings.sources import FileSource
 
-Role = Literal["load", "weather", "weather_forecast", "holidays", "outside"]
+Role = Literal["load", "weather", "weather_forecast", "holidays", "outside", "drivers"]
 
 
 class Mark(NamedTuple):
@@ -89,7 +89,7 @@ def load_pull(block: SeriesSettings) -> Pull:
 
 def pulls_of(block: SeriesSettings) -> list[Pull]:
     pulls = [load_pull(block)] if block.load else []
-    roles: tuple[Role, ...] = ("weather", "weather_forecast", "holidays")
+    roles: tuple[Role, ...] = ("weather", "weather_forecast", "holidays", "drivers")
     pulls += [Pull(block, role, getattr(block, role), block.name) for role in roles if getattr(block, role)]
     shared, owner = block.outside_sources, None if block.all_series else block.name
     pulls += [Pull(block, "outside", source, owner, name) for name, source in shared.items()]

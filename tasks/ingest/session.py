@@ -26,6 +26,7 @@ NOUNS = {
     "weather": "weather readings",
     "weather_forecast": "weather forecast values",
     "outside": "outside forecast values",
+    "drivers": "driver values",
 }
 LINES_PER_ROLE = 10
 
@@ -56,7 +57,7 @@ class Session:
                 self._store()
 
     def _known_at(self, pull: Pull, members: list[SeriesSettings]) -> datetime:
-        if pull.role not in ("weather_forecast", "outside"):
+        if pull.role not in ("weather_forecast", "outside", "drivers"):
             return self.run.now
         fetched = isinstance(pull.source, Feed)
         return min((self.run.known_at(series, fetched) for series in members), default=self.run.now)

@@ -43,13 +43,17 @@ def _latest_issue(series: SeriesSettings, moment: datetime) -> datetime:
     return max(at for at in times if at <= moment)
 
 
-def stamped(frame: pd.DataFrame, timezone: str, known_at: datetime, fetched: bool) -> pd.DataFrame:
+def stamped(
+    frame: pd.DataFrame, timezone: str, known_at: datetime, fetched: bool, notice_days: int = 1
+) -> pd.DataFrame:
     """Adds the issue times that a row gets `if_new` and `if_changed`, where it has no issued_at."""
     run = pd.Series(pd.Timestamp(known_at), frame.index).dt.as_unit("us")
     if_new = run
     if not fetched:
         days = frame["timestamp"].dt.tz_convert(timezone).dt.tz_localize(None).dt.normalize()
-        eves = {day: local_moment(day.date() - timedelta(days=1), timezone) for day in days.unique()}
+        eves = {
+            day: local_moment(day.date() - timedelta(days=notice_days), timezone) for day in days.unique()
+        }
         eve = pd.to_datetime(days.map(eves), utc=True).dt.as_unit("us")
         if_new = eve.where((eve <= run) | (frame["timestamp"] > run + LONGEST_LEAD), run)
     issued_at = frame["issued_at"] if "issued_at" in frame else run.where(run.isna())

@@ -18,7 +18,17 @@ from tasks.settings.outlook import OutlookSettings
 from tasks.settings.series import SeriesSettings
 from tasks.settings.sources import BACKSLASHES
 
-WHOLE_BLOCK = {"site", "load", "weather", "weather_forecast", "holidays", "all_series", "total", "overrides"}
+WHOLE_BLOCK = {
+    "site",
+    "load",
+    "weather",
+    "weather_forecast",
+    "drivers",
+    "holidays",
+    "all_series",
+    "total",
+    "overrides",
+}
 
 
 class Document(Settings):

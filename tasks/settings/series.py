@@ -23,6 +23,7 @@ class SeriesSettings(ForecastSettings):
     load: LoadOrigin | None = None
     weather: WeatherOrigin | None = None
     weather_forecast: WeatherOrigin | None = None
+    drivers: OutsideOrigin | None = None
     holidays: FileSource | None = None
     stations: list[Name] | None = Field(None, min_length=1)
     sum_of: list[Name] = Field(default_factory=list)

@@ -13,6 +13,7 @@ import pyarrow as pa
 from models.errors import PremonnError
 from tasks.settings.sources import FileSource, ReadingOptions, WeatherSource
 from tasks.sources.files.account import Account
+from tasks.sources.files.drivers import driver_pieces
 from tasks.sources.files.formats import leave_member, read_tables
 from tasks.sources.files.frames import Piece, join
 from tasks.sources.files.load import load_pieces
@@ -104,6 +105,12 @@ def read_weather(
             Sheet(table, source, timezone, False, forecast or None), source.temperature_unit, as_written
         ),
     )
+    return _parsed(path, pieces, None, found)
+
+
+def read_drivers(path: Path, source: ReadingOptions, timezone: str) -> Parsed:
+    """Columns: name, timestamp, minutes, value, and issued_at if the file has it."""
+    found, pieces = _pieces(path, source, lambda table: driver_pieces(Sheet(table, source, timezone, False)))
     return _parsed(path, pieces, None, found)
 
 

@@ -8,6 +8,9 @@ import pandas as pd
 from models.clock import Readings
 from tasks.store.database import Database
 
+# Drivers are stored as weather forecasts of this variable, with their names as its stations.
+DRIVER = "<driver>"
+
 
 def unit_and_zone(database: Database, name: str) -> tuple[str | None, str]:
     """For the axes of charts."""

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 from models.combiner import Combiner
 from models.dayahead.predictors.short_past import ShortPast
+from models.simulation.plant import simulate_plant
 from premonn.cli import app
 from tests.flows.nights import QUICK, april, before, dispatched, files, issued, midnight, night
 from tests.processes import nobody_listening
@@ -165,3 +166,25 @@ def test_weather_added_after_the_first_night_is_used_that_night_and_its_vendor_s
     vendor = json.loads(command(tmp_path, "score", "--json"))[0]["weather_forecast"]["temperature"]
     assert vendor["count"] == 48 and vendor["raw_mae"] > 35 and vendor["corrected_mae"] < 1.2
     assert "The temperature forecast's MAE is" in command(tmp_path, "score")
+
+
+def test_a_schedule_file_is_followed_and_a_change_counts_from_when_it_was_read(tmp_path):
+    plant = simulate_plant(date(2023, 1, 1), 100)
+    settings = '[series.works]\ntimezone = "Europe/Athens"\npredictors = ["additive"]\nwarmup_days = 3\n'
+    (tmp_path / "premonn.toml").write_text(
+        settings + 'load = { path = "load.csv" }\ndrivers = { path = "plan.csv" }\nhorizon_days = 2'
+    )
+    plant = plant.tz_convert("Europe/Athens")
+    before(plant, april(3))["load"].to_csv(tmp_path / "load.csv")
+    plant[["lines"]].assign(school_term=1, foreman="on leave").to_csv(tmp_path / "plan.csv")
+    said = night(tmp_path, april(3)).summary
+    assert "works: 4,800 new driver values" in said.lines and '"foreman" holds text' in said.warnings[0]
+    table = dispatched(tmp_path, april(3), "works")
+    assert (
+        np.abs(table["forecast"] / plant.loc["2023-04-03":"2023-04-04", "load"].to_numpy() - 1).mean() < 0.06
+    )
+
+    plant.loc["2023-04-04":, "lines"] = 0
+    plant[["lines"]].assign(school_term=1).to_csv(tmp_path / "plan.csv")
+    night(tmp_path, april(4))
+    assert dispatched(tmp_path, april(4), "works")["forecast"].max() < 450 < table["forecast"][24:].mean()

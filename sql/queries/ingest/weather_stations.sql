@@ -1,1 +1,1 @@
-SELECT DISTINCT site, station FROM weather;
+SELECT DISTINCT site, station FROM weather WHERE variable <> '<driver>';

@@ -60,6 +60,7 @@ def starter_settings(
     more, notes, country, first_day = "", list[str](), None, None
     if weather:
         timezone, country = _place(weather, timezone, notes)
+        more += f"latitude = {weather.latitude}\nlongitude = {weather.longitude}\n"
     if load:
         *older, newest = source_files(Path(), FileSource(path=str(load)))
         parsed, every = _read(newest, options, timezone or "UTC")
