@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import ClassVar, Literal, TypedDict
+from typing import ClassVar, Literal, NotRequired, TypedDict
 
 import numpy as np
 from pydantic import Field, PositiveInt
@@ -51,6 +51,7 @@ class Block(Scaling):
 class ProcessFit(TypedDict):
     since: int  # the first training day, as an ordinal
     blocks: list[Block]
+    robust: NotRequired[bool]  # fits of the first release go on as they were
 
 
 class Process(Predictor[ProcessFit]):
@@ -75,7 +76,7 @@ class Process(Predictor[ProcessFit]):
         features, today = features_of(history), int(history.calendar.ordinal[row])
         rows = history.training_rows(row, since=today - self.training_days)
         require_days(rows)
-        state = ProcessFit(since=today - self.training_days, blocks=[])
+        state = ProcessFit(since=today - self.training_days, blocks=[], robust=True)
         recent = slice(-self.evidence_days, None)
         for index, (slots, columns) in enumerate(self._by_block(history, rows, as_issued=False)):
             names = features.chosen(columns, rows)
@@ -103,7 +104,7 @@ class Process(Predictor[ProcessFit]):
         known = history.training_rows(rows[-1], since=state["since"])
         every = np.tile(rows, len(scenarios))
         usable = np.searchsorted(known, every - history.load.lag, side="right")
-        ordinary = features.ordinary_days[known]
+        ordinary = features.ordinary_days[known] if state.get("robust") else None
         result = np.full((len(every), history.slots), np.nan)
         tables = (
             self._by_block(history, known, as_issued=False),
