@@ -13,7 +13,7 @@ import premonn
 from models.calendar import public_holidays, years_around
 from models.simulation.plant import simulate_plant
 
-FESTIVALS = "Spring Festival|National Day|Eid al-"
+FESTIVALS = "Spring Festival|Eid al-"
 
 
 def relative_mae(forecast: pd.Series, actual: pd.Series) -> float:

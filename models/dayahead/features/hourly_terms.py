@@ -16,7 +16,7 @@ KNOT_LEVELS = (0.2, 0.45, 0.7, 0.9)
 # Hours by which an input may be out of step with the load: a station upwind, or a file on another clock.
 SHIFTS, CURVED_SHIFTS = (-6, -4, -3, -2, -1, 1, 2, 3), (-3, 0)
 # Ridges, in days of evidence against a term.
-FREE, LOOSE, FIRM, TIGHT = 1e-6, 0.3, 6.0, 25.0
+FREE, LOOSE, FIRM, TIGHT = 1e-6, 0.3, 9.0, 25.0
 
 
 class Curve(TypedDict):
@@ -107,7 +107,7 @@ def terms(history: History, rows: Ints, inputs: Inputs, curves: Curves) -> tuple
         parts += [(each, 2 * LOOSE) for each in (at(window, 0), *felt)]
         parts += [(at(window, shift), FIRM) for shift in SHIFTS]
         parts += [(np.maximum(each - knots, 0), FIRM) for each in (*near, *felt[:1])]
-        parts += [(near[-1] * _bumps(6), TIGHT), (near[-1] * off, TIGHT)]
+        parts += [*((each * _bumps(6), TIGHT) for each in near), (near[-1] * off, TIGHT)]
     for name, window in _standard(inputs["drivers"], curves["drivers"], len(rows)).items():
         now = at(window, 0)
         parts += [(now, LOOSE), (np.maximum(now - curves["drivers"][name]["knots"], 0), FIRM)]

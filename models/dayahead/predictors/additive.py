@@ -25,7 +25,7 @@ FEWEST_DAYS = 4
 # This share of each day's mean is taken out, so that a wandering level bends no curve.
 DAY_EFFECT = 0.5
 # In hours of evidence against the carrying regression's slopes; it is stronger under a year's record.
-CARRYING_RIDGE, REWEIGHTINGS = 150.0, 3
+CARRYING_RIDGE, REWEIGHTINGS = 220.0, 3
 # Trees earn their time where the regressions miss by this share of the load, and have this many days.
 ROUGH, DAYS_FOR_TREES = 0.05, 35
 TREE_SHAPE = {"loss": "absolute_error", "max_leaf_nodes": 12, "min_samples_leaf": 30, "max_bins": 63}
