@@ -18,9 +18,10 @@ from models.dayahead.lane import Lane
 from models.dayahead.learner import Combination, Learner
 from models.dayahead.member import Member, Predictions
 from models.dayahead.notes import driver_notes, findings, load_notes, weather_notes
-from models.dayahead.predictors.seasonal_naive import SeasonalNaive
+from models.dayahead.predictors.seasonal_naive import last_week
 from models.dayahead.rest import Rota
 from models.dayahead.settings import ForecastSettings
+from models.dayahead.timeline import Timeline
 from models.dayahead.trust.footprint import footprint, what_changed
 from models.dayahead.twins import run_twins
 from models.dayahead.weather import Basis
@@ -172,7 +173,8 @@ class Forecaster:
     def _combine(self, rows: Ints, basis: Ints) -> tuple[dict[str, Predictions], Floats, list[Combination]]:
         history, wanted = self._history, self._history.wanted
         low, high = (each[:, None] for each in bounds(history, rows, *self._limits))
-        naive = SeasonalNaive().predict(history, rows, {})[:, wanted].clip(low, high)
+        naive = last_week(Timeline(history.load.values * history.factors, history.load.gap), rows)
+        naive = naive[:, wanted].clip(low, high)
         predictions = {name: Predictions.none(len(rows), history) for name in self._members}
         days = []
         with _THREADS.limit(limits=1):

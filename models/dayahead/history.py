@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from models.arrays import mean_present
+from models.arrays import mean_present, previous_rows
 from models.calendar import Calendar
 from models.clock import DayGrid, Readings
 from models.dayahead.drivers import CLEAR_SKY, Driver, clear_sky
@@ -18,6 +18,7 @@ from models.dayahead.screening import suspect
 from models.dayahead.timeline import Timeline
 from models.dayahead.trust.disturbances import Disturbance, allowances, disturbances
 from models.dayahead.trust.expected_steps import surprises
+from models.dayahead.trust.level import level_factors
 from models.dayahead.weather import TEMPERATURES, Variable, Weather, WeatherKey, forecast_lately
 from models.types import Flags, Floats, Ints
 
@@ -50,7 +51,8 @@ class History:
     """Rows are target days, and each accessor answers for a row with what was known at its issue.
 
     `load` has its holes and suspect readings filled, and serves as input. `targets` has NaN there instead,
-    and may be read only at `training_rows`.
+    and may be read only at `training_rows`. Both are divided by `factors`, which is one but for a while after
+    a sudden change of level; predictions are multiplied by `factor_at_issue`.
     """
 
     def __init__(
@@ -80,13 +82,18 @@ class History:
         on_time = Timeline(np.where(self._late(gap, delay_minutes), np.nan, actual), gap)
         self.readings = on_time.values  # as each first came, whatever is made of it
         distrusted = on_time.as_days(suspect(on_time.segments()))
-        self.disturbances = disturbances(
+        self.disturbances, shifts = disturbances(
             self.readings, self._surprises(), allowances(calendar, grid.summer_time()), gap
         )
         for each in self.disturbances:
             distrusted.flat[each.begin : each.end] = True
-        self.targets: Floats = np.where(distrusted, np.nan, actual)
-        trusted = Timeline(np.where(distrusted, np.nan, on_time.values), gap)
+        # A share of the load means little for one that comes near zero.
+        rows = np.arange(grid.days)
+        lowest = np.fmin.reduce(previous_rows(np.fmin.reduce(self.readings, axis=1), 14), axis=1)
+        self.factors = level_factors((s for s in shifts if lowest[s.begin // self.slots] > 0), actual.shape)
+        self.factor_at_issue = np.nan_to_num(Timeline(self.factors, gap).latest(rows, 1), nan=1.0)
+        self.targets: Floats = np.where(distrusted, np.nan, actual) / self.factors
+        trusted = Timeline(np.where(distrusted, np.nan, on_time.values) / self.factors, gap)
         self.load = trusted.filled(period=7)
         holes = np.isnan(trusted.values) & grid.exists.reshape(actual.shape)
         self.holes = Timeline(holes.astype(float), gap)
@@ -223,4 +230,6 @@ class History:
     def outside_forecast(self, name: str) -> Floats | None:
         """[day, slot] of somebody else's forecast, each day as known at its issue."""
         vintages = self._data.outside_forecasts.get(name)
-        return None if vintages is None else self.grid.table_as_known(vintages, self.issued_at)
+        if vintages is None:
+            return None
+        return self.grid.table_as_known(vintages, self.issued_at) / self.factor_at_issue

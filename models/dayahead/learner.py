@@ -38,6 +38,7 @@ class Learner:
         self, names: Sequence[str], history: History, settings: CombinerSettings, state: State | None
     ) -> None:
         self._history, self._wanted = history, np.arange(history.slots)[history.wanted]
+        self._actuals = (history.targets * history.factors).reshape(-1)
         self._first_cell = int(history.calendar.ordinal[0]) * history.slots
         self._combiner = Combiner(names, len(self._wanted), settings, state["combiner"] if state else None)
         self._bands = Bands(len(self._wanted), state["bands"] if state else None)
@@ -108,7 +109,7 @@ class Learner:
         slots = self._history.slots
         cells = self._waiting["cell"] - self._first_cell
         in_reach = cells >= max(row - TRAINING_DAYS, 0) * slots
-        actual = self._history.targets.reshape(-1)[np.where(in_reach, cells, 0)]
+        actual = self._actuals[np.where(in_reach, cells, 0)]
         arrived = in_reach & (cells < row * slots - self._history.load.gap) & np.isfinite(actual)
         for day in np.unique(cells[arrived] // slots):
             chosen = arrived & (cells // slots == day)

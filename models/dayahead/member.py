@@ -95,6 +95,8 @@ class Member:
                 result.absences[row] = _reason(error)
             position = end
         self._withdraw_nonsense(rows, result)
+        for table in (result.values, result.sigma, *result.responses.values()):
+            table *= self._history.factor_at_issue[rows]
         return result
 
     def _due(self, row: int) -> bool:

@@ -11,13 +11,13 @@ from models import clock
 from models.combiner import combiner
 from models.dayahead import screening, timeline
 from models.dayahead.features import names
-from models.dayahead.trust import disturbances
+from models.dayahead.trust import disturbances, level
 from models.errors import PremonnError
 from premonn import api
 from tests.support import island
 
 
-@pytest.mark.parametrize("module", [api, combiner, clock, disturbances, names, screening, timeline])
+@pytest.mark.parametrize("module", [api, combiner, clock, disturbances, level, names, screening, timeline])
 def test_docstring_examples(module):
     result = doctest.testmod(module)
     assert result.attempted and not result.failed

@@ -4,6 +4,7 @@ import numpy as np
 
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor
+from models.dayahead.timeline import Timeline
 from models.types import Floats, Ints, State
 
 
@@ -12,5 +13,9 @@ class SeasonalNaive(Predictor):
         return {}
 
     def predict(self, history: History, rows: Ints, state: State) -> Floats:
-        last_week = history.load.day(rows, history.load.week_lag)
-        return np.where(np.isnan(last_week), history.load.same_slot(rows), last_week)
+        return last_week(history.load, rows)
+
+
+def last_week(load: Timeline, rows: Ints) -> Floats:
+    week_ago = load.day(rows, load.week_lag)
+    return np.where(np.isnan(week_ago), load.same_slot(rows), week_ago)

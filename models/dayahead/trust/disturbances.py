@@ -11,6 +11,7 @@ import numpy as np
 
 from models.arrays import median_present, previous_rows, previous_sums
 from models.calendar import Calendar
+from models.dayahead.trust.level import Shift
 from models.types import Floats
 
 LASTING_HOURS = 10
@@ -39,15 +40,18 @@ def allowances(calendar: Calendar, summer_time: Floats) -> Floats:
     return np.select([calendar.holiday(), near], [3.5, 1.5], 1.0)
 
 
-def disturbances(load: Floats, surprise: Floats, allowance: Floats, gap: int) -> list[Disturbance]:
-    """From each step's `surprise` [day, slot]. `allowance` [day] multiplies the limits.
+def disturbances(
+    load: Floats, surprise: Floats, allowance: Floats, gap: int
+) -> tuple[list[Disturbance], list[Shift]]:
+    """What to set aside, and the changes that lasted, from each step's `surprise` [day, slot].
 
+    `allowance` [day] multiplies the limits.
     A cell is judged once, with what is known at the first issue that reads it: `gap` slots before a
     midnight. So a stretch that spans an issue comes in two parts, and no forecast sees its future.
 
     >>> surprise = np.zeros((20, 24))
     >>> surprise[15, 18], surprise[16, 2] = -0.5, 0.5  # from 18:00 to 02:00
-    >>> found = disturbances(np.ones((20, 24)), surprise, np.ones(20), gap=0)
+    >>> found = disturbances(np.ones((20, 24)), surprise, np.ones(20), gap=0)[0]
     >>> [(each.begin % 24, each.end % 24) for each in found]
     [(18, 0), (0, 2)]
     """
@@ -66,20 +70,22 @@ class _Search:
         usual = median_present(previous_rows(load, 14))
         self.depressed = ((usual > 0) & (load < MOST * usual)).reshape(-1)
         self.found: list[Disturbance] = []
-        self.believed = Disturbance(0, 0, 0.0)
+        self.shifts: list[Shift] = []
+        self.seen = np.isfinite(surprise).reshape(-1)
 
-    def run(self) -> list[Disturbance]:
+    def run(self) -> tuple[list[Disturbance], list[Shift]]:
         resume = 0
         for cell in np.flatnonzero((self.excess > 1).any(axis=0)).tolist():
             span = self.spans[int(self.excess[:, cell].argmax())]
             size = self._moved(cell, span)
-            if cell < resume or self._is_ordinary(cell, span, size):
+            if cell < resume or (not self._undoes(cell, size) and self._is_ordinary(cell, span, size)):
                 continue
-            if cell - self.believed.begin < REMEMBERED_DAYS * self.slots and size * self.believed.size < 0:
-                self.believed, resume = Disturbance(0, 0, 0.0), cell + 2 * self.hour
+            if self._undoes(cell, size):
+                self.shifts[-1] = self.shifts[-1]._replace(end=self._start(cell, span, size)[1])
+                resume = cell + 2 * self.hour
             else:
                 resume = self._follow(cell, span, size)
-        return self.found
+        return self.found, self.shifts
 
     def _moved(self, cell: int, span: int) -> float:
         return float(self.drift[cell] - self.drift[cell - span])
@@ -93,23 +99,37 @@ class _Search:
         restored = size > 0 and bool(self.depressed[cell - span])  # as after a storm
         return late or restored or self._moved(cell - self.slots, span) / size > MOST
 
+    def _undoes(self, cell: int, size: float) -> bool:
+        last = self.shifts[-1] if self.shifts else Shift(0, 1.0, 0)
+        return (
+            last.end is None and cell - last.begin < REMEMBERED_DAYS * self.slots and size / last.size < -0.4
+        )
+
+    def _start(self, cell: int, span: int, size: float) -> tuple[int, int]:
+        """The step's first cell, and the first of its cells that no earlier issue has read."""
+        moved = (self.drift[cell - span : cell + 1] - self.drift[cell - span]) / size
+        begin = cell - span + int(np.argmax(moved > 0.25))
+        return begin, max(begin, cell - (cell + self.gap) % self.slots)
+
     def _follow(self, cell: int, span: int, size: float) -> int:
         """Record the stretch that a step begins, issue by issue. Returns the cell to search on from."""
         off = (self.drift - self.drift[cell - span]) * np.sign(size)
-        begin = cell - span + int(np.argmax(off[cell - span : cell + 1] > abs(size) / 4))
-        first, until = max(begin, cell - (cell + self.gap) % self.slots), self._known_until(cell)
+        (begin, first), until = self._start(cell, span, size), self._known_until(cell)
         while True:
             back = off[cell:until] < (1 - MOST) * np.maximum.accumulate(off[cell:until])
             end = cell + int(back.argmax()) if back.any() else until
-            part = Disturbance(first, end, float(np.sign(size) * off[cell:end].mean()))
+            size = float(np.sign(size) * np.median(off[cell:end]))
             stepped_back = end < until and self.excess[:, end : min(end + self.hour, until)].max() > 0.5
-            if end - begin >= LASTING_HOURS * self.hour:
-                self.believed = part if end == until else self.believed
-            elif first < end and (stepped_back or end == until):
-                self.found.append(part)
+            lasting = self.seen[begin:end].sum() >= LASTING_HOURS * self.hour
+            new = first + np.flatnonzero(self.seen[first:end])
+            if lasting and end == until:
+                # The step itself says more of its size than the hours after it, which drift.
+                self.shifts.append(Shift(first, float(np.sign(size) * off[cell:end][: 3 * self.hour].mean())))
+            elif len(new) and not lasting and (stepped_back or end == until):
+                self.found.append(Disturbance(first, int(new[-1]) + 1, size))
             if stepped_back:
                 return end + 2 * self.hour
-            if end < until or self.believed is part or until == len(self.drift):
+            if end < until or lasting or until == len(self.drift) or until - begin > 2 * self.slots:
                 return max(cell + 2 * self.hour, first)
             first, until = until, self._known_until(until)
 

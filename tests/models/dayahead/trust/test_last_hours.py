@@ -76,10 +76,17 @@ def test_a_sudden_fall_that_the_weather_explains_is_not_a_fault():
 def test_a_change_that_lasts_is_believed_and_so_is_its_end():
     assert found(changed("2023-03-08 00:00", "2023-03-10 19:00", 0.7)) == []
     assert found(changed("2023-03-08 19:00", None, 0.7)) == [("2023-03-08", 19, 5)]
-    frame = changed("2023-03-08 19:00", None, 0.7)
-    later = issue(series_data(frame), MORNING + DAY, **QUICK)
-    assert later.issues["status"][0] == "ok"
-    assert np.abs(later.forecasts["forecast"] / frame.loc["2023-03-10", "load"].to_numpy() - 1).mean() < 0.1
+
+
+@pytest.mark.parametrize("since", ["2023-03-08 19:00", "2023-03-09 00:00"])
+def test_a_sudden_change_is_followed_from_its_second_day_and_its_end_at_once(since):
+    frame = changed(since, "2023-03-12 19:00", 0.7)
+    issued = issue(series_data(frame), MORNING + DAY, MORNING + 6 * DAY, **QUICK)
+    table = issued.forecasts.assign(actual=frame.loc["2023-03-10":"2023-03-15", "load"].to_numpy())
+    daily = (table["forecast"] / table["actual"] - 1).abs().groupby(table["day"]).median()
+    assert daily.max() < 0.035 and set(issued.issues["status"]) == {"ok"}
+    naive = issued.predictions.query("name == 'last_week'")["value"]
+    assert_allclose(naive[:24], frame.loc["2023-03-03", "load"])
 
 
 @pytest.mark.parametrize("predictor", ["long_memory", "short_past"])

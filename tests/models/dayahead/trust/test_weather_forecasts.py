@@ -145,7 +145,8 @@ def test_the_band_widens_on_the_night_that_the_forecast_fails_to_come():
 
 def test_nights_that_saw_nothing_later_equal_a_backfill_through_every_fault():
     forecast, frame = on(FIRST + DAY, 1.8 * GOOD + 32, GOOD + NOISE / 2 - 10), FRAME.copy()
-    frame.loc["2023-07-20 04:00":"2023-07-20 13:00", "load"] *= 0.6  # across an issue
+    frame.loc["2023-07-20 04:00":"2023-07-20 12:00", "load"] *= 0.6  # across an issue
+    frame.loc["2023-07-22 14:00":, "load"] *= 1.3
     frame.loc["2023-07-22 02:00":"2023-07-22 09:00", "load"] = np.nan
     chosen, last = settings(issue_time="08:00", predictors=["long_memory", "short_past"]), FIRST + 4 * DAY
     whole = Forecaster(chosen, chosen.lanes[0], with_forecast(forecast, frame), FIRST, last).advance(last)
