@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from models.arrays import mean_present, previous_rows
+from models.arrays import mean_present
 from models.calendar import Calendar
 from models.clock import DayGrid, Readings
 from models.dayahead.drivers import CLEAR_SKY, Driver, clear_sky
@@ -18,7 +18,7 @@ from models.dayahead.screening import suspect
 from models.dayahead.timeline import Timeline
 from models.dayahead.trust.disturbances import Disturbance, allowances, disturbances
 from models.dayahead.trust.expected_steps import surprises
-from models.dayahead.trust.level import level_factors
+from models.dayahead.trust.level import confirmed, level_factors
 from models.dayahead.weather import TEMPERATURES, Variable, Weather, WeatherKey, forecast_lately
 from models.types import Flags, Floats, Ints
 
@@ -87,11 +87,10 @@ class History:
         )
         for each in self.disturbances:
             distrusted.flat[each.begin : each.end] = True
-        # A share of the load means little for one that comes near zero.
-        rows = np.arange(grid.days)
-        lowest = np.fmin.reduce(previous_rows(np.fmin.reduce(self.readings, axis=1), 14), axis=1)
-        self.factors = level_factors((s for s in shifts if lowest[s.begin // self.slots] > 0), actual.shape)
-        self.factor_at_issue = np.nan_to_num(Timeline(self.factors, gap).latest(rows, 1), nan=1.0)
+        self.factors = level_factors(confirmed(shifts, on_time), actual.shape)
+        self.factor_at_issue = np.nan_to_num(
+            Timeline(self.factors, gap).latest(np.arange(grid.days), 1), nan=1.0
+        )
         self.targets: Floats = np.where(distrusted, np.nan, actual) / self.factors
         trusted = Timeline(np.where(distrusted, np.nan, on_time.values) / self.factors, gap)
         self.load = trusted.filled(period=7)

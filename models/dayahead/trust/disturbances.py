@@ -123,9 +123,10 @@ class _Search:
             lasting = self.seen[begin:end].sum() >= LASTING_HOURS * self.hour
             new = first + np.flatnonzero(self.seen[first:end])
             if lasting and end == until:
-                # The step itself says more of its size than the hours after it, which drift.
-                self.shifts.append(Shift(first, float(np.sign(size) * off[cell:end][: 3 * self.hour].mean())))
-            elif len(new) and not lasting and (stepped_back or end == until):
+                step = np.sign(size) * min(off[cell:end][: 3 * self.hour].mean(), abs(size))
+                self.shifts.append(Shift(first, float(step)))
+                return until
+            if len(new) and not lasting and (stepped_back or end == until):
                 self.found.append(Disturbance(first, int(new[-1]) + 1, size))
             if stepped_back:
                 return end + 2 * self.hour

@@ -4,11 +4,13 @@ They would otherwise hold the new days against the old weeks, and need a week to
 are put back on the new level. The correction fades, as slowly as any load may drift.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from models.arrays import median_present
+from models.dayahead.timeline import Timeline
 from models.types import Floats
 
 FADING_DAYS = 120
@@ -22,6 +24,25 @@ class Shift(NamedTuple):
     begin: int
     size: float
     end: int | None = None
+
+
+def confirmed(shifts: Iterable[Shift], load: Timeline) -> Iterator[Shift]:
+    """Those that also took the load away from its last weeks, rather than back to them.
+
+    A share of the load means little for one that comes near zero, so that has none.
+    """
+    cells, week = load.values.reshape(-1), 7 * load.slots
+    for shift in shifts:
+        known = np.arange(
+            shift.begin, min(shift.begin + load.slots - (shift.begin + load.gap) % load.slots, len(cells))
+        )
+        earlier = [cells[known - back] for back in (week, 2 * week, 3 * week) if shift.begin >= back]
+        if earlier and np.fmin.reduce(cells[max(shift.begin - 2 * week, 0) : known[-1] + 1]) > 0:
+            away = median_present(
+                np.log(cells[known] / np.maximum(median_present(np.stack(earlier, 1)), 1e-100))
+            )
+            if away / shift.size > 0.6:
+                yield shift
 
 
 def level_factors(shifts: Iterable[Shift], shape: tuple[int, ...]) -> Floats:
