@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from models.autonomous.inputs import bridged
+from models.autonomous.inputs import bridged, standardised
 from models.autonomous.options import EXTRA_LAGS
-from models.autonomous.training import Trained, train
+from models.autonomous.training import Trained, lag_one_correlation, train
 from models.errors import SitsOut
 from models.regressors import BayesianPerceptron, RelevanceVectorMachine
 from models.types import Floats
@@ -16,6 +16,8 @@ from models.types import Floats
 Kind = Literal["perceptron", "rvm"]
 REGRESSORS = {"perceptron": BayesianPerceptron, "rvm": RelevanceVectorMachine}
 PATHS = 400
+# A series whose lag-one correlation is above this wanders to levels that it has not had before.
+WANDERING = 0.99
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,12 @@ def autonomous_forecast(
     outside: Mapping[str, Floats] | Floats | None = None,
     seed: int = 0,
     extra_lags: int = EXTRA_LAGS,
+    starts: int = 1,
 ) -> AutonomousForecast:
     """The `horizon` steps after `values`, which are evenly spaced and NaN where missing.
 
     `calendar` [time, dummy] and the `outside` series, named or as columns, cover the values and the horizon.
+    `starts` models, seeded from `seed` on, are averaged; the report is of the first.
     Raises `SitsOut` if the series is too short or constant.
     """
     if kind not in REGRESSORS:
@@ -57,13 +61,25 @@ def autonomous_forecast(
     others = {name: other[present[0] :] for name, other in others.items()}
     others = {name: bridged(other) for name, other in others.items() if np.isfinite(other[-1])}
 
-    trained = train(REGRESSORS[kind](random_state=seed), values, dummies, others, extra_lags=extra_lags)
-    inputs = trained.recursion.inputs
-    past = bridged(values)[None, -inputs.reach :]
-    known = inputs.known(np.arange(len(values), len(dummies)), others, dummies)[None]
-    mean = trained.recursion.run(past, known)[0]
-    variance = ((_simulate(trained, past, known, seed) - mean) ** 2).mean(axis=0)
-    return AutonomousForecast(mean[len(mean) - horizon :], variance[len(mean) - horizon :], trained.report)
+    # Gaussian kernels know nothing of a level far from their centres, but the steps stay familiar.
+    differenced = kind == "rvm" and lag_one_correlation(standardised(values)) > WANDERING
+    series = np.diff(values, prepend=np.nan) if differenced else values
+    means, futures, reports = [], [], []
+    for each in range(seed, seed + starts):
+        trained = train(REGRESSORS[kind](random_state=each), series, dummies, others, extra_lags=extra_lags)
+        inputs = trained.recursion.inputs
+        past = bridged(series)[None, -inputs.reach :]
+        known = inputs.known(np.arange(len(values), len(dummies)), others, dummies)[None]
+        means.append(trained.recursion.run(past, known)[0])
+        futures.append(_simulate(trained, past, known, each))
+        reports.append(trained.report)
+    mean, paths = np.mean(means, axis=0), np.vstack(futures)
+    if differenced:
+        mean, paths = values[-1] + mean.cumsum(), values[-1] + paths.cumsum(axis=1)
+    variance, wanted = ((paths - mean) ** 2).mean(axis=0), slice(len(mean) - horizon, None)
+    return AutonomousForecast(
+        mean[wanted], variance[wanted], reports[0] | {"differenced": float(differenced)}
+    )
 
 
 def _named(outside: Mapping[str, Floats] | Floats | None) -> dict[str, Floats]:

@@ -13,9 +13,10 @@ POINTS = 1500
 
 @dataclass(frozen=True)
 class Synchrony:
-    """`index` is near 1 when neighbours in one series are neighbours in the other, and larger otherwise.
+    """`index` is small when neighbours in one series are neighbours in the other.
 
-    `by_chance` is the least index found with the two series slid out of step.
+    Only series without noise bring it near 1, so it is judged against `by_chance`, the least index found
+    with the two series slid out of step.
     """
 
     index: float

@@ -40,7 +40,7 @@ def train(
 ) -> Trained:
     """Choose the inputs on all `values`, which may have holes, and train on the targets within `window`.
 
-    Up to `extra_lags` that a linear fit finds telling join the embedding's; 0 gives the paper's inputs.
+    Up to `extra_lags` that a linear fit finds telling join the embedding's.
     """
     present = np.isfinite(values)
     wanted = present if window is None else present & window
@@ -80,9 +80,14 @@ def train(
     return Trained(recursion, regressor.posterior_, {name: float(value) for name, value in report.items()})
 
 
+def lag_one_correlation(series: Floats) -> float:
+    """Of a standardised series; 0 if it is constant."""
+    return float(series[1:] @ series[:-1] / (series @ series or 1.0))
+
+
 def _carry(series: Floats) -> float:
     """A smooth series is learned as the change from its last value, which saturating units do better."""
-    correlation = float(series[1:] @ series[:-1] / (series @ series))
+    correlation = lag_one_correlation(series)
     return correlation if correlation > SMOOTH else 0.0
 
 

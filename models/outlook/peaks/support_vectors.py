@@ -18,7 +18,7 @@ GRID = {"C": (1.0, 4.0), "gamma": (0.01, 0.04), "epsilon": (0.1, 0.3)}
 
 
 class SupportVectors(Predictor):
-    season_days: int = Field(91, ge=21, le=183)
+    season_days: int = Field(30, ge=21, le=183)
     holidays: bool = True
     temperature: bool = False
 
