@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from models.combiner import Bands, Combiner
+from models.combiner import LEVELS, Bands, Combiner
 from models.combiner.bands import disagreement
 from models.errors import SitsOut, TooLittleHistory
 from models.outlook.history import HORIZONS, Past
-from models.outlook.intervals import expected_error
-from models.outlook.predictor import Predictor, SeasonalNaive
+from models.outlook.intervals import caution_after, expected_error
+from models.outlook.predictor import Prediction, Predictor, SeasonalNaive
+from models.outlook.risk import peak_paths
 from models.outlook.settings import KindSettings
 from models.types import Floats
 
@@ -20,7 +21,10 @@ Trials = dict[tuple[pd.Period, str], Floats]
 
 @dataclass
 class Outlook:
-    """Tables are indexed by the periods ahead. `status` is ok, degraded or fallback."""
+    """Tables are indexed by the periods ahead. `status` is ok, degraded or fallback.
+
+    An outlook of peaks also has `paths`, [day, scenario] for every day of the months that it touches.
+    """
 
     forecast: pd.Series
     quantiles: Floats
@@ -29,6 +33,7 @@ class Outlook:
     status: str
     notes: list[str]
     reports: dict[str, dict[str, float]]
+    paths: pd.DataFrame | None = None
 
 
 @dataclass
@@ -42,28 +47,34 @@ class Outlooker:
     def issue(self, origin: pd.Period) -> Outlook:
         """The periods after `origin`, from the data up to and including it."""
         past, names = self.past.until(origin, self.settings.history_years), list(self.settings.roster)
-        notes, reports = [], {}
+        notes, found, ahead = [], {}, self._ahead(origin)
         for name, predictor in self.settings.roster.items():
-            self.trials[origin, name], reports[name], excuse = _attempt(predictor, past)
+            found[name], excuse = _attempt(predictor, past)
+            self.trials[origin, name] = found[name].values
             notes += [f"{name} sat out: {excuse}"] if excuse else []
         if past.values.index[-1] < origin:
             notes.append(f"the load ends with {past.values.index[-1]}")
         combiner, misses, spreads = self._earn_posteriors(origin)
         table = np.column_stack([self.trials[origin, name] for name in names])
-        forecast, status = combiner.combine(table), "degraded" if notes else "ok"
+        heard = _best_informed(table, list(found.values()))
+        forecast, status = combiner.combine(heard), "degraded" if notes else "ok"
         if np.isnan(forecast).any():
-            forecast, status = _attempt(SeasonalNaive(), past)[0], "fallback"
+            forecast, status = _attempt(SeasonalNaive(), past)[0].values, "fallback"
         spread = disagreement(table, combiner.weights(table), forecast)
-        width = expected_error(misses, spreads, forecast, spread)
-        ahead = self._ahead(origin)
+        width = expected_error(misses, spreads, forecast, spread, caution_after(self._independent(misses)))
+        quantiles, paths = Bands(len(ahead)).quantiles(forecast, width), None
+        if past.kind == "peaks":
+            paths, seasonal = peak_paths(past, pd.Series(forecast, ahead), width)
+            quantiles = np.quantile(paths.loc[ahead], LEVELS, axis=1).T if seasonal else quantiles
         return Outlook(
             pd.Series(forecast, ahead),
-            Bands(len(ahead)).quantiles(forecast, width),
+            quantiles,
             pd.DataFrame(table, ahead, names),
-            pd.DataFrame(combiner.posteriors(table), ahead, names),
+            pd.DataFrame(combiner.posteriors(heard), ahead, names),
             status,
             notes,
-            {name: report for name, report in reports.items() if report},
+            {name: each.report for name, each in found.items() if each.report},
+            paths,
         )
 
     def earlier_origins(self, origin: pd.Period) -> list[pd.Period]:
@@ -75,17 +86,32 @@ class Outlooker:
 
     def _earn_posteriors(self, origin: pd.Period) -> tuple[Combiner, Floats, Floats]:
         """The combiner, then its absolute errors and the predictors' disagreement as [origin, lead]."""
-        leads, origins = HORIZONS[self.past.kind], self.earlier_origins(origin)
-        combiner = Combiner(list(self.settings.roster), leads, self.settings.combiner)
-        known = self.past.values[self.past.values.index <= origin]
-        misses, spreads = np.full((2, len(origins), leads), np.nan)
+        origins, tables = self.earlier_origins(origin), {}
+        misses, spreads = np.full((2, len(origins), HORIZONS[self.past.kind]), np.nan)
         for row, earlier in enumerate(origins):
             table = self._trial(earlier, with_slow=len(origins) - row <= self.settings.slow_earlier_origins)
-            actual, forecast = known.reindex(self._ahead(earlier)).to_numpy(float), combiner.combine(table)
-            misses[row] = np.abs(forecast - actual)
+            # Outlooks overlap, so each is judged with a combiner that knows only what was known then.
+            combiner = self._taught(tables, earlier)
+            forecast, tables[earlier] = combiner.combine(table), table
+            misses[row] = np.abs(forecast - self._actual(earlier, origin))
             spreads[row] = disagreement(table, combiner.weights(table), forecast)
+        return self._taught(tables, origin), misses, spreads
+
+    def _taught(self, tables: dict[pd.Period, Floats], until: pd.Period) -> Combiner:
+        combiner = Combiner(list(self.settings.roster), HORIZONS[self.past.kind], self.settings.combiner)
+        for earlier, table in tables.items():
+            actual = self._actual(earlier, until)
             combiner.update(table, actual, _pooled_errors(table, actual))
-        return combiner, misses, spreads
+        return combiner
+
+    def _actual(self, origin: pd.Period, until: pd.Period) -> Floats:
+        ahead = self._ahead(origin)
+        return np.where(ahead <= until, self.past.values.reindex(ahead).to_numpy(float), np.nan)
+
+    def _independent(self, misses: Floats) -> float:
+        """How many outlooks without overlap the errors amount to."""
+        months = 1 if self.past.kind == "peaks" else HORIZONS["monthly"]
+        return np.isfinite(misses).mean(axis=1).sum() * self.settings.months_between_origins / months
 
     def _trial(self, origin: pd.Period, with_slow: bool) -> Floats:
         table = np.full((HORIZONS[self.past.kind], len(self.settings.roster)), np.nan)
@@ -96,7 +122,7 @@ class Outlooker:
         for column, (name, predictor) in enumerate(self.settings.roster.items()):
             if with_slow or not predictor.slow:
                 if (origin, name) not in self.trials:
-                    self.trials[origin, name] = _attempt(predictor, past)[0]
+                    self.trials[origin, name] = _attempt(predictor, past)[0].values
                 table[:, column] = self.trials[origin, name]
         return table
 
@@ -104,8 +130,8 @@ class Outlooker:
         return pd.period_range(origin + 1, periods=HORIZONS[self.past.kind])
 
 
-def _attempt(predictor: Predictor, past: Past) -> tuple[Floats, dict[str, float], str]:
-    """The values, the report, and the reason if there are none."""
+def _attempt(predictor: Predictor, past: Past) -> tuple[Prediction, str]:
+    """The prediction for the periods after the origin, and the reason if it has no values."""
     leads = HORIZONS[past.kind]
     try:
         found = predictor.predict(past)
@@ -113,10 +139,18 @@ def _attempt(predictor: Predictor, past: Past) -> tuple[Floats, dict[str, float]
         if not (np.abs(values) <= 10 * top).all():
             raise SitsOut("its forecast ran away")
     except SitsOut as reason:
-        return np.full(leads, np.nan), {}, str(reason)
+        return Prediction(np.full(leads, np.nan)), str(reason)
     except (ValueError, ArithmeticError) as error:
-        return np.full(leads, np.nan), {}, f"its fit failed ({error})"
-    return values, found.report, ""
+        return Prediction(np.full(leads, np.nan)), f"its fit failed ({error})"
+    return Prediction(values, found.report, None if found.informed is None else found.informed[-leads:]), ""
+
+
+def _best_informed(table: Floats, found: list[Prediction]) -> Floats:
+    """`table` without the other predictors wherever some are informed."""
+    informed = np.column_stack(
+        [np.zeros(len(table), bool) if each.informed is None else each.informed for each in found]
+    )
+    return np.where(informed | ~informed.any(axis=1, keepdims=True), table, np.nan)
 
 
 def _pooled_errors(table: Floats, actual: Floats) -> Floats:

@@ -57,6 +57,34 @@ def daily_means(readings: pd.DataFrame, timezone: str) -> pd.Series:
     return readings["value"].groupby(_local_middles(readings, timezone).dt.to_period("D")).mean()
 
 
+def daily_forecasts(vintages: pd.DataFrame, timezone: str) -> pd.DataFrame:
+    """Each day's mean as it stood after each day of issue, from (station, timestamp, minutes, value, issued_at).
+
+    Rows are in order of issue, and a vintage may hold only the values that it changed.
+    """
+    earlier = vintages.groupby(["station", "timestamp"])["value"].shift()
+    changes = pd.DataFrame(
+        {
+            "day": _local_middles(vintages, timezone).dt.to_period("D"),
+            "issued": vintages["issued_at"].dt.tz_convert(timezone).dt.tz_localize(None).dt.to_period("D"),
+            "total": (vintages["value"] - earlier.fillna(0)) * vintages["minutes"],
+            "minutes": earlier.isna() * vintages["minutes"],
+        }
+    )
+    known = changes.groupby(["day", "issued"]).sum().groupby("day").cumsum()
+    stations = vintages.groupby(changes["day"])["station"].nunique()
+    known = known[known["minutes"].div(stations, level="day") >= MIN_COVERAGE * 1440]
+    return (known["total"] / known["minutes"]).rename("value").reset_index()
+
+
+def month_peaks(peaks: pd.Series) -> pd.Series:
+    """The highest daily peak of each month that has ended and has enough days."""
+    months = peaks.groupby(peaks.index.asfreq("M"))
+    highest = months.max()
+    ended = highest.index.asfreq("D", "end") <= peaks.index.max()
+    return highest[ended & (months.count() >= MIN_COVERAGE * highest.index.days_in_month)]
+
+
 def _local_middles(readings: pd.DataFrame, timezone: str) -> pd.Series:
     middle = readings["timestamp"] + pd.to_timedelta(readings["minutes"] / 2, unit="min")
     return middle.dt.tz_convert(timezone).dt.tz_localize(None)
@@ -69,7 +97,10 @@ def last_whole_period(origin: date, kind: Kind) -> pd.Period:
 
 @dataclass(frozen=True)
 class Past:
-    """One series up to an origin. `values` and `profile` are indexed by period, `temperature` by day."""
+    """One series up to an origin. `values` and `profile` are indexed by period, `temperature` by day.
+
+    `weather_forecasts` has the columns issued and day, both days, and value, the day's mean temperature.
+    """
 
     kind: Kind
     values: pd.Series
@@ -77,6 +108,7 @@ class Past:
     temperature: pd.Series | None = None
     holidays: Mapping[date, str] = field(default_factory=dict)
     horizon: int = 0
+    weather_forecasts: pd.DataFrame | None = None
 
     def until(self, origin: pd.Period, years: int) -> "Past":
         """The last `years`, gaps as NaN. If the data stops early, the horizon also spans what is missing."""
@@ -92,12 +124,14 @@ class Past:
                 "add newer load or choose an earlier origin"
             )
         index, weather = pd.period_range(known.index[0], known.index[-1]), self.temperature
+        issued = self.weather_forecasts
         return replace(
             self,
             values=known.reindex(index),
             profile=None if self.profile is None else self.profile.reindex(index),
             temperature=None if weather is None else weather[weather.index <= origin.asfreq("D")].dropna(),
             horizon=missing + HORIZONS[self.kind],
+            weather_forecasts=None if issued is None else issued[issued["issued"] <= origin.asfreq("D")],
         )
 
     @property
@@ -134,9 +168,17 @@ class Past:
         """The smoothed mean of each date over earlier years; None with less than most of a year."""
         if self.temperature is None or self.temperature.index.day_of_year.nunique() < 330:
             return None
+        return self._normals[self.calendar.day_of_year]
+
+    def normal_on(self, days: pd.PeriodIndex) -> Floats:
+        return self._normals[days.day_of_year.to_numpy() - 1]
+
+    @cached_property
+    def _normals(self) -> Floats:
+        assert self.temperature is not None
         apart = np.abs(np.arange(366)[:, None] - (self.temperature.index.day_of_year.to_numpy() - 1))
         weights = np.exp(-0.5 * (np.minimum(apart, 366 - apart) / NORMAL_WIDTH_DAYS) ** 2)
-        return (weights @ self.temperature.to_numpy() / weights.sum(axis=1))[self.calendar.day_of_year]
+        return weights @ self.temperature.to_numpy() / weights.sum(axis=1)
 
     @cached_property
     def expected_temperature(self) -> Floats | None:

@@ -1,16 +1,30 @@
 """The width of an outlook's intervals, from the combination's errors at earlier origins."""
 
 import numpy as np
+from scipy.special import ndtri, stdtrit
 
 from models.arrays import mean_present
 from models.combiner.bands import FIRST_WIDTH
 from models.types import Floats
 
-# Errors within one outlook move together, so a few origins understate those to come.
+# For callers that do not say how many outlooks their errors come from: about what seven give.
 CAUTION = 1.15
 
 
-def expected_error(misses: Floats, spreads: Floats, forecast: Floats, spread: Floats) -> Floats:
+def caution_after(outlooks: float) -> float:
+    """How much wider a 90% interval must be when its scale comes from so few independent outlooks.
+
+    Errors within one outlook move together, so each counts once: Student's t against the normal.
+
+    >>> round(caution_after(7), 2)
+    1.15
+    """
+    return float(stdtrit(max(outlooks, 2.0), 0.95) / ndtri(0.95))
+
+
+def expected_error(
+    misses: Floats, spreads: Floats, forecast: Floats, spread: Floats, caution: float = CAUTION
+) -> Floats:
     """The expected absolute error at each lead, given earlier absolute errors [origin, lead].
 
     It grows with the lead as those did, and with the predictors' disagreement against its usual `spreads`.
@@ -25,4 +39,4 @@ def expected_error(misses: Floats, spreads: Floats, forecast: Floats, spread: Fl
     line = np.maximum(typical + slope * (root - root[known].mean()), typical / 2)
     usual = spreads[seen].mean()
     unrest = min(spread.mean() / usual, 4.0) if usual > 0 else 1.0
-    return CAUTION * line * (0.5 + 0.5 * unrest)
+    return caution * line * (0.5 + 0.5 * unrest)

@@ -8,15 +8,19 @@ import numpy as np
 
 from models.arrays import quantised
 from models.outlook.history import Past
-from models.types import Floats, Settings
+from models.types import Flags, Floats, Settings
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """`report` holds what the predictor chose for itself."""
+    """`report` holds what the predictor chose for itself.
+
+    `informed` marks periods for which it has news that others lack, so that they are left out there.
+    """
 
     values: Floats
     report: dict[str, float] = field(default_factory=dict)
+    informed: Flags | None = None
 
 
 class Predictor(Settings):

@@ -58,6 +58,11 @@ class PeakSettings(KindSettings):
 
     history_years: int = Field(3, ge=1, le=100)
     earlier_origins: int = Field(8, ge=0, le=120)
+    # In the load's unit: one for every series, or one by the name of each.
+    capacity: float | dict[str, float] | None = None
+
+    def capacity_of(self, series: str) -> float | None:
+        return self.capacity.get(series) if isinstance(self.capacity, dict) else self.capacity
 
 
 class MonthlySettings(KindSettings):

@@ -35,7 +35,7 @@ def peaks(
     label: Label = PRODUCTION,
     csv: Csv = False,
 ) -> None:
-    """Forecast the peak of each day after the origin."""
+    """Forecast the peak of each day after the origin, and the month's highest."""
     _run(prepare_load_flow(context, series), "peaks", origin, days, series, label, csv)
 
 
@@ -103,8 +103,9 @@ def _run(
                     tables.append(read_outlook(database, Track(each.name, label, kind), period).head(count))
     if tables := [table for table in tables if len(table)]:
         table = pd.concat(tables)
-        brief = table[["series", "date", "forecast", "q05", "q95"]].to_string(
-            index=False, float_format="{:,.2f}".format
+        risks = table.filter(regex="^(month_peak|chance)_").dropna(axis=1, how="all").columns
+        brief = table[["series", "date", "forecast", "q05", "q95", *risks]].to_string(
+            index=False, na_rep="", float_format="{:,.2f}".format
         )
         typer.echo(as_csv(table) if csv else brief + "\n", nl=False)
     if failed:

@@ -1,5 +1,6 @@
 """Reads a series' stored load, temperature and holidays as an outlook's past."""
 
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -12,6 +13,7 @@ from models.outlook.history import (
     PERIOD_NAMES,
     Kind,
     Past,
+    daily_forecasts,
     daily_means,
     hourly_peaks,
     last_whole_period,
@@ -22,6 +24,7 @@ from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database
 from tasks.store.inputs import own_holidays
 
+CURRENT_DAYS = 4
 ALWAYS = {"since": datetime(1700, 1, 1, tzinfo=UTC), "until": datetime(2250, 1, 1, tzinfo=UTC)}
 
 
@@ -59,4 +62,16 @@ def read_past(database: Database, series: SeriesSettings, kind: Kind) -> Past:
     span = load["timestamp"].min().date(), load["timestamp"].max().date()
     holidays = named_holidays(series.country, series.subdivision, own_holidays(database, series.site), *span)
     temperature = daily_means(weather, zone) if len(weather) else None
-    return Past(kind, values, hourly_peaks(load, zone), temperature, holidays)
+    vintages = database.query("outlook_temperature_forecasts", site=series.site, **wanted)
+    forecasts = daily_forecasts(vintages, zone) if len(vintages) else None
+    return Past(kind, values, hourly_peaks(load, zone), temperature, holidays, weather_forecasts=forecasts)
+
+
+def with_todays_forecast(past: Past, origin: pd.Period, timezone: str, now: datetime) -> Past:
+    """The load lags a little, so a current outlook also takes weather forecasts issued since its origin."""
+    forecasts, today = past.weather_forecasts, pd.Period(now.astimezone(ZoneInfo(timezone)).date(), "D")
+    if forecasts is None or today - CURRENT_DAYS > origin:
+        return past
+    known = forecasts[forecasts["issued"] <= today]
+    issued = known["issued"].where(known["issued"] <= origin, origin)
+    return replace(past, weather_forecasts=known.assign(issued=issued))

@@ -12,7 +12,8 @@ from models.outlook.history import HORIZONS, Kind
 from models.outlook.settings import KindSettings
 from tasks.ingest.workspace import Workspace
 from tasks.outlook import store
-from tasks.outlook.inputs import chosen_origin, read_past
+from tasks.outlook.inputs import chosen_origin, read_past, with_todays_forecast
+from tasks.outlook.risk import capacity_chances, month_figures, month_lines
 from tasks.outlook.scores import run_entry, score_arrivals
 from tasks.outlook.store import Track
 from tasks.reports.tables import as_csv, write_whole
@@ -30,7 +31,11 @@ def issue_outlooks(
     workspace: Workspace, chosen: list[SeriesSettings], kind: str, day: date | None, label: str, now: datetime
 ) -> Summary:
     """One failure stops no other outlook. With kind "both", data that suits only one kind is no failure."""
-    summary = Summary()
+    summary, capacity = Summary(), workspace.settings.outlook.peaks.capacity
+    if isinstance(capacity, dict) and (unknown := set(capacity) - {each.name for each in workspace.series()}):
+        summary.warnings.append(
+            f'[outlook.peaks] capacity names "{min(unknown)}", which is no series: correct it'
+        )
     for series in chosen:
         tracks = [Track(series.name, label, each) for each in HORIZONS if kind in (each, "both")]
         unsuited = []
@@ -51,18 +56,27 @@ def _issue(
     settings, summary, outlook = workspace.settings.outlook.of(track.kind), Summary(), None
     with reading(workspace.database) as database:
         origin = chosen_origin(database, series, track.kind, day, now)
-        past = read_past(database, series, track.kind)
+        past = with_todays_forecast(read_past(database, series, track.kind), origin, series.timezone, now)
         outlooker = Outlooker(past, settings, store.read_trials(database, track, settings))
-        is_new = store.read_outlook(database, track, origin).empty
-    if is_new:
-        with threadpool_limits(1):
+        issued = store.read_outlook(database, track, origin)
+    is_new, chances = issued.empty, None
+    capacity = workspace.settings.outlook.peaks.capacity_of(series.name) if track.kind == "peaks" else None
+    with threadpool_limits(1):
+        if is_new:
             outlook = outlooker.issue(origin)
+        elif capacity is not None and (issued["capacity"] != capacity).any():
+            chances = capacity_chances(issued, past.until(origin, settings.history_years), capacity)
     with writing(workspace.database) as database:
         if outlook and store.read_outlook(database, track, origin).empty:
-            store.save_outlook(database, track, origin, outlook, now)
+            store.save_outlook(database, track, origin, outlook, now, capacity)
             store.save_trials(database, track, settings, outlooker.trials)
-            text = as_csv(store.read_outlook(database, track, origin))
-            outbox.post(database, [_entry(track, origin, outlook, settings, text)])
+            entry = _entry(track, origin, store.read_outlook(database, track, origin))
+            outbox.post(database, [_with_choices(entry, origin, outlook, settings)])
+        elif chances is not None:
+            database.query(
+                "outlook_capacity_refresh", fresh=chances, origin=store.last_day(origin), **vars(track)
+            )
+            outbox.post(database, [_entry(track, origin, store.read_outlook(database, track, origin))])
         scored = score_arrivals(database, series, track, past)
         table = store.read_outlook(database, track, origin)
     folder = workspace.output / "outlooks" / file_name(track.label) / file_name(track.series)
@@ -70,6 +84,7 @@ def _issue(
     write_whole(path, as_csv(table))
     verb = "issued" if is_new else "already issued (replay it under a new --label)"
     summary.lines.append(f"{track} after {origin}: {verb}; {_headline(track.kind, table)}; see {path}")
+    summary.lines += [f"{track}: {line}" for line in month_lines(table)]
     if scored:
         summary.lines.append(f"{track}: new actuals for {scored} outlook(s); see `premonn outlook score`")
     if notes := table["notes"].iloc[0]:
@@ -81,18 +96,27 @@ def _headline(kind: Kind, table: pd.DataFrame) -> str:
     if kind == "monthly":
         return f"{table['forecast'].sum():,.1f} in twelve months"
     top = table.loc[table["forecast"].idxmax()]
-    return f"highest peak {top['forecast']:,.1f} on {top['date']:%Y-%m-%d}"
+    return f"highest daily forecast {top['forecast']:,.1f} on {top['date']:%Y-%m-%d}"
 
 
-def _entry(track: Track, origin: pd.Period, outlook: Outlook, settings: KindSettings, text: str) -> Entry:
+def _entry(track: Track, origin: pd.Period, table: pd.DataFrame) -> Entry:
+    entry = run_entry(track)
+    entry.points = [
+        dated_point(key, value, origin.end_time.date()) for key, value in month_figures(table).items()
+    ]
+    entry.artifacts = {f"outlooks/{origin}.csv": as_csv(table).encode()}
+    return entry
+
+
+def _with_choices(entry: Entry, origin: pd.Period, outlook: Outlook, settings: KindSettings) -> Entry:
     """The posteriors and what each predictor chose, as curves over origins."""
     figures = {f"posterior/{name}": share for name, share in outlook.posteriors.mean().items()}
     for name, report in outlook.reports.items():
         figures |= {sub(r"[^\w./ -]", "_", f"{name}/{key}"): value for key, value in report.items()}
-    entry = run_entry(track)
-    entry.points = [dated_point(key, value, origin.end_time.date()) for key, value in figures.items()]
-    flat = settings.model_dump(mode="json", exclude={"predictor"}) | {"predictors": list(settings.roster)}
+    entry.points += [dated_point(key, value, origin.end_time.date()) for key, value in figures.items()]
+    flat = settings.model_dump(mode="json", exclude={"predictor", "capacity"}) | {
+        "predictors": list(settings.roster)
+    }
     flat["predictor"] = {name: each.model_dump(mode="json") for name, each in settings.roster.items()}
     entry.params = {str(name): str(value) for name, value in pd.json_normalize(flat).iloc[0].items()}
-    entry.artifacts = {f"outlooks/{origin}.csv": text.encode()}
     return entry

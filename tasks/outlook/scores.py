@@ -17,12 +17,19 @@ EXPERIMENT = "premonn-outlook"
 
 
 def score_table(rows: pd.DataFrame) -> pd.DataFrame:
-    """The combination's errors and each predictor's, and the percentage inside the 90% interval."""
+    """The combination's errors and each predictor's, and the percentage inside the 90% interval.
+
+    The row month_peak is the 1-in-2 value of the month in which each outlook starts.
+    """
     rows = rows[rows["actual"].notna()]
     columns = {"combined": "forecast"}
     columns |= {name.removeprefix("predictor_"): name for name in rows if name.startswith("predictor_")}
     actual = rows["actual"].to_numpy(float)
     found = {name: errors(rows[column].to_numpy(float), actual) for name, column in columns.items()}
+    if "month_peak_actual" in rows:
+        months = rows[rows["date"].dt.month == (rows["origin"] + pd.Timedelta(days=1)).dt.month]
+        months = months.drop_duplicates("origin").dropna(subset="month_peak_actual")
+        found["month_peak"] = errors(*months[["month_peak_1_in_2", "month_peak_actual"]].to_numpy(float).T)
     table = pd.DataFrame([{"name": name} | vars(each) for name, each in found.items() if each])
     if len(table):
         table.loc[0, "coverage90"] = 100 * rows["actual"].between(rows["q05"], rows["q95"]).mean()

@@ -5,9 +5,10 @@ from typing import Any
 import pandas as pd
 
 from tasks.ingest.workspace import Workspace
+from tasks.outlook.risk import month_lines
 from tasks.outlook.scores import score_table
 from tasks.outlook.store import Track, read_outlooks
-from tasks.reports.style import UNKNOWN_UNIT, colour, png
+from tasks.reports.style import PALETTE, UNKNOWN_UNIT, colour, png
 from tasks.reports.tables import amount
 from tasks.store.database import reading
 from tasks.store.inputs import unit_and_zone
@@ -30,6 +31,7 @@ def report_section(workspace: Workspace) -> dict[str, Any] | None:
         latest = rows[rows["origin"] == rows["origin"].max()]
         first = latest.iloc[0]
         lines.append(f"{track}: data up to {first['origin']:%Y-%m-%d}, {first['status']}. {first['notes']}")
+        lines += [f"{track}: {line}" for line in month_lines(latest)]
         figures[f"{track}: the latest outlook"] = _figure(latest, *labels[track])
         if len(scores := score_table(rows)):
             tables[f"{track}: errors so far"] = scores.round(2)
@@ -48,15 +50,33 @@ def _figure(rows: pd.DataFrame, time_label: str, value_label: str) -> bytes:
     from matplotlib.dates import ConciseDateFormatter
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(9, 3.2), layout="constrained")
-    axes, ink = figure.subplots(), colour("combined")
+    risky = rows["month_peak_1_in_2"].notna().any()
+    figure = Figure(figsize=(9, 4.6 if risky else 3.2), layout="constrained")
+    panels = figure.subplots(1 + risky, sharex=True, squeeze=False, height_ratios=[3, 1][: 1 + risky])[:, 0]
+    axes, ink = panels[0], colour("combined")
     for low, high, label, alpha in (("q05", "q95", "90%", 0.12), ("q25", "q75", "50%", 0.25)):
         axes.fill_between(rows["date"], rows[low], rows[high], color=ink, alpha=alpha, lw=0, label=label)
     axes.plot(rows["date"], rows["forecast"], color=ink, label="outlook")
     if rows["actual"].notna().any():
         axes.plot(rows["date"], rows["actual"], ".", color=colour("actual"), label="actual")
+    if risky:
+        _draw_risk(rows, *panels)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
-    axes.set(xlabel=time_label, ylabel=value_label)
+    axes.set_ylabel(value_label)
+    panels[-1].set_xlabel(time_label)
     axes.yaxis.set_major_formatter(lambda value, _: amount(value))
-    figure.legend(loc="outside upper right", ncols=4, frameon=False)
+    figure.legend(loc="outside upper right", ncols=5, frameon=False)
     return png(figure)
+
+
+def _draw_risk(rows: pd.DataFrame, axes: Any, below: Any) -> None:
+    for odds, style in ((2, "--"), (10, ":")):
+        values, label = rows[f"month_peak_1_in_{odds}"], f"month's peak, 1 in {odds}"
+        axes.step(rows["date"], values, style, where="mid", color=PALETTE[2], lw=1.2, label=label)
+    below.bar(rows["date"], 100 * rows["chance_of_month_peak"], color=PALETTE[2], label="is the month's peak")
+    if rows["capacity"].notna().any():
+        axes.plot(rows["date"], rows["capacity"], color=PALETTE[1], lw=1.2, label="capacity")
+        below.plot(
+            rows["date"], 100 * rows["chance_over_capacity"], ".", color=PALETTE[1], label="passes capacity"
+        )
+    below.set_ylabel("Chance (%)")

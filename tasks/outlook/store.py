@@ -8,7 +8,8 @@ import pandas as pd
 
 from models.combiner import QUANTILE_NAMES
 from models.outlook.engine import Outlook, Trials
-from models.outlook.history import FREQUENCIES, Kind
+from models.outlook.history import FREQUENCIES, Kind, month_peaks
+from models.outlook.risk import RISK_COLUMNS, peak_risk
 from models.outlook.settings import KindSettings
 from tasks.settings.labels import PRODUCTION
 from tasks.store.database import Database
@@ -31,13 +32,20 @@ def last_day(origin: pd.Period) -> pd.Timestamp:
 
 
 def save_outlook(
-    database: Database, track: Track, origin: pd.Period, outlook: Outlook, now: datetime
+    database: Database,
+    track: Track,
+    origin: pd.Period,
+    outlook: Outlook,
+    now: datetime,
+    capacity: float | None = None,
 ) -> None:
     key = vars(track) | {"origin": last_day(origin)}
     dates = outlook.forecast.index.start_time
     rows = pd.DataFrame(outlook.quantiles, columns=QUANTILE_NAMES).assign(
         **key, date=dates, forecast=outlook.forecast.to_numpy(), status=outlook.status, issued_at=now
     )
+    if outlook.paths is not None:
+        rows[RISK_COLUMNS] = peak_risk(outlook.paths, capacity).loc[outlook.forecast.index].to_numpy()
     database.append("outlooks", rows.assign(notes="; ".join(outlook.notes)))
     long = pd.DataFrame({"value": outlook.predictions.stack(), "posterior": outlook.posteriors.stack()})
     long = long.rename_axis(["date", "name"]).reset_index()
@@ -75,7 +83,12 @@ def _fingerprints(settings: KindSettings) -> dict[str, str]:
 def refresh_actuals(database: Database, track: Track, values: pd.Series) -> set[pd.Timestamp]:
     """Returns the origins that got a new or corrected actual."""
     fresh = pd.DataFrame({"date": values.index.start_time, "actual": values.to_numpy()})
-    return set(database.query("outlook_actuals_refresh", fresh=fresh, **vars(track))["origin"])
+    changed = set(database.query("outlook_actuals_refresh", fresh=fresh, **vars(track))["origin"])
+    if track.kind == "peaks" and len(values):
+        months = month_peaks(values)
+        fresh = pd.DataFrame({"month": months.index.start_time, "actual": months.to_numpy()})
+        changed |= set(database.query("outlook_month_peaks_refresh", fresh=fresh, **vars(track))["origin"])
+    return changed
 
 
 def read_outlooks(database: Database, track: Track) -> pd.DataFrame:
@@ -94,6 +107,18 @@ def read_outlook(database: Database, track: Track, origin: pd.Period) -> pd.Data
     table = table[table["origin"] == last_day(origin)]
     members = [name for name in table if name.startswith("posterior_") and table[name].notna().any()]
     predictors = [name.replace("posterior_", "predictor_", 1) for name in members]
+    risks = RISK_COLUMNS if track.kind == "peaks" else []
     return table[
-        ["series", "date", "forecast", *QUANTILE_NAMES, *predictors, *members, "origin", "status", "notes"]
+        [
+            "series",
+            "date",
+            "forecast",
+            *QUANTILE_NAMES,
+            *predictors,
+            *members,
+            "origin",
+            "status",
+            "notes",
+            *risks,
+        ]
     ]

@@ -7,6 +7,7 @@ from models.outlook.peaks.neuro_fuzzy import NeuroFuzzy
 from models.outlook.peaks.regression import Regression
 from models.outlook.peaks.sarima import Sarima
 from models.outlook.peaks.support_vectors import SupportVectors
+from models.outlook.peaks.weather_scenarios import WeatherScenarios
 from models.outlook.predictor import Predictor, SeasonalNaive
 
 PREDICTORS: dict[str, type[Predictor]] = {
@@ -16,6 +17,7 @@ PREDICTORS: dict[str, type[Predictor]] = {
     "neuro_fuzzy": NeuroFuzzy,
     "sarima": Sarima,
     "regression": Regression,
+    "weather_scenarios": WeatherScenarios,
     "bayesian_perceptron": Perceptron,
     "rvm": RelevanceVectors,
     "seasonal_naive": SeasonalNaive,

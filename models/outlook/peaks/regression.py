@@ -18,7 +18,7 @@ class Regression(Predictor):
         peaks, centre, spread = standardised(past.observed)
         age = np.arange(past.size)[::-1]
         weights = 0.5 ** (age / HALF_LIFE_DAYS)
-        terms = _calendar_terms(past)
+        terms = calendar_terms(past)
         if past.expected_temperature is not None and past.normal_temperature is not None:
             # Unusual weather explains part of the past, and is expected to be absent from the future.
             anomaly = (past.expected_temperature - past.normal_temperature) / 3
@@ -34,7 +34,7 @@ class Regression(Predictor):
         return Prediction(centre + spread * forecast)
 
 
-def _calendar_terms(past: Past) -> Floats:
+def calendar_terms(past: Past) -> Floats:
     calendar = past.calendar
     weekend, holiday = calendar.weekday >= 5, calendar.holiday()
     working = ~calendar.day_off()
