@@ -2,20 +2,23 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal, get_args
+from typing import Literal, Self, get_args
 
 import numpy as np
 from pydantic import Field as Setting
 from pydantic import NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
-from models.types import Ints, Settings
+from models.types import Flags, Floats, Ints, Settings
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 
 
 @dataclass(frozen=True)
 class Field:
-    """`farm` is the pilot farm that stands for it, and `lifted` the day on which its lifting ended."""
+    """`farm` is the pilot farm that stands for it, and `lifted` the day on which its lifting ended.
+
+    `done` is the hectares lifted so far, and `delivered` the tonnes that they gave.
+    """
 
     name: str
     farm: str
@@ -25,6 +28,35 @@ class Field:
     earliest: date = date.min
     latest: date = date.max
     lifted: date | None = None
+    done: float | None = None
+    delivered: float | None = None
+    delivered_pol: float | None = None
+
+
+class Spell(Settings):
+    """The days from `first` to `last`, or the one day `first`."""
+
+    first: date
+    last: date | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last and self.last < self.first:
+            raise ValueError(f"last {self.last} is before first {self.first}: swap them")
+        return self
+
+    def covers(self, days: Ints) -> Flags:
+        return (self.first.toordinal() <= days) & (days <= (self.last or self.first).toordinal())
+
+
+class NoLifting(Spell):
+    """Wet or frozen ground in a region, or in all of them."""
+
+    region: str | None = None
+
+
+class ReducedIntake(Spell):
+    tonnes: NonNegativeFloat
 
 
 class Campaign(Settings):
@@ -44,6 +76,9 @@ class Campaign(Settings):
     move_threshold: float = Setting(0.005, ge=0, lt=1)
     gap: float = Setting(0.005, ge=0, lt=1)
     solver_seconds: PositiveFloat = 60.0
+    no_lifting: tuple[NoLifting, ...] = ()
+    reduced_intake: tuple[ReducedIntake, ...] = ()
+    lost_day_share: float = Setting(0.05, ge=0, le=0.5)
 
     @model_validator(mode="after")
     def _in_order(self) -> "Campaign":
@@ -58,3 +93,14 @@ class Campaign(Settings):
         weekdays = [get_args(Weekday).index(name) for name in self.closed_weekdays]
         closed = [day.toordinal() for day in self.closed_days]
         return days[~np.isin((days - 1) % 7, weekdays) & ~np.isin(days, closed)]
+
+    def intake_on(self, days: Ints) -> Floats:
+        """The most tonnes that the factory takes on each day; infinite without a limit."""
+        most = np.full(len(days), self.daily_intake or np.inf)
+        for spell in self.reduced_intake:
+            most = np.where(spell.covers(days), np.minimum(most, spell.tonnes), most)
+        return most
+
+    def liftable_on(self, days: Ints, region: str) -> Flags:
+        stops = [spell.covers(days) for spell in self.no_lifting if spell.region in (None, region)]
+        return ~np.any([np.zeros(len(days), bool), *stops], axis=0)

@@ -1,5 +1,6 @@
 """Finds the plan with the most sugar, and proves how far from the best it can be."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ FIELDS_REOPENED, ROUNDS, BREACH_COST = 40, 40, 20.0
 class Solution:
     starts: Ints
     gap: float  # the share by which the best plan may be better
+    ends: Ints | None = None
 
 
 @dataclass
@@ -30,9 +32,12 @@ class NoPlan(Exception):
     proven: bool
 
 
-def optimise(problem: Problem, gap: float = 0.005, seconds: float = 60.0) -> Solution:
-    """Every field must have a possible start. Raises NoPlan."""
+def optimise(
+    problem: Problem, gap: float = 0.005, seconds: float = 60.0, tell: Callable[[str], object] = str
+) -> Solution:
+    """Every field must have a possible start. Raises NoPlan. `tell` is given news of the search."""
     programme = Programme(problem)
+    tell(f"weighing {len(programme.field):,} choices for {len(problem.area):,} fields")
     relaxed = ask_highs(programme, whole=False)
     if relaxed.shares is None:
         nearest = ask_highs(programme, whole=False, breach_cost=1.0, value_weight=0.0).shares
@@ -45,21 +50,26 @@ def optimise(problem: Problem, gap: float = 0.005, seconds: float = 60.0) -> Sol
             return np.inf
         return max(0.0, bound - programme.worth(columns)) / max(programme.value[columns].sum(), 1e-9)
 
+    def standing() -> str:
+        return f"gap {gap_of(best):.2%}" if programme.feasible(best) else "limits not yet kept"
+
     impossible = False
     if len(programme.field) > MOST_COLUMNS:
         random = np.random.default_rng(0)
-        for _ in range(ROUNDS):
+        for number in range(1, ROUNDS + 1):
             if gap_of(best) <= gap:
                 break
+            tell(f"{standing()}; round {number} of at most {ROUNDS}")
             best = _reopened(programme, best, random, seconds / ROUNDS)
     elif gap_of(best) > gap:
+        tell(f"{standing()}; searching for up to {seconds:g} s")
         exact = ask_highs(programme, mip_rel_gap=gap, time_limit=seconds)
         bound, impossible = min(bound, exact.bound), exact.impossible
         if exact.shares is not None:
             best = min(best, largest_shares(programme, exact.shares), key=gap_of)
     if not programme.feasible(best):
         raise _no_plan(programme, programme.load(best), impossible)
-    return Solution(programme.start[best], gap_of(best))
+    return Solution(programme.start[best], gap_of(best), programme.end[best])
 
 
 def _reopened(programme: Programme, columns: Ints, random: np.random.Generator, seconds: float) -> Ints:

@@ -1,7 +1,8 @@
 """From fields, their farms' curves and the campaign to dated lifts."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -9,101 +10,99 @@ import pandas as pd
 
 from models.errors import PremonnError
 from models.harvest.campaign import Campaign, Field
-from models.harvest.optimiser import NoPlan, optimise
+from models.harvest.commitments import Commitments, obstacle_to
+from models.harvest.optimiser import NoPlan, Solution, optimise
+from models.harvest.plan_tables import done_shares, field_table, intake_table, lifting_table
 from models.harvest.programme import Problem
 from models.harvest.refusals import explain_field, explain_limits
-from models.types import Flags, Floats, Ints
+from models.harvest.standing import Lifts, Standing
+from models.harvest.yields import Yields, yields_of
+from models.types import Floats
 
-Lifts = Mapping[str, tuple[date, date]]
+__all__ = ["Lifts", "Plan", "Planner", "Yields", "yields_of"]
 
-
-@dataclass(frozen=True)
-class Yields:
-    """[field, working day] for the whole of each field. QR is NaN without sodium."""
-
-    days: Ints
-    tonnes: Floats
-    pol: Floats
-    qr: Floats
-    sugar: Floats
+BETTER_PLAN = "more sugar, or room for other fields"
 
 
 @dataclass(frozen=True)
 class Plan:
+    """`lifting` has a row for each field and day still to come."""
+
     fields: pd.DataFrame
     intake: pd.DataFrame
     gap: float
-
-
-def yields_of(fields: Sequence[Field], curves: Mapping[str, Mapping[str, Floats]], days: Ints) -> Yields:
-    """`curves` has, by farm, pol, wpol, qr and loss on `days`. A loss that is NaN counts as none."""
-    pol, wpol, qr, loss = (
-        np.array([curves[field.farm][name] for field in fields]) for name in ("pol", "wpol", "qr", "loss")
-    )
-    plants = np.array([field.area * field.plants_per_ha for field in fields])
-    tonnes = plants[:, None] * wpol / pol / 1e6
-    return Yields(days, tonnes, pol, qr, tonnes * np.maximum(pol - np.nan_to_num(loss), 0) / 100)
+    lifting: pd.DataFrame = field(default_factory=pd.DataFrame)
+    totals: dict[str, float] = field(default_factory=dict)
 
 
 class Planner:
-    """Plans as of a day. Of the `previous` lifts, those begun or within the notice period stay."""
+    """Plans the days after `as_of`. Of the `previous` lifts, those begun or within the notice period stay.
+
+    Unless that plan counts as `followed`, only what the fields report is lifted. While `as_of` is not
+    `over`, the lifts planned for it are not yet overdue.
+    """
 
     def __init__(
-        self, fields: Sequence[Field], yields: Yields, campaign: Campaign, as_of: date, previous: Lifts
+        self,
+        fields: Sequence[Field],
+        yields: Yields,
+        campaign: Campaign,
+        as_of: date,
+        previous: Lifts,
+        followed: bool = True,
+        over: bool = True,
     ) -> None:
         self.fields, self.yields, self.campaign, self.previous = fields, yields, campaign, previous
         self.today, days = as_of.toordinal(), yields.days
         self.settled = self.today + (campaign.notice_days if previous else 0)
-        self.regions = sorted({field.region for field in fields})
-        self.area = np.array([field.area for field in fields])
-        self.region = np.array([self.regions.index(field.region) for field in fields])
-        self.capacity = np.array([campaign.harvesters.get(name, np.inf) for name in self.regions])
-        pace = np.minimum(campaign.hectares_per_day, self.capacity[self.region])
-        needed = np.maximum(self.area / pace, yields.tonnes.max(axis=1) / (campaign.daily_intake or np.inf))
-        self.duration = np.maximum(np.ceil(needed - 1e-9).astype(int), 1)
-        self.window = np.array([self._between(field.earliest, field.latest) for field in fields])
-        self.ripe = ~(yields.qr < (campaign.minimum_qr or 0))
-        kept = np.array([self._kept(number) for number in range(len(fields))])
-        self.free = np.flatnonzero(~kept.any(axis=1))
-        self.kept = kept / np.maximum(kept.sum(axis=1, keepdims=True), 1)
+        self.standing = Standing(fields, yields, campaign, self.today - (not over), previous, followed)
+        self.commitments = Commitments(self.standing, self.settled)
+        self.regions, self.duration = self.standing.regions, self.standing.duration
+        self.kept = self.commitments.kept
+        self.free = np.flatnonzero(~self.kept.any(axis=1) & (self.standing.left > 0))
         self.open = days > self.settled
+        # A grower whose dates fell through has had notice, and may fill a hole in the coming days.
+        displaced = np.isin(self.free, list(self.commitments.reasons))
+        self.offered = np.where(displaced[:, None], days > self.today, self.open)
+        self.fed = self.open | self.offered.any(axis=0)
         self.band = self._even_band()
 
-    def plan(self) -> Plan:
-        lifted, gap = self.kept.copy(), 0.0
+    def plan(self, tell: Callable[[str], object] = str) -> Plan:
+        """`tell` is given news of the search."""
+        lifted, gap, standing = self.kept.copy(), 0.0, self.standing
         if len(self.free):
             problem = self.problem()
-            try:
-                solution = optimise(problem, self.campaign.gap, self.campaign.solver_seconds)
-            except NoPlan as refusal:
-                raise PremonnError(explain_limits(refusal, self.yields.days, self.regions)) from None
-            lifted[self.free], gap = problem.lifted(solution.starts), solution.gap
-        return Plan(self._field_table(lifted), self._intake_table(lifted), gap)
+            solution = self._solve(problem, tell)
+            lifted[self.free], gap = problem.lifted(solution.starts, solution.ends), solution.gap
+        coming, done = standing.left[:, None] * lifted, done_shares(standing)
+        fields = field_table(standing, done, coming, self.kept.any(axis=1), self._reasons())
+        band = [np.where(self.fed, edge, np.nan) for edge in self.band]
+        return Plan(fields, intake_table(standing, done, coming, band), gap, lifting_table(standing, coming))
 
     def problem(self) -> Problem:
         """For the fields that are still free to move."""
-        free, taken = self.free, (self.kept * self.yields.tonnes).sum(axis=0)
-        busy = np.zeros((len(self.regions), len(taken)))
-        np.add.at(busy, self.region, self.kept * self.area[:, None])
-        promised = np.array([self._promised(self.fields[number]) for number in free.tolist()])
+        free, standing, taken = self.free, self.standing, self.commitments.tonnes
+        worth = standing.left[:, None] * (1 + self.campaign.move_threshold * standing.promised)
+        # The factory cannot insist on its minimum while it is slowed or a region is rained off.
+        ordinary = standing.liftable.all(axis=0) & (standing.intake >= (self.campaign.daily_intake or np.inf))
+        least = self.campaign.minimum_intake * ordinary
         problem = Problem(
-            tonnes=self.yields.tonnes[free],
-            sugar=self.yields.sugar[free] * (1 + self.campaign.move_threshold * promised),
-            allowed=(self.window & self.ripe & self.open)[free],
+            tonnes=standing.tonnes[free],
+            sugar=(worth * self.yields.sugar)[free],
+            allowed=(standing.window & standing.ripe)[free] & self.offered,
             duration=self.duration[free],
-            area=self.area[free],
-            region=self.region[free],
-            harvesters=np.maximum(self.capacity[:, None] - busy, 0),
-            most=np.maximum((self.campaign.daily_intake or np.inf) - taken, 0),
-            least=np.maximum(self.campaign.minimum_intake - taken, 0) * self.open,
-            band=(np.maximum(self.band[0] - taken, 0) * self.open, np.maximum(self.band[1] - taken, 0)),
+            area=standing.area[free],
+            region=standing.region[free],
+            harvesters=np.maximum(standing.harvesters[:, None] - self.commitments.hectares, 0),
+            most=np.maximum(standing.intake - taken, 0),
+            least=np.maximum(least - taken, 0) * self.open,
+            band=(np.maximum(self.band[0] - taken, 0) * self.fed, np.maximum(self.band[1] - taken, 0)),
+            pace=standing.pace[free],
         )
+        workable = (standing.window & (standing.pace > 0))[free] & self.offered
         stuck = [
             explain_field(
-                self.fields[int(n)],
-                self.duration[n],
-                self.yields.qr[n, self.window[n] & self.open],
-                self.campaign,
+                self.fields[int(n)], self.duration[n], self.yields.qr[n, workable[row]], self.campaign
             )
             for row, n in enumerate(free)
             if not len(problem.starts(row))
@@ -113,68 +112,39 @@ class Planner:
             raise PremonnError("\n  ".join(["no plan is possible:", *stuck[:10], *more]))
         return problem
 
-    def _between(self, first: date, last: date) -> Flags:
-        return (first.toordinal() <= self.yields.days) & (self.yields.days <= last.toordinal())
+    def _solve(self, problem: Problem, tell: Callable[[str], object]) -> Solution:
+        search = (self.campaign.gap, self.campaign.solver_seconds, tell)
+        try:
+            return optimise(problem, *search)
+        except NoPlan as refusal:
+            message = explain_limits(refusal, self.yields.days, self.regions)
+        # Whole days at full speed leave gaps that no field fits. A running campaign cannot afford them.
+        if self.previous:
+            tell("no plan at full speed; letting fields take a day longer")
+            with suppress(NoPlan):
+                return optimise(replace(problem, extra_days=1), *search)
+        raise PremonnError(message)
 
-    def _promised(self, field: Field) -> Flags:
-        return self._between(*self.previous.get(field.name, (date.max, date.min)))
+    def _even_band(self) -> tuple[Floats, Floats]:
+        """Around the mean that the standing crop gives over the days left, less where a day is cut short."""
+        standing = self.standing
+        possible = standing.window[self.free] & self.offered
+        crop = (standing.tonnes[self.free] * possible).sum(axis=1) / np.maximum(possible.sum(axis=1), 1)
+        total = crop.sum() + self.commitments.tonnes[self.fed].sum()
+        workable = np.average(standing.liftable[standing.region], axis=0, weights=standing.area + 1e-9)
+        level = total / max(workable[self.fed].sum(), 1)
+        for _ in range(5):  # what a reduced day cannot take falls to the others
+            taken = np.minimum(level * workable, standing.intake)[self.fed].sum()
+            level = min(level * total / max(taken, 1e-9), self.campaign.daily_intake or np.inf)
+        low = np.minimum(level * workable, standing.intake) * max(1 - self.campaign.evenness, 0)
+        return low, np.minimum(level, standing.intake) * (1 + self.campaign.evenness)
 
-    def _kept(self, number: int) -> Flags:
-        field, days = self.fields[number], self.yields.days
-        if field.lifted:
-            last = max(int((days <= field.lifted.toordinal()).sum()), 1)
-            return np.isin(days, days[max(last - self.duration[number], 0) : last])
-        promised = self._promised(field)
-        return promised & (promised & (days <= self.settled)).any()
-
-    def _even_band(self) -> tuple[float, float]:
-        """Around the mean that the crop still standing gives over the days still open."""
-        possible = (self.window & self.open)[self.free]
-        standing = (self.yields.tonnes[self.free] * possible).sum(axis=1) / np.maximum(
-            possible.sum(axis=1), 1
-        )
-        total = standing.sum() + (self.kept * self.yields.tonnes)[:, self.open].sum()
-        level = min(total / max(self.open.sum(), 1), self.campaign.daily_intake or np.inf)
-        return level * max(1 - self.campaign.evenness, 0), level * (1 + self.campaign.evenness)
-
-    def _field_table(self, lifted: Floats) -> pd.DataFrame:
-        rows, yields = [], self.yields
-        for number, (field, share) in enumerate(zip(self.fields, lifted, strict=True)):
-            days, tonnes = yields.days[share > 0], share * yields.tonnes[number]
-            sugar = share @ yields.sugar[number]
-            stretches = np.convolve(yields.sugar[number], np.ones(len(days)) / len(days), "valid")
-            inside = np.convolve(self.window[number], np.ones(len(days)), "valid") == len(days)
-            inside[share.argmax()] = True
-            best = int(np.where(inside, stretches, -np.inf).argmax())
-            status = "planned" if days[0] > self.settled else "fixed"
-            rows.append(
-                {
-                    "field": field.name,
-                    "farm": field.farm,
-                    "region": field.region,
-                    "area": field.area,
-                    "first_day": date.fromordinal(days[0]),
-                    "last_day": date.fromordinal(days[-1]),
-                    "status": "lifted" if field.lifted or days[-1] <= self.today else status,
-                    "tonnes": tonnes.sum(),
-                    "pol": tonnes @ yields.pol[number] / tonnes.sum(),
-                    "qr": share @ yields.qr[number],
-                    "sugar": sugar,
-                    "best_first_day": date.fromordinal(yields.days[best]),
-                    "sugar_lost": max(stretches[best] - sugar, 0.0),
-                    "previous_first_day": self.previous.get(field.name, (None,))[0],
-                }
-            )
-        return pd.DataFrame(rows).sort_values(["first_day", "field"], ignore_index=True)
-
-    def _intake_table(self, lifted: Floats) -> pd.DataFrame:
-        return pd.DataFrame(
-            {
-                "date": [date.fromordinal(day) for day in self.yields.days],
-                "tonnes": (lifted * self.yields.tonnes).sum(axis=0),
-                "sugar": (lifted * self.yields.sugar).sum(axis=0),
-                "capacity": self.campaign.daily_intake or np.nan,
-                "even_low": np.where(self.open, self.band[0], np.nan),
-                "even_high": np.where(self.open, self.band[1], np.nan),
-            }
-        )
+    def _reasons(self) -> list[str]:
+        """Why each field would move, if it does."""
+        standing = self.standing
+        return [
+            self.commitments.reasons.get(number)
+            or obstacle_to(standing, number, standing.pace[number] * standing.promised[number])
+            or BETTER_PLAN
+            for number in range(len(self.fields))
+        ]

@@ -26,17 +26,44 @@ class Problem:
     most: Floats  # [day] tonnes
     least: Floats
     band: tuple[Floats, Floats]  # [day] tonnes between which the factory counts as evenly fed
+    # [field, day] share of a full day's work that is possible; at 0 the lifting pauses. 1 if not given.
+    pace: Floats | None = None
+    # A field may also be lifted more slowly, in up to this many more days.
+    extra_days: int = 0
+
+    def pace_of(self, field: int) -> Floats:
+        return np.ones(self.tonnes.shape[1]) if self.pace is None else self.pace[field]
+
+    def runs(self, field: int, extra: int = 0) -> tuple[Ints, Ints]:
+        """The first days from which the field can be lifted, and the day after each last one."""
+        pace = self.pace_of(field)
+        starts = np.flatnonzero(pace > 0)
+        ends = run_ends(pace, starts, self.duration[field] + extra)
+        forbidden = np.r_[0, np.cumsum(~self.allowed[field] & (pace > 0)), -1]
+        possible = forbidden[ends] == forbidden[starts]
+        return starts[possible], ends[possible]
 
     def starts(self, field: int) -> Ints:
         """First days from which the field can be lifted without a break."""
-        length = self.duration[field]
-        forbidden = np.r_[0, np.cumsum(~self.allowed[field])]
-        return np.flatnonzero(forbidden[length:] == forbidden[:-length])
+        return self.runs(field)[0]
 
-    def lifted(self, starts: Ints) -> Floats:
-        """[field, day] share of each field that is lifted each day."""
-        since = np.arange(self.tonnes.shape[1]) - starts[:, None]
-        return ((since >= 0) & (since < self.duration[:, None])) / self.duration[:, None]
+    def lifted(self, starts: Ints, ends: Ints | None = None) -> Floats:
+        """[field, day] share of each field that is lifted each day; at full speed unless `ends` are given."""
+        pace, days = np.array([self.pace_of(n) for n in range(len(starts))]), np.arange(self.tonnes.shape[1])
+        if ends is None:
+            ends = np.array([run_ends(*each) for each in zip(pace, starts, self.duration, strict=True)])
+        work = pace * ((starts[:, None] <= days) & (days < ends[:, None]))
+        return work / work.sum(axis=1, keepdims=True)
+
+
+def run_ends(pace: Floats, starts: Ints, duration: int) -> Ints:
+    """The day after that on which `duration` full days of work are done; len(pace) + 1 if they never are.
+
+    >>> run_ends(np.array([1, 0, 0.5, 1, 1]), np.array([0, 3, 4]), 2).tolist()
+    [4, 5, 6]
+    """
+    worked = np.r_[0, np.cumsum(pace)]
+    return np.searchsorted(worked, worked[starts] + duration - 1e-9)
 
 
 class Programme:
@@ -44,14 +71,17 @@ class Programme:
 
     def __init__(self, problem: Problem) -> None:
         fields, self.days = problem.tonnes.shape
-        options = [problem.starts(field) for field in range(fields)]
-        self.field = np.repeat(np.arange(fields), [len(each) for each in options])
-        self.start = np.concatenate(options)
+        extras = range(problem.extra_days + 1)
+        options = [np.hstack([problem.runs(field, extra) for extra in extras]) for field in range(fields)]
+        self.field = np.repeat(np.arange(fields), [each.shape[1] for each in options])
+        self.start, self.end = np.hstack(options)
         self.first_column = np.searchsorted(self.field, np.arange(fields + 1))
-        lengths = problem.duration[self.field]
+        lengths = self.end - self.start
         column = np.repeat(np.arange(len(self.field)), lengths)
-        field, share = self.field[column], 1 / lengths[column]
         day = self.start[column] + np.arange(len(column)) - (np.cumsum(lengths) - lengths)[column]
+        work = np.array([problem.pace_of(field) for field in range(fields)])[self.field[column], day]
+        column, day, work = column[work > 0], day[work > 0], work[work > 0]
+        field, share = self.field[column], work / np.bincount(column, work)[column]
         self.value = np.bincount(column, share * problem.sugar[field, day])
         self.low = np.r_[problem.band[0], problem.least, np.zeros(problem.harvesters.size)]
         self.high = np.r_[problem.band[1], problem.most, problem.harvesters.ravel()]

@@ -32,7 +32,8 @@ def _sweep(programme: Programme, columns: Ints, cost: Floats) -> bool:
         added = programme.outside(load[rows] + usage.data[entries], rows) - programme.outside(
             load[rows], rows
         )
-        gain = programme.value[first:end] - (cost[rows] * added).reshape(end - first, -1).sum(axis=1)
+        edges = usage.indptr[first:end] - entries.start
+        gain = programme.value[first:end] - np.add.reduceat(cost[rows] * added, edges)
         if gain.max() > gain[column - first] + 1e-9:
             columns[field], moved = first + gain.argmax(), True
         own = slice(*usage.indptr[columns[field] : columns[field] + 2])

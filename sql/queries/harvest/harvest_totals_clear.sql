@@ -1,0 +1,1 @@
+DELETE FROM harvest_totals WHERE as_of = $as_of
