@@ -48,12 +48,12 @@ def campaign_totals(
 
 
 def overrun_chance(
-    table: pd.DataFrame, totals: dict[str, float], campaign: Campaign, days: Ints, fallback_intake: float
+    table: pd.DataFrame, totals: dict[str, float], campaign: Campaign, days: Ints, most_tonnes: float
 ) -> float:
     """That the standing crop outweighs the intake of `days`, or outlasts some region's harvesters.
 
-    Besides the stops that are known, `lost_day_share` of the days are lost to spells of bad weather. A factory
-    without a `daily_intake` is taken to manage `fallback_intake`.
+    Besides the stops that are known, `lost_day_share` of the days are lost to spells of bad weather. No day
+    brings more than `most_tonnes`.
     """
     standing = table[table["area_left"] > 0].groupby("region")["area_left"].sum()
     if standing.empty or not len(days):
@@ -61,7 +61,7 @@ def overrun_chance(
     random = np.random.default_rng(0)
     fair = ~_lost_days(random, len(days), campaign.lost_day_share)
     liftable = {region: campaign.liftable_on(days, region) for region in standing.index}
-    intake = np.minimum(campaign.intake_on(days), campaign.daily_intake or fallback_intake)
+    intake = np.minimum(campaign.intake_on(days), most_tonnes)
     spread = np.log(totals["tonnes_left_q95"] / totals["tonnes_left"]) / Z90
     crop = totals["tonnes_left"] * np.exp(spread * random.normal(size=DRAWS))
     per_hectare = crop[:, None] / standing.sum()

@@ -45,7 +45,7 @@ def plan(
     fresh: Annotated[bool, typer.Option("--fresh", help="Ignore the season's earlier plans.")] = False,
     csv: Csv = False,
 ) -> None:
-    """When to lift each field; keeps what an earlier plan has already fixed."""
+    """When to lift each field; follows on from the last plan and the reported progress."""
     _run(context, "harvest", csv, as_of=as_of, fresh=fresh)
 
 

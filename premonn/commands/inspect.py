@@ -15,7 +15,7 @@ Reading = Annotated[
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(help="A file of load, weather or holidays.")],
+    file: Annotated[Path, typer.Argument(help="A file of load, weather, holidays, beet samples or fields.")],
     timezone: Annotated[str | None, typer.Option(help="The clock of times that name none.")] = None,
     column: Column = None,
     reading: Reading = None,
@@ -28,6 +28,7 @@ def inspect(
     holidays: Annotated[bool, typer.Option("--holidays", help="Read it as a list of holidays.")] = False,
 ) -> None:
     """Say how a file is read. Needs no workspace."""
+    from tasks.harvest.describe import inspect_beet
     from tasks.sources.files.account import losses
     from tasks.sources.files.describe import (
         clock_doubts,
@@ -37,6 +38,11 @@ def inspect(
         read_any,
         values_csv,
     )
+
+    if not (column or holidays) and (beet := inspect_beet(file, reading or [], csv)):
+        typer.echo(beet[0], nl=False)
+        typer.echo("".join(f"Doubt: {doubt}\n" for doubt in beet[1]), err=True, nl=False)
+        return
 
     clock = timezone or "UTC"
     options = options_from(reading or [], clock, column=column)

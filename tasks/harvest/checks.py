@@ -30,8 +30,9 @@ class RowChecks:
         """Above the first number, and at most the second."""
         for name, (low, high, unit) in ranges.items():
             wrong = (self.rows[name] <= low) | (self.rows[name] > high)
-            expected = f"above {low:g} and at most {high:g} {unit}"
-            self.refuse(wrong, f"{name} of {{{name}:g}} is impossible: it must be {expected}")
+            expected = f"above {low:g} and at most {high:g}"
+            cure = f'correct it, or give its true unit with units = {{{{ {name} = "…" }}}}'
+            self.refuse(wrong, f"{name} of {{{name}:g}} {unit} is impossible: it must be {expected}; {cure}")
 
     def unique(self, keys: Sequence[str], message: str) -> None:
         first = self.rows.groupby(list(keys), dropna=False)["line"].transform("first")

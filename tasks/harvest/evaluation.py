@@ -10,6 +10,7 @@ from models.harvest.prospects import prospects_of
 from models.harvest.study import contenders, run_study
 from tasks.harvest import figures
 from tasks.harvest.outputs import EXPERIMENT, STUDY, output_folder, publish
+from tasks.harvest.records import Remarks
 from tasks.harvest.samples import harvest_settings, load_crops
 from tasks.reports.tables import as_csv
 from tasks.runtime.step import step
@@ -21,7 +22,8 @@ from tasks.tracking.outbox import Entry, dated_point
 @step
 def evaluate_predictors(workspace: WorkspaceFolder, as_of: date, test_seasons: Sequence[int]) -> Summary:
     """Test on `test_seasons`, or the later half of the seasons, and train on the others."""
-    settings, crops = harvest_settings(workspace), load_crops(workspace, as_of)
+    remarks = Remarks()
+    settings, crops = harvest_settings(workspace), load_crops(workspace, as_of, remarks)
     seasons = sorted({crop.season for crop in crops})
     tested = sorted(set(test_seasons)) or seasons[(len(seasons) + 1) // 2 :]
     trained = [season for season in seasons if season not in tested]
@@ -57,5 +59,6 @@ def evaluate_predictors(workspace: WorkspaceFolder, as_of: date, test_seasons: S
             table.sort_index(axis=1).round(2).to_string(),
             f"Written to {output_folder(workspace, STUDY)}",
         ],
+        remarks.doubts,
         table=output_folder(workspace, STUDY) / "study.csv",
     )

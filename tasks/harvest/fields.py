@@ -3,25 +3,67 @@
 from collections.abc import Mapping
 from datetime import date
 from difflib import get_close_matches
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from models.errors import PremonnError
 from models.harvest.campaign import Field
 from models.harvest.crop import Crop
+from models.harvest.forecaster import HIGHEST_POL
 from tasks.harvest.checks import RowChecks
-from tasks.harvest.records import read_rows
+from tasks.harvest.records import Remarks, read_rows
 from tasks.harvest.samples import PLANTS
 from tasks.settings.sources import FileSource
 from tasks.settings.workspace import WorkspaceFolder
 from tasks.sources.reader import source_files
 
-RANGES = {"area": (0, 10_000, "ha"), "plants_per_ha": PLANTS}
+RANGES = {
+    "area": (0, 10_000, "ha"),
+    "plants_per_ha": PLANTS,
+    "done": (0, 10_000, "ha"),
+    "done_percent": (0, 100, "%"),
+    "delivered": (0, 1_000_000, "t"),
+    "delivered_pol": (5, HIGHEST_POL, "%"),
+}
+PROGRESS = ["done", "done_percent", "delivered", "delivered_pol"]
 COLUMNS = (
     dict.fromkeys(("field", "farm", "region"), "text")
     | dict.fromkeys(RANGES, "number")
-    | dict.fromkeys(("earliest", "latest", "lifted"), "date")
+    | dict.fromkeys(("earliest", "latest"), "date")
+    | {"lifted": "mark"}
 )
+MOST_TONNES_A_HECTARE = 250
+
+
+def field_rows(path: Path, source: FileSource, remarks: Remarks) -> pd.DataFrame:
+    """All progress by area ends up in `done`, as hectares."""
+    rows = read_rows(path, source, COLUMNS, {"farm", "area"}, remarks)
+    if rows.empty:
+        raise PremonnError(f"{path} lists no field: add some, or remove `fields` from premonn.toml")
+    rows["field"] = rows["field"].fillna(rows["farm"])
+    rows[PROGRESS] = rows[PROGRESS].replace(0, np.nan)
+    area, done = (remarks.columns.get((path, name)) for name in ("area", "done"))
+    if area and done and done.unit is None:
+        rows["done"] *= area.factor
+    checks = RowChecks(path, rows)
+    checks.filled("farm", "area")
+    checks.passed()
+    checks.within(RANGES)
+    checks.unique(["field"], '"{field}" is listed twice, first on line {first}: give each field its own name')
+    checks.refuse(
+        rows["earliest"] > rows["latest"], "earliest {earliest:%F} is after latest {latest:%F}: swap them"
+    )
+    checks.refuse(rows["done"] > 1.05 * rows["area"], "{done:g} ha are done of only {area:g}: correct one")
+    checks.refuse(
+        rows["delivered"] > MOST_TONNES_A_HECTARE * rows["area"],
+        "{delivered:g} t cannot come from {area:g} ha: correct it, or give its unit with units",
+    )
+    checks.passed()
+    done_area = rows["done"].fillna(rows.pop("done_percent") * rows["area"] / 100).clip(upper=rows["area"])
+    marked = rows.pop("lifted_marked").eq(True) if "lifted_marked" in rows else pd.Series(False, rows.index)
+    return rows.assign(done=done_area.mask(marked, rows["area"]))
 
 
 def read_fields(
@@ -30,26 +72,25 @@ def read_fields(
     farms: Mapping[str, Crop],
     plants_per_ha: float,
     as_of: date,
+    remarks: Remarks | None = None,
 ) -> list[Field]:
     """From the newest file. What a row leaves out comes from its pilot farm."""
-    path = source_files(workspace.root, source)[-1]
-    rows = read_rows(path, source, COLUMNS, {"farm", "area"})
-    if rows.empty:
-        raise PremonnError(f"{path} lists no field: add some, or remove `fields` from premonn.toml")
-    rows["field"] = rows["field"].fillna(rows["farm"])
+    path, remarks = source_files(workspace.root, source)[-1], remarks or Remarks()
+    rows = field_rows(path, source, remarks)
+    later = rows["lifted"] > pd.Timestamp(as_of)
+    remarks.doubt(path, rows["line"][later], f"lifted after {as_of}, so planned as still standing")
+    rows.loc[later, ["lifted", "done", "delivered", "delivered_pol"]] = np.nan
+    idle = rows["farm"].isin(remarks.uncounted) & rows["plants_per_ha"].notna()
+    remarks.doubt(
+        path, rows["line"][idle], "plants_per_ha is not used: the farm's samples give t/ha and no count"
+    )
+    rows["plants_per_ha"] = rows["plants_per_ha"].mask(idle)
     checks = RowChecks(path, rows)
-    checks.filled("farm", "area")
-    checks.passed()
-    checks.within(RANGES)
-    checks.unique(["field"], '"{field}" is listed twice, first on line {first}: give each field its own name')
     unknown = ~rows["farm"].isin(list(farms))
     checks.refuse(
         unknown,
         f'farm "{{farm}}" has no sample up to {as_of}: name a pilot farm, such as "{{nearest}}"',
         nearest=rows["farm"][unknown].map(lambda name: get_close_matches(name, farms, 1, 0)[0]),
-    )
-    checks.refuse(
-        rows["earliest"] > rows["latest"], "earliest {earliest:%F} is after latest {latest:%F}: swap them"
     )
     checks.passed()
     return [
@@ -63,7 +104,10 @@ def read_fields(
             else farms[row.farm].plants_per_ha or plants_per_ha,
             earliest=row.earliest.date() if pd.notna(row.earliest) else date.min,
             latest=row.latest.date() if pd.notna(row.latest) else date.max,
-            lifted=row.lifted.date() if row.lifted <= pd.Timestamp(as_of) else None,
+            lifted=row.lifted.date() if pd.notna(row.lifted) else None,
+            done=row.done if pd.notna(row.done) else None,
+            delivered=row.delivered if pd.notna(row.delivered) else None,
+            delivered_pol=row.delivered_pol if pd.notna(row.delivered_pol) else None,
         )
         for row in rows.itertuples()
     ]

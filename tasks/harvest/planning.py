@@ -1,5 +1,6 @@
-"""Makes a season's plan from the stored one, and says what it assumed and what moved."""
+"""Makes a season's plan from the stored one and the reported progress, and checks it."""
 
+import sys
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -7,17 +8,23 @@ import numpy as np
 import pandas as pd
 
 from models.errors import PremonnError
+from models.harvest.audit import breaches
 from models.harvest.campaign import Field
+from models.harvest.commitments import OVERDUE
 from models.harvest.crop import season_of
 from models.harvest.defaults import campaign_days, stand_in_fields
+from models.harvest.deliveries import Correction, corrected
 from models.harvest.planner import Plan, Planner, yields_of
-from models.types import Ints
+from models.harvest.totals import campaign_totals, overrun_chance
+from models.types import Floats, Ints
+from tasks.harvest import wording
 from tasks.harvest.season import Season
+from tasks.harvest.wording import MOVES_LISTED, moves, totals
 from tasks.runtime.summary import Summary
 from tasks.settings.workspace import WorkspaceFolder
 from tasks.store.database import reading
 
-MOVES_LISTED = 20
+__all__ = ["MOVES_LISTED", "make_plan", "moves", "totals"]
 
 
 def make_plan(workspace: WorkspaceFolder, season: Season, fresh: bool = False) -> tuple[Plan, Summary]:
@@ -28,44 +35,34 @@ def make_plan(workspace: WorkspaceFolder, season: Season, fresh: bool = False) -
         before_days = database.query("harvest_intake_latest", **span)["date"]
     fields, days = _fields_and_days(season, before, before_days)
     _check(season, fields)
-    curves = season.prospects.on(days)
-    recoverable = all(np.isfinite(curves[field.farm]["loss"]).all() for field in fields)
-    if not recoverable and (losses := [c["loss"] for c in curves.values() if np.isfinite(c["loss"]).all()]):
-        # One measure for all, or a field would look richer for not having been analysed.
-        typical, recoverable = np.mean(losses, axis=0), True
-        curves = {
-            farm: c | {"loss": np.where(np.isnan(c["loss"]), typical, c["loss"])}
-            for farm, c in curves.items()
-        }
+    curves, recoverable = _curves(season, days)
     previous = {row.field: (row.first_day.date(), row.last_day.date()) for row in before.itertuples()}
-    yields = yields_of(fields, curves, days)
-    plan = Planner(fields, yields, season.settings.campaign, season.as_of, previous).plan()
+    yields, weight, sweet = corrected(fields, yields_of(fields, curves, days), season.as_of.toordinal())
+    # Stand-in fields have no list in which to report their progress.
+    planner = Planner(
+        fields,
+        yields,
+        season.settings.campaign,
+        season.as_of,
+        previous,
+        not season.fields,
+        season.day_is_over,
+    )
+    plan = _solved(planner)
+    _audit(plan, planner)
+    plan = replace(plan, totals=_totals(season, plan, planner, weight, sweet))
     lines = [
+        *season.remarks.lines,
         f"Plan as of {season.as_of}: {totals(plan.fields)}",
+        *wording.prospect(plan.fields, plan.totals),
+        *wording.corrections(plan.fields, fields, weight, sweet),
         f"Sugar is {'recoverable sugar' if recoverable else 'POL × tonnes, for want of impurities'}. "
-        f"Optimality gap {plan.gap:.2%}",
-        *(f"Default: {each}" for each in _assumed(season, fields, days)),
+        f"Optimality gap {plan.gap:.2%}. Every limit is checked",
+        *(f"Default: {each}" for each in wording.assumed(season, fields, days)),
         *(moves(plan.fields) if previous else []),
     ]
-    return plan, Summary(lines, _warnings(season, plan))
-
-
-def totals(fields: pd.DataFrame) -> str:
-    return (
-        f"{len(fields)} fields from {fields['first_day'].min():%F} to {fields['last_day'].max():%F}, "
-        f"{fields['tonnes'].sum():,.0f} t of beet, {fields['sugar'].sum():,.0f} t of sugar, "
-        f"{fields['sugar_lost'].sum():,.0f} t less than with each on its own best date"
-    )
-
-
-def moves(fields: pd.DataFrame) -> list[str]:
-    moved = fields[
-        fields["previous_first_day"].notna() & (fields["previous_first_day"] != fields["first_day"])
-    ]
-    lines = [f"  {r.field}: {r.previous_first_day:%F} to {r.first_day:%F}" for r in moved.itertuples()]
-    if len(lines) > MOVES_LISTED:
-        lines[MOVES_LISTED:] = ["  and the others in the plan's previous_first_day column"]
-    return [f"Fields moved since the last plan: {len(moved)}", *lines]
+    slips = [fields[number].name for number in sorted({*weight.slips, *sweet.slips})]
+    return plan, Summary(lines, wording.warnings(season, plan, set(previous), slips))
 
 
 def _fields_and_days(
@@ -80,7 +77,7 @@ def _fields_and_days(
     if day and season_of(day, settings.season_first_month) != season.opens.year:
         raise PremonnError(
             f"[harvest.campaign] has {day}, but {season.as_of} is in the season of {season.opens.year}: "
-            "give that season's start and end"
+            "give that season's start and end, or move the turn of the season with season_first_month"
         )
     settled = season.as_of + timedelta(days=campaign.notice_days if len(before) else 0)
     begun = len(before) > 0 and before_days.min().date() <= settled
@@ -99,43 +96,67 @@ def _fields_and_days(
 
 def _check(season: Season, fields: list[Field]) -> None:
     if "wpol" not in season.prospects.curves[fields[0].farm]:
-        raise PremonnError(f"{season.settings.samples.path} has no root_weight, which a plan needs: add it")
+        raise PremonnError(
+            f"{season.settings.samples.path} has no root_weight or root_yield: a plan needs one"
+        )
     regions = {field.region for field in fields}
-    if unknown := sorted(set(season.settings.campaign.harvesters) - regions):
-        raise PremonnError(f'harvesters: no field lies in "{unknown[0]}": use {", ".join(sorted(regions))}')
+    campaign = season.settings.campaign
+    stopped = {spell.region for spell in campaign.no_lifting if spell.region is not None}
+    for setting, named in (("harvesters", set(campaign.harvesters)), ("no_lifting", stopped)):
+        if unknown := sorted(named - regions):
+            raise PremonnError(
+                f'{setting}: no field lies in "{unknown[0]}": use {", ".join(sorted(regions))}'
+            )
 
 
-def _assumed(season: Season, fields: list[Field], days: Ints) -> list[str]:
-    settings, campaign = season.settings, season.settings.campaign
-    given = campaign.model_fields_set | settings.model_fields_set
-    unlimited = sorted({field.region for field in fields} - set(campaign.harvesters))
-    uncounted = sum(field.plants_per_ha == settings.plants_per_ha for field in fields)
-    defaults = {
-        "fields": f"each pilot farm stands for one field of {fields[0].area:g} ha",
-        "start": f"the campaign starts on {date.fromordinal(days[0])}",
-        "end": f"the campaign ends on {date.fromordinal(days[-1])}",
-        "closed_weekdays": "closed on Sundays",
-        "daily_intake": "no limit on the factory's intake but evenness",
-        "hectares_per_day": f"a field is lifted at {campaign.hectares_per_day:g} ha a day",
-    }
-    if uncounted:
-        defaults["plants_per_ha"] = f"{settings.plants_per_ha:,.0f} plants a hectare on {uncounted} fields"
-    assumed = [f"{text} ({name})" for name, text in defaults.items() if name not in given]
-    if unlimited:
-        assumed.append(f"no limit on harvesters in {', '.join(unlimited) or 'any region'} (harvesters)")
-    return assumed
+def _curves(season: Season, days: Ints) -> tuple[dict[str, dict[str, Floats]], bool]:
+    """Each farm's curves, and whether they allow for the loss to molasses."""
+    curves = season.prospects.on(days)
+    if not (losses := [c["loss"] for c in curves.values() if np.isfinite(c["loss"]).all()]):
+        return curves, False
+    # One measure for all, or a field would look richer for not having been analysed.
+    typical = np.mean(losses, axis=0)
+    return {
+        farm: c | {"loss": np.where(np.isnan(c["loss"]), typical, c["loss"])} for farm, c in curves.items()
+    }, True
 
 
-def _warnings(season: Season, plan: Plan) -> list[str]:
-    intake, campaign, warnings = plan.intake, season.settings.campaign, []
-    uneven = np.maximum(intake["even_low"] - intake["tonnes"], intake["tonnes"] - intake["even_high"])
-    if days := (uneven > 0.5).sum():
-        warnings.append(f"intake is outside the even band on {days} days, by up to {uneven.max():,.0f} t")
-    over = (intake["tonnes"] - intake["capacity"])[intake["date"] > season.as_of].max()
-    if over > 0.5:
-        warnings.append(f"fields that are already fixed now exceed daily_intake by up to {over:,.0f} t")
-    if campaign.minimum_qr and (unknown := plan.fields["qr"].isna().sum()):
-        warnings.append(f"minimum_qr cannot be checked for {unknown} fields without sodium")
-    if plan.gap > campaign.gap + 1e-6:
-        warnings.append("the gap is above its target: raise solver_seconds for a better plan or proof")
-    return warnings
+def _solved(planner: Planner) -> Plan:
+    try:
+        return planner.plan(lambda news: print(f"Planning: {news}", file=sys.stderr, flush=True))
+    except PremonnError as error:
+        overdue = list(planner.commitments.reasons.values()).count(OVERDUE)
+        hints = [f"{overdue} fields are overdue; if they are lifted, say so in the list of fields"] * bool(
+            overdue
+        )
+        hints += ["--fresh plans without the notice period"] * bool(planner.previous)
+        raise PremonnError("\n  ".join([str(error), *hints])) from None
+
+
+def _audit(plan: Plan, planner: Planner) -> None:
+    days = planner.yields.days
+    span = {"start": date.fromordinal(days[0]), "end": date.fromordinal(days[-1])}
+    gone, settled = date.fromordinal(planner.standing.gone), date.fromordinal(planner.settled)
+    campaign = planner.campaign.model_copy(update=span)
+    if found := breaches(plan.fields, plan.lifting, planner.fields, campaign, gone, settled):
+        said = "the plan failed its check and was not written, which is a fault of premonn; try --fresh:"
+        raise PremonnError("\n  ".join([said, *found[:10]]))
+
+
+def _totals(
+    season: Season, plan: Plan, planner: Planner, weight: Correction, sweet: Correction
+) -> dict[str, float]:
+    prospects, lifted_by = season.prospects, plan.fields.set_index("field")["last_day"]
+    growth = []
+    for field in planner.fields:
+        on = np.array([season.as_of.toordinal(), lifted_by[field.name].toordinal()]) - prospects.days[0]
+        now, then = prospects.curves[field.farm]["wpol"].spread[on.clip(0)]
+        growth.append(np.sqrt(max(then**2 - now**2, 0)))
+    totals = campaign_totals(plan.fields, planner.fields, np.array(growth), weight, sweet)
+    coming = planner.yields.days > planner.standing.gone
+    busiest = plan.lifting.groupby("date")["tonnes"].sum().max()
+    # Fields come in whole days' lots, so on average half a lot of each day's intake goes unused.
+    reachable = (planner.campaign.daily_intake or planner.band[1].max()) - plan.lifting["tonnes"].mean() / 2
+    days = planner.yields.days[coming]
+    chance = overrun_chance(plan.fields, totals, planner.campaign, days, max(busiest, reachable))
+    return totals | {"overrun_chance": chance}

@@ -1,21 +1,127 @@
-"""The common reader's records, with every column present and of one type."""
+"""Reads a beet file's rows under our names and in our units, and accounts for the rest."""
 
+import re
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from models.errors import PremonnError
+from tasks.harvest.headers import Found, find_columns
+from tasks.settings.harvest import BeetFile
 from tasks.settings.sources import FileSource
-from tasks.sources.reader import read_records
+from tasks.sources.files.account import REMARK, losses
+from tasks.sources.files.formats import read_tables
+from tasks.sources.files.numbers import read_numbers
+from tasks.sources.files.record_layout import RecordLayout
+from tasks.sources.files.records import records_in
+from tasks.sources.files.table import Findings, Table, listed
+
+AWAITED = ["pending", "awaited", "tbd", "ausstehend", "offen", "folgt", "en attente", "volgt"]
+YES = {"yes", "y", "x", "true", "done", "ja", "j", "oui"}
+NO = {"no", "n", "false", "nein", "non", "nee"}
+_YEARLESS = re.compile(r"\d{1,2}[./-]\d{1,2}\.?|\d{1,2}\.?[ -]?[^\W\d]{3,}\.?|[^\W\d]{3,}\.? \d{1,2}")
 
 
-def read_rows(path: Path, source: FileSource, columns: dict[str, Any], required: set[str]) -> pd.DataFrame:
-    rows = read_records(path, source, columns, required).reindex(columns=["line", *columns])
+@dataclass
+class Remarks:
+    """What was read, for the head of a plan, and `doubts` about it."""
+
+    lines: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    # By the file and our name.
+    columns: dict[tuple[Path, str], Found] = field(default_factory=dict)
+    # Farms whose samples give tonnes a hectare with no count of plants.
+    uncounted: set[str] = field(default_factory=set)
+
+    def doubt(self, path: Path, lines: Any, text: str) -> None:
+        if len(lines := list(lines)):
+            more = f" and {len(lines) - 5} more" * (len(lines) > 5)
+            where = f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:5]))}{more}"
+            self.doubts.append(f"{path.name}, {where}: {text}")
+
+
+def read_rows(
+    path: Path,
+    source: FileSource,
+    columns: dict[str, Any],
+    required: set[str],
+    remarks: Remarks | None = None,
+) -> pd.DataFrame:
+    """`line` and all `columns`, of the kinds text, number, date, trace and mark.
+
+    A trace may be under a limit of detection. A mark is a date or a yes, which sets the column <name>_marked.
+    """
+    found, remarks, options = Findings(), remarks or Remarks(), BeetFile.model_validate(source)
+    options = options.model_copy(update={"missing": [*options.missing, *AWAITED]})
+    tables = read_tables(path, options, found, RecordLayout)
+    parts = [_rows_of(table, path, options, columns, required, remarks) for table in tables]
+    rows = pd.concat(parts, ignore_index=True)
+    rows = rows.reindex(columns=["line", *columns, *rows.filter(like="_marked")])
     for name, kind in columns.items():
-        if kind == "date":
+        if kind in ("date", "mark"):
             rows[name] = pd.to_datetime(rows[name]).astype("datetime64[us]")
-        elif kind == "number":
-            rows[name] = rows[name].astype(float)
-        else:
+        elif kind == "text":
             rows[name] = rows[name].astype("str").replace("", None)
-    return rows.reset_index(drop=True)
+        else:
+            rows[name] = rows[name].astype(float)
+    remarks.doubts += [f"{path.name}: {note}" for note in found.notes]
+    remarks.doubts += [
+        f"{path.name}: left out {count} {what}" for what, count in losses(found.accounts).items()
+    ]
+    for account in found.accounts:
+        if REMARK in account.counts():
+            remarks.doubt(path, account.lines(REMARK), "left out as a remark or total")
+    return rows
+
+
+def _rows_of(
+    table: Table, path: Path, options: BeetFile, columns: dict[str, Any], required: set[str], remarks: Remarks
+) -> pd.DataFrame:
+    headers = find_columns(table, list(columns), options)
+    ignored = [header for header in table.columns if header not in {each.header for each in headers.values()}]
+    if lacking := sorted(required - set(headers)):
+        raise PremonnError(
+            f"{table.name} lacks the columns {listed(lacking)}: add them, or say which of "
+            f'{listed(ignored or list(table.columns))} is meant, as in columns = {{ {lacking[0]} = "its header" }} '
+            "beside the file's path"
+        )
+    table.account.read(table.lines)
+    if ignored := [header for header in ignored if any(table.columns[header].to_pylist())]:
+        remarks.doubts.append(f"{path.name}: ignored the columns {listed(ignored)}; `columns` can map them")
+    rows = pd.DataFrame({"line": table.lines.astype(int)})
+    for name, column in headers.items():
+        kind, header, cells = columns[name], column.header, table.columns[column.header].to_pylist()
+        remarks.columns[path, name] = column
+        if kind == "text":
+            rows[name] = cells
+        elif kind in ("number", "trace"):
+            under = np.array([kind == "trace" and cell.startswith(("<", "≤")) for cell in cells], dtype=bool)
+            cells = [cell.lstrip("<≤= ") if low else cell for cell, low in zip(cells, under, strict=True)]
+            values = read_numbers(_with(table, header, cells), header, options)
+            rows[name] = values * np.where(under, 0.5, 1.0) * column.factor
+            remarks.doubt(
+                path, table.lines[under], f'"{header}" is under a limit of detection: took half of it'
+            )
+        else:
+            if kind == "mark":
+                rows[f"{name}_marked"] = [cell.lower() in YES for cell in cells]
+                cells = ["" if cell.lower() in YES | NO else cell for cell in cells]
+            rows[name] = _dates(_with(table, header, cells), header, options, name in required)
+    converted = [f'"{each.header}" from {each.unit}' for each in headers.values() if each.factor != 1]
+    remarks.lines += [f"{path.name}: converted {', '.join(converted)}"] * bool(converted)
+    return rows
+
+
+def _with(table: Table, header: str, cells: list[str]) -> Table:
+    return replace(table, columns=table.columns | {header: pa.chunked_array([cells], pa.string())})
+
+
+def _dates(table: Table, header: str, options: BeetFile, required: bool) -> pd.Series:
+    yearless = np.array([bool(_YEARLESS.fullmatch(cell)) for cell in table.columns[header].to_pylist()])
+    table.refuse(header, yearless, "has no year: add the year to each date, as in 2025-09-15")
+    alone = replace(table, columns={header: table.columns[header]})
+    return records_in(alone, options, {header: "date"}, {header} if required else set())[header]

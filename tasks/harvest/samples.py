@@ -1,15 +1,19 @@
 """Brings the pilot farms' samples into the database."""
 
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from models.errors import PremonnError
-from models.harvest.crop import Crop, crops_from, season_of
+from models.harvest.crop import Crop, crops_from
 from models.harvest.forecaster import HIGHEST_POL
+from models.harvest.screening import TOLERANCE, mistyped
 from tasks.harvest.checks import RowChecks
-from tasks.harvest.records import read_rows
+from tasks.harvest.records import Remarks, read_rows
+from tasks.harvest.season_bounds import require_whole_seasons, seasons_of
 from tasks.settings.harvest import HarvestSettings
 from tasks.settings.workspace import WorkspaceFolder
 from tasks.sources.reader import source_files
@@ -18,17 +22,21 @@ from tasks.store.database import writing
 PLANTS = (10_000, 250_000, "plants a hectare")
 RANGES = {
     "pol": (1, HIGHEST_POL, "%"),
-    "root_weight": (0, 10_000, "g"),
+    "root_weight": (1, 10_000, "g"),
     "sodium": (0, 300, "mmol/kg"),
-    "potassium": (0, 500, "mmol/kg"),
+    "potassium": (10, 500, "mmol/kg"),
     "amino_n": (0, 300, "mmol/kg"),
     "plants_per_ha": PLANTS,
 }
+YIELD_RANGE = {"root_yield": (0, 250, "t/ha")}
+IMPURITIES = ["sodium", "potassium", "amino_n"]
 COLUMNS = (
     dict.fromkeys(("farm", "region", "plot"), "text")
     | dict.fromkeys(("date", "sowing_date"), "date")
-    | dict.fromkeys((*RANGES, "days_after_sowing", "plants_1000_ha"), "number")
+    | dict.fromkeys((*RANGES, *YIELD_RANGE, "days_after_sowing"), "number")
+    | dict.fromkeys(IMPURITIES, "trace")
 )
+REQUIRED = {"farm", "date", "pol"}
 
 
 def harvest_settings(workspace: WorkspaceFolder) -> HarvestSettings:
@@ -39,21 +47,20 @@ def harvest_settings(workspace: WorkspaceFolder) -> HarvestSettings:
     return workspace.declared.harvest
 
 
-def load_crops(workspace: WorkspaceFolder, as_of: date) -> list[Crop]:
+def load_crops(workspace: WorkspaceFolder, as_of: date, remarks: Remarks | None = None) -> list[Crop]:
     """Store what the files hold up to `as_of`, and return all that is stored up to then."""
     settings = harvest_settings(workspace)
-    files = [_read(path, settings, as_of) for path in source_files(workspace.root, settings.samples)]
-    samples = pd.concat(files).drop_duplicates(["farm", "date"], keep="last")
-    seasons = [season_of(day, settings.season_first_month) for day in samples["date"]]
+    rows = sample_rows(source_files(workspace.root, settings.samples), settings, as_of, remarks or Remarks())
+    require_whole_seasons(rows, settings)
     with writing(workspace.database) as database:
         # The files have the last word on the dates they span; samples outside them are kept.
-        for _, dates in samples["date"].groupby(seasons) if seasons else ():
+        for _, dates in rows["date"].groupby(seasons_of(rows["date"], settings.season_first_month)):
             database.query("harvest_samples_clear", first=dates.min().date(), last=dates.max().date())
-        database.append("harvest_samples", samples)
+        database.append("harvest_samples", farm_means(rows))
         known = database.query("harvest_samples_until", as_of=as_of)
     if known.empty:
         raise PremonnError(f"{settings.samples.path} has no sample on or before {as_of}: choose a later day")
-    crops = crops_from(known, settings.season_first_month, 10 if settings.impurity_unit == "mmol/100g" else 1)
+    crops = crops_from(known, settings.season_first_month, settings.to_mmol_per_kg)
     if settings.clock == "sowing" and (unsown := [crop for crop in crops if crop.sown is None]):
         raise PremonnError(
             f'{settings.samples.path} does not say when "{unsown[0].farm}" was sown in {unsown[0].season}: '
@@ -62,28 +69,85 @@ def load_crops(workspace: WorkspaceFolder, as_of: date) -> list[Crop]:
     return crops
 
 
-def _read(path: Path, settings: HarvestSettings, as_of: date) -> pd.DataFrame:
-    rows = read_rows(path, settings.samples, COLUMNS, {"farm", "date", "pol"})
+def sample_rows(
+    paths: Sequence[Path], settings: HarvestSettings, as_of: date, remarks: Remarks
+) -> pd.DataFrame:
+    """One row for each plot, from the last file that has its farm and date. A row without POL does not count."""
+    files = [_read(path, settings, as_of, remarks).assign(file=number) for number, path in enumerate(paths)]
+    rows = pd.concat(files, ignore_index=True)
+    rows = rows[rows["file"] == rows.groupby(["farm", "date"])["file"].transform("max")]
+    season = seasons_of(rows["date"], settings.season_first_month)
+    crop = rows.groupby(["farm", season]).ngroup()
+    _weigh_by_yield(rows, crop, settings.plants_per_ha, remarks)
+    if settings.screen_samples:
+        opens = pd.to_datetime(pd.DataFrame({"year": season, "month": settings.season_first_month, "day": 1}))
+        _screen(rows, crop, (rows["date"] - opens).dt.days, paths, remarks)
+    rows[IMPURITIES] /= settings.to_mmol_per_kg
+    return rows
+
+
+def farm_means(rows: pd.DataFrame) -> pd.DataFrame:
+    return (
+        rows.dropna(subset="pol")
+        .groupby(["farm", "date"], as_index=False)
+        .agg(
+            region=("region", "first"),
+            sowing_date=("sowing_date", "first"),
+            plots=("pol", "size"),
+            **{name: (name, "mean") for name in RANGES},
+        )
+    )
+
+
+def _read(path: Path, settings: HarvestSettings, as_of: date, remarks: Remarks) -> pd.DataFrame:
+    rows = read_rows(path, settings.samples, COLUMNS, REQUIRED, remarks)
     # A row without any measurement is a visit that has not happened, or not been analysed.
-    rows = rows[~(rows["date"] > pd.Timestamp(as_of)) & rows[list(RANGES)].notna().any(axis=1)]
-    rows["plants_per_ha"] = rows["plants_per_ha"].fillna(1000 * rows["plants_1000_ha"])
+    rows = rows[~(rows["date"] > pd.Timestamp(as_of)) & rows[[*RANGES, *YIELD_RANGE]].notna().any(axis=1)]
+    for name in IMPURITIES:
+        if (column := remarks.columns.get((path, name))) and column.unit is None:
+            rows[name] *= settings.to_mmol_per_kg
     age = pd.to_timedelta(rows["days_after_sowing"].clip(-999, 999), unit="D")
     rows["sowing_date"] = rows["sowing_date"].fillna(rows["date"] - age)
     _check(path, rows, settings.season_first_month)
-    return rows.groupby(["farm", "date"], as_index=False).agg(
-        region=("region", "first"),
-        sowing_date=("sowing_date", "first"),
-        plots=("pol", "size"),
-        **{name: (name, "mean") for name in RANGES},
+    remarks.doubt(
+        path, rows["line"][rows["pol"].isna()], "the sample awaits its POL, and is skipped until then"
     )
+    return rows
+
+
+def _weigh_by_yield(rows: pd.DataFrame, crop: pd.Series, plants_per_ha: float, remarks: Remarks) -> None:
+    """Tonnes a hectare become grams a root, by the count of plants that will turn them back."""
+    implied = 1e6 * rows["root_yield"] / rows["root_weight"]
+    rows["plants_per_ha"] = rows["plants_per_ha"].fillna(implied.where(implied.between(*PLANTS[:2])))
+    plants = rows.groupby(crop)["plants_per_ha"].transform("median")
+    unweighed = rows["root_weight"].isna() & rows["root_yield"].notna()
+    remarks.uncounted |= set(rows["farm"][unweighed & plants.isna()])
+    if unweighed.any():
+        remarks.lines.append(f"{unweighed.sum()} samples give a root yield in place of a root weight")
+    rows["root_weight"] = rows["root_weight"].fillna(1e6 * rows["root_yield"] / plants.fillna(plants_per_ha))
+
+
+def _screen(
+    rows: pd.DataFrame, crop: pd.Series, times: pd.Series, paths: Sequence[Path], remarks: Remarks
+) -> None:
+    for name in TOLERANCE:
+        suspect = mistyped(crop.to_numpy(), times.to_numpy(), rows[name].to_numpy(), name)
+        for row in rows[suspect].to_dict("records"):
+            remarks.doubt(
+                paths[row["file"]],
+                [row["line"]],
+                f'{name} of {row[name]:g} {RANGES[name][2]} for "{row["farm"]}" on {row["date"]:%F} is far '
+                "from nearby samples, and is left out as mistyped: correct it, or set screen_samples = false",
+            )
+        rows[name] = rows[name].mask(suspect)
 
 
 def _check(path: Path, rows: pd.DataFrame, first_month: int) -> None:
     checks = RowChecks(path, rows)
-    checks.filled("farm", "date", "pol")
+    checks.filled("farm", "date")
     checks.passed()
-    checks.within(RANGES)
-    crops = rows.groupby(["farm", rows["date"].dt.year - (rows["date"].dt.month < first_month)])
+    checks.within(RANGES | YIELD_RANGE)
+    crops = rows.groupby(["farm", seasons_of(rows["date"], first_month)])
     sown, region = crops["sowing_date"].transform("first"), crops["region"].transform("first")
     sown = rows["sowing_date"].fillna(sown)
     checks.refuse(rows["date"] < sown, "{date:%F} is before the sowing on {sown:%F}: correct one", sown=sown)
@@ -93,7 +157,7 @@ def _check(path: Path, rows: pd.DataFrame, first_month: int) -> None:
         other=region,
     )
     checks.unique(
-        ["farm", "date", "plot", *(() if rows["plot"].notna().all() else RANGES)],
+        ["farm", "date", "plot", *(() if rows["plot"].notna().all() else RANGES | YIELD_RANGE)],
         'farm "{farm}" is listed twice on {date:%F}, first on line {first}: '
         "remove one, or tell replicates apart in a plot column",
     )

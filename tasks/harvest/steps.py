@@ -20,6 +20,7 @@ from tasks.settings.workspace import WorkspaceFolder
 from tasks.tracking.outbox import Entry, Point, dated_point
 
 DAYS_WITHOUT_A_PLAN = 100
+SHEETS = ("intake", "lifting", "totals")
 STORED = ["farm", "date", *(target + end for target in TARGETS for end in ("", "_q05", "_q95"))]
 
 forecast_crops = step(forecast_season)
@@ -31,7 +32,7 @@ def plan_lifting(workspace: WorkspaceFolder, season: Season, fresh: bool) -> tup
     try:
         return make_plan(workspace, season, fresh)
     except PremonnError as error:
-        return None, Summary(failures=[str(error)])
+        return None, Summary(list(season.remarks.lines), failures=[str(error)])
 
 
 @step
@@ -56,15 +57,18 @@ def publish_season(workspace: WorkspaceFolder, season: Season, plan: Plan | None
     for page, picture in enumerate(figures.curve_pages(prospects, first, last), start=1):
         entry.artifacts[f"curves-{page}.png"] = picture
     if plan:
-        tables |= {"plans": plan.fields, "intake": plan.intake}
-        sheets = {"plan": plan.fields.round(2), "intake": plan.intake.round(2)}
+        tables |= {"plans": plan.fields, "intake": plan.intake, "lifting": plan.lifting}
+        tables["totals"] = pd.DataFrame([plan.totals] if plan.totals else [])
+        sheets = {"plan": plan.fields.round(2)} | {name: tables[name].round(2) for name in SHEETS}
         texts |= {f"{name}.csv": table for name, table in sheets.items()}
         entry.artifacts |= {
-            "plan.xlsx": workbook(sheets | {"notes": pd.DataFrame({"note": said.lines + said.warnings})}),
+            "plan.xlsx": workbook(
+                sheets | {"notes": pd.DataFrame({"note": said.lines + said.warnings + season.warnings})}
+            ),
             "gantt.png": figures.gantt(plan.fields),
             "intake.png": figures.intake_chart(plan.intake),
         }
-        sums = dict(plan.fields[["tonnes", "sugar", "sugar_lost"]].sum(), gap=plan.gap)
+        sums = dict(plan.fields[["tonnes", "sugar", "sugar_lost"]].sum(), gap=plan.gap) | plan.totals
         entry.points += [dated_point(f"plan/{name}", value, season.as_of) for name, value in sums.items()]
     entry.artifacts |= {name: as_csv(table).encode() for name, table in texts.items()}
     publish(workspace, season.as_of, entry, **tables)

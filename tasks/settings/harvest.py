@@ -2,17 +2,31 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from models.harvest.campaign import Campaign
 from models.harvest.settings import BeetSettings
 from tasks.settings.sources import FileSource
 
 
+class BeetFile(FileSource):
+    """By our name of a column: its header, or "" to ignore it, and its unit."""
+
+    model_config = ConfigDict(from_attributes=True)
+
+    columns: dict[str, str] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
+
+
 class HarvestSettings(BeetSettings):
-    samples: FileSource
-    fields: FileSource | None = None
+    samples: BeetFile
+    fields: BeetFile | None = None
     campaign: Campaign = Campaign()
     plants_per_ha: float = Field(90_000, ge=10_000, le=250_000)
     impurity_unit: Literal["mmol/kg", "mmol/100g"] = "mmol/kg"
     season_first_month: int = Field(3, ge=1, le=12)
+    screen_samples: bool = True
+
+    @property
+    def to_mmol_per_kg(self) -> float:
+        return 10.0 if self.impurity_unit == "mmol/100g" else 1.0
