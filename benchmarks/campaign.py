@@ -1,7 +1,7 @@
 """A simulated campaign, replanned weekly through the command: python -m benchmarks.campaign [FIELDS]
 
-One week is rained off everywhere without warning, another in two regions with a day's warning, and the factory
-stops for two days and restarts at half speed. The limits are checked here afresh, on the files a planner gets.
+One week is rained off everywhere without warning, another in two regions with a day's warning. The
+factory stops for two days and restarts at half speed. Limits are checked afresh, on the planner's files.
 """
 
 import subprocess
@@ -31,7 +31,7 @@ def by_command(folder, as_of):
 
 
 class SimulatedCampaign:
-    def __init__(self, folder, count, weeks, farms=12, seed=0):
+    def __init__(self, folder, count, weeks, farms=12, seed=0, room=1.25, gap=0.01):
         self.folder, self.end, random = folder, day(weeks - 1, 5), np.random.default_rng(seed)
         samples, truth = simulate_beet(range(2022, 2025), farms, seed)
         samples.to_csv(folder / "samples.csv", index=False)
@@ -45,9 +45,9 @@ class SimulatedCampaign:
         # Fields differ from their pilot farms, and harvesters lose some of what a spade would dig.
         self.vigour = pd.Series(0.93 * np.exp(random.normal(0, 0.08, count)), self.fields.index)
         usable_days = 6 * (weeks - 2) - 3
-        self.intake = round(1.2 * 65 * self.fields["area"].sum() / usable_days)
+        self.intake = round(room * 65 * self.fields["area"].sum() / usable_days)
         self.harvesters = max(round(0.4 * self.fields["area"].sum() / usable_days), 2 * HECTARES_A_DAY)
-        self.wet = {1: REGIONS, 3: REGIONS[:2]}
+        self.wet, self.gap = {1: REGIONS, 3: REGIONS[:2]}, gap
         self.reduced = {day(4, 1): 0, day(4, 2): 0, day(4, 3): self.intake / 2}
 
     def run(self, plan=by_command):
@@ -81,7 +81,7 @@ class SimulatedCampaign:
             f"[harvest.campaign]\nstart = {START}\nend = {self.end}\ndaily_intake = {self.intake}\n"
             f"harvesters = {{ {', '.join(f'{name} = {self.harvesters}' for name in REGIONS)} }}\n"
             f"no_lifting = [{', '.join(stops * (week >= 3))}]\n"
-            f"reduced_intake = [{', '.join(slow * (week >= 4))}]\ngap = 0.02\nsolver_seconds = 10\n"
+            f"reduced_intake = [{', '.join(slow * (week >= 4))}]\ngap = {self.gap}\nsolver_seconds = 10\n"
         )
 
     def _check(self, week, table, lifting):

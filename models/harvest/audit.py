@@ -20,7 +20,7 @@ def breaches(
     gone: date,
     settled: date,
 ) -> list[str]:
-    """`campaign` has its start and end. `gone` is the last day that is over, and `settled` ends the notice."""
+    """`campaign` has its start and end. `gone` is the last day over, and `settled` ends the notice."""
     if sorted(table["field"]) != sorted(field.name for field in fields):
         return ["the plan does not hold every field exactly once"]
     rows, lifts = table.set_index("field").to_dict("index"), defaultdict(list)

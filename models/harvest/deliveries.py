@@ -1,7 +1,7 @@
 """What delivered loads say of the fields that remain.
 
-The logarithm of a field's true value over its forecast is the sum of three Gaussian parts: one that all fields
-share, one of its pilot farm, and its own. Deliveries are noisy readings of that sum.
+The logarithm of a field's true value over its forecast is the sum of three Gaussian parts: one that all
+fields share, one of its pilot farm, and its own. Deliveries are noisy readings of that sum.
 """
 
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ class Correction:
 
 
 def corrected(fields: Sequence[Field], yields: Yields, as_of: int) -> tuple[Yields, Correction, Correction]:
-    """The yields, then the corrections of tonnes and of POL. Tonnes count only where their hectares are known."""
+    """The yields, then the corrections of tonnes and of POL. Tonnes count only with their hectares."""
     share = np.array([1.0 if field.lifted else (field.done or 0) / field.area for field in fields])
     on = [yields.place_of(field.lifted.toordinal() if field.lifted else as_of) for field in fields]
     expected, sweetness = (each[np.arange(len(fields)), on] for each in (yields.tonnes, yields.pol))

@@ -111,7 +111,11 @@ def intake_table(standing: Standing, done: Floats, coming: Floats, band: Sequenc
 
 def lifting_table(standing: Standing, coming: Floats) -> pd.DataFrame:
     day, number = np.nonzero(coming.T)
-    fields, yields, share = [standing.fields[each] for each in number], standing.yields, coming[number, day]
+    fields, yields, share = (
+        [standing.fields[each] for each in number.tolist()],
+        standing.yields,
+        coming[number, day],
+    )
     return pd.DataFrame(
         {
             "date": [date.fromordinal(each) for each in yields.days[day]],

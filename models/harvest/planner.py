@@ -75,7 +75,7 @@ class Planner:
             solution = self._solve(problem, tell)
             lifted[self.free], gap = problem.lifted(solution.starts, solution.ends), solution.gap
         coming, done = standing.left[:, None] * lifted, done_shares(standing)
-        fields = field_table(standing, done, coming, self.kept.any(axis=1), self._reasons())
+        fields = field_table(standing, done, coming, self.kept.sum(axis=1) > 0, self._reasons())
         band = [np.where(self.fed, edge, np.nan) for edge in self.band]
         return Plan(fields, intake_table(standing, done, coming, band), gap, lifting_table(standing, coming))
 

@@ -15,12 +15,13 @@ def explain_field(field: Field, duration: int, qr: Floats, campaign: Campaign) -
     """`qr` covers the working days that are still open to the field."""
     if len(qr) < duration:
         return (
-            f'field "{field.name}" takes {duration} working days, but its dates, the campaign, the ground and '
-            f"the notice period leave {len(qr)}: widen them by {duration - len(qr)}, or give the day it was lifted"
+            f'field "{field.name}" takes {duration} working days, but its dates, the campaign, wet '
+            f"ground and the notice period leave {len(qr)}: widen them by {duration - len(qr)}, "
+            "or give the day it was lifted"
         )
     best = sliding_window_view(qr, duration).min(axis=1).max()
     if not best < (campaign.minimum_qr or 0):
-        return f'field "{field.name}" cannot be finished on the days of reduced intake left to it: widen its dates'
+        return f'field "{field.name}" cannot be finished at the reduced intake: widen its dates'
     return (
         f'field "{field.name}" reaches a QR of {best:.3g} at best, {(campaign.minimum_qr or 0) - best:.3g} '
         "under minimum_qr: lower the floor, or widen the field's dates"

@@ -39,7 +39,7 @@ def campaign_totals(
         + (rich * untested) @ sweet.covariance @ (rich * untested),
         "tonnes_left": variance(left, left),
     }
-    totals = {}
+    totals: dict[str, float] = {}
     for name, spread in variances.items():
         total = float(rows[name].sum())
         factor = float(np.exp(Z90 * np.sqrt(max(spread, 0.0)) / total)) if total else 1.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from models.combiner import LEVELS, Bands, Combiner
+from models.combiner import LEVELS, RULES, Bands, Combiner
 from models.combiner.bands import disagreement
 from models.errors import SitsOut, TooLittleHistory
 from models.outlook.history import HORIZONS, Past
@@ -86,19 +86,24 @@ class Outlooker:
 
     def _earn_posteriors(self, origin: pd.Period) -> tuple[Combiner, Floats, Floats]:
         """The combiner, then its absolute errors and the predictors' disagreement as [origin, lead]."""
-        origins, tables = self.earlier_origins(origin), {}
+        origins, tables = self.earlier_origins(origin), dict[pd.Period, Floats]()
         misses, spreads = np.full((2, len(origins), HORIZONS[self.past.kind]), np.nan)
         for row, earlier in enumerate(origins):
             table = self._trial(earlier, with_slow=len(origins) - row <= self.settings.slow_earlier_origins)
             # Outlooks overlap, so each is judged with a combiner that knows only what was known then.
-            combiner = self._taught(tables, earlier)
+            combiner = self._taught(tables, earlier, table)
             forecast, tables[earlier] = combiner.combine(table), table
             misses[row] = np.abs(forecast - self._actual(earlier, origin))
             spreads[row] = disagreement(table, combiner.weights(table), forecast)
-        return self._taught(tables, origin), misses, spreads
+        return self._taught(tables, origin, self._trial(origin, True)), misses, spreads
 
-    def _taught(self, tables: dict[pd.Period, Floats], until: pd.Period) -> Combiner:
-        combiner = Combiner(list(self.settings.roster), HORIZONS[self.past.kind], self.settings.combiner)
+    def _taught(self, tables: dict[pd.Period, Floats], until: pd.Period, asked: Floats) -> Combiner:
+        """A combiner for the predictions `asked`, that has learnt from the actuals up to `until`."""
+        names, leads, settings = list(self.settings.roster), len(asked), self.settings.combiner
+        state = Combiner(names, leads, settings).state()
+        if (favoured := (np.array(names) == self.settings.favourite) & np.isfinite(asked)).any():
+            state["memory"]["blends"] = RULES["blends"](settings, len(names)).start(leads, 1.0 * favoured)
+        combiner = Combiner(names, leads, settings, state)
         for earlier, table in tables.items():
             actual = self._actual(earlier, until)
             combiner.update(table, actual, _pooled_errors(table, actual))

@@ -58,9 +58,10 @@ def daily_means(readings: pd.DataFrame, timezone: str) -> pd.Series:
 
 
 def daily_forecasts(vintages: pd.DataFrame, timezone: str) -> pd.DataFrame:
-    """Each day's mean as it stood after each day of issue, from (station, timestamp, minutes, value, issued_at).
+    """Each day's mean as it stood after each day of issue.
 
-    Rows are in order of issue, and a vintage may hold only the values that it changed.
+    Rows are (station, timestamp, minutes, value, issued_at) in order of issue. A vintage may hold only the
+    values that it changed.
     """
     earlier = vintages.groupby(["station", "timestamp"])["value"].shift()
     changes = pd.DataFrame(

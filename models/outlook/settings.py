@@ -21,6 +21,8 @@ class KindSettings(Settings):
     history_years: int = Field(ge=1, le=100)
     earlier_origins: int = Field(ge=0, le=120)
     slow_earlier_origins: int = Field(1, ge=0, le=120)
+    # The predictor around which the posterior over blends starts; with none, all start equal.
+    favourite: str = ""
     predictors: list[str] | None = Field(None, min_length=1)
     predictor: dict[str, dict[str, Any]] = Field(default_factory=dict)
     combiner: CombinerSettings = CombinerSettings.model_validate(COMBINER)
@@ -33,6 +35,10 @@ class KindSettings(Settings):
     @model_validator(mode="after")
     def _buildable(self) -> Self:
         _ = self.roster
+        if self.favourite and self.favourite not in self.known:
+            raise ValueError(
+                f'favourite "{self.favourite}" is unknown: use "" or one of {", ".join(self.known)}'
+            )
         return self
 
     @cached_property
@@ -58,6 +64,7 @@ class PeakSettings(KindSettings):
 
     history_years: int = Field(3, ge=1, le=100)
     earlier_origins: int = Field(8, ge=0, le=120)
+    favourite: str = "weather_scenarios"
     # In the load's unit: one for every series, or one by the name of each.
     capacity: float | dict[str, float] | None = None
 

@@ -59,7 +59,7 @@ def replayed_weather(past: Past) -> Weather | None:
 
 
 def _foreseen(past: Past, anomaly: pd.Series, days: pd.PeriodIndex) -> tuple[Floats, Floats]:
-    """The expected departure on each day, NaN if nothing is known, and the share of variance that it takes."""
+    """The expected departure on each day, NaN if nothing is known, and the share of variance foreseen."""
     expected = anomaly.reindex(days).to_numpy(float, copy=True)
     skill = np.isfinite(expected).astype(float)
     if past.weather_forecasts is None:

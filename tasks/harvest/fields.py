@@ -32,7 +32,7 @@ COLUMNS = (
     dict.fromkeys(("field", "farm", "region"), "text")
     | dict.fromkeys(RANGES, "number")
     | dict.fromkeys(("earliest", "latest"), "date")
-    | {"lifted": "mark"}
+    | {"lifted": "date or yes", "done": "number or yes"}
 )
 MOST_TONNES_A_HECTARE = 250
 
@@ -62,8 +62,10 @@ def field_rows(path: Path, source: FileSource, remarks: Remarks) -> pd.DataFrame
     )
     checks.passed()
     done_area = rows["done"].fillna(rows.pop("done_percent") * rows["area"] / 100).clip(upper=rows["area"])
-    marked = rows.pop("lifted_marked").eq(True) if "lifted_marked" in rows else pd.Series(False, rows.index)
-    return rows.assign(done=done_area.mask(marked, rows["area"]))
+    marks = rows.filter(like="_marked")
+    return rows.drop(columns=marks.columns).assign(
+        done=done_area.mask(marks.eq(True).any(axis=1), rows["area"])
+    )
 
 
 def read_fields(

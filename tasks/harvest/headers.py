@@ -1,6 +1,7 @@
 """What the headers of beet files mean, in English, German, French and Dutch."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 from models.errors import PremonnError
@@ -21,12 +22,13 @@ class Column:
 
 _WEIGHT = (
     "root weight, mean root weight, average root weight, beet weight, root mass, weight, rübengewicht, "
-    "einzelrübengewicht, rübenmasse, wurzelgewicht, gewicht, poids racine, poids racines, poids moyen, poids, "
-    "wortelgewicht, bietgewicht, bietengewicht"
+    "einzelrübengewicht, rübenmasse, wurzelgewicht, gewicht, poids racine, poids racines, poids moyen, "
+    "poids, wortelgewicht, bietgewicht, bietengewicht"
 )
 _LIFTED = (
-    "lifted, harvested, lifted on, date lifted, lifted date, harvested on, date harvested, gerodet, gerodet am, "
-    "geerntet, geerntet am, arraché, arrachée, arraché le, arrachée le, récolté, récolté le, gerooid, gerooid op"
+    "lifted, harvested, lifted on, date lifted, lifted date, harvested on, date harvested, gerodet, "
+    "gerodet am, geerntet, geerntet am, arraché, arrachée, arraché le, arrachée le, récolté, récolté le, "
+    "gerooid, gerooid op"
 )
 _DONE = (
     "done, progress, area done, area lifted, lifted area, area harvested, harvested area, erledigt, "
@@ -37,14 +39,15 @@ _POL = (
     "pol, polarisation, polarization, sugar content, sucrose, sugar, zuckergehalt, zucker, richesse, "
     "richesse saccharine, teneur en sucre, sucre, suikergehalte, suiker"
 )
-COLUMNS = {
+COLUMNS: defaultdict[str, Column] = defaultdict(Column)
+COLUMNS |= {
     "farm": Column(
         "pilot farm, farm name, grower, farmer, pilotbetrieb, betrieb, hof, landwirt, anbauer, exploitation, "
         "ferme, planteur, agriculteur, bedrijf, teler, boerderij, site, standort"
     ),
     "field": Column(
-        "field name, field id, field no, parcel, schlag, schlagname, feld, feldname, parcelle, champ, perceel, "
-        "perceelnaam, veld"
+        "field name, field id, field no, parcel, schlag, schlagname, feld, feldname, parcelle, champ, "
+        "perceel, perceelnaam, veld"
     ),
     "region": Column("district, zone, gebiet, bezirk, anbaugebiet, secteur, regio, gebied"),
     "plot": Column("replicate, rep, parzelle, wiederholung, placette, répétition, herhaling, veldje"),
@@ -116,7 +119,7 @@ class Found:
     factor: float = 1.0
 
 
-def find_columns(table: Table, wanted: list[str], source: BeetFile) -> dict[str, Found]:
+def find_columns(table: Table, wanted: list[str], required: set[str], source: BeetFile) -> dict[str, Found]:
     """By `source.columns`, else by their headers. Refuses a unit that it cannot convert."""
     if unknown := sorted({*source.columns, *source.units} - set(wanted)):
         raise PremonnError(
@@ -124,14 +127,19 @@ def find_columns(table: Table, wanted: list[str], source: BeetFile) -> dict[str,
         )
     found = {name: _mapped(table, name, source) for name, header in source.columns.items() if header}
     others = [name for name in wanted if name not in source.columns]
-    # A header with a strange unit is an error only if no other column takes it.
     for strict in (True, False):
         for name in (each for each in others if each not in found):
-            taken = {each.header for each in found.values()}
-            if best := _best(
-                table, name, [header for header in table.columns if header not in taken], strict
+            free = [
+                header for header in table.columns if all(header != each.header for each in found.values())
+            ]
+            best = _best(table, name, free, strict)
+            if best and strict:
+                found[name] = best
+            # With strange brackets, a header that only resembles an optional column is something else.
+            elif best and (
+                name in required or not COLUMNS[name].units or _fit(best.header, name, {}, strict)
             ):
-                found[name] = best if strict else _mapped(table, name, source, best.header)
+                found[name] = _mapped(table, name, source, best.header)
     return {name: _as_set(table, name, found[name], source) for name in wanted if name in found}
 
 
@@ -150,7 +158,7 @@ def _best(table: Table, name: str, headers: list[str], strict: bool) -> Found | 
 
 def _fitting(name: str, headers: list[str], strict: bool) -> list[Found]:
     """The headers that match the most preferred name that any does."""
-    column = COLUMNS.get(name, Column())
+    column = COLUMNS[name]
     phrases = [(each, False) for each in (name, *column.names.split(",")) if each]
     phrases += [(each, True) for each in column.with_unit.split(",") if each and strict]
     for phrase, needs_unit in phrases:
@@ -165,7 +173,7 @@ def _fit(header: str, phrase: str, units: Units, strict: bool) -> Found | None:
     wanted, words = "".join(plain_words(phrase)), plain_words(header)
     for cut in range(len(words) + 1):
         for named, rest in ((words[:cut], words[cut:]), (words[cut:], words[:cut])):
-            if "".join(named) == wanted and (unit := factor_of(rest, units)):
+            if "".join(named) == wanted and (wanted or len(words) == 1) and (unit := factor_of(rest, units)):
                 return Found(header, *unit)
     bare = words if strict else plain_words(re.sub(_BRACKETS, " ", header))
     return Found(header) if wanted and "".join(bare) == wanted else None

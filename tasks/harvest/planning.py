@@ -1,6 +1,8 @@
 """Makes a season's plan from the stored one and the reported progress, and checks it."""
 
 import sys
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -14,7 +16,7 @@ from models.harvest.commitments import OVERDUE
 from models.harvest.crop import season_of
 from models.harvest.defaults import campaign_days, stand_in_fields
 from models.harvest.deliveries import Correction, corrected
-from models.harvest.planner import Plan, Planner, yields_of
+from models.harvest.planner import Lifts, Plan, Planner, yields_of
 from models.harvest.totals import campaign_totals, overrun_chance
 from models.types import Floats, Ints
 from tasks.harvest import wording
@@ -26,6 +28,8 @@ from tasks.store.database import reading
 
 __all__ = ["MOVES_LISTED", "make_plan", "moves", "totals"]
 
+LONGER_BY_DAYS = (2, 4, 7, 14, 28, 56)
+
 
 def make_plan(workspace: WorkspaceFolder, season: Season, fresh: bool = False) -> tuple[Plan, Summary]:
     """Follows on from the season's latest plan of an earlier day, unless `fresh`."""
@@ -35,20 +39,13 @@ def make_plan(workspace: WorkspaceFolder, season: Season, fresh: bool = False) -
         before_days = database.query("harvest_intake_latest", **span)["date"]
     fields, days = _fields_and_days(season, before, before_days)
     _check(season, fields)
-    curves, recoverable = _curves(season, days)
     previous = {row.field: (row.first_day.date(), row.last_day.date()) for row in before.itertuples()}
-    yields, weight, sweet = corrected(fields, yields_of(fields, curves, days), season.as_of.toordinal())
-    # Stand-in fields have no list in which to report their progress.
-    planner = Planner(
-        fields,
-        yields,
-        season.settings.campaign,
-        season.as_of,
-        previous,
-        not season.fields,
-        season.day_is_over,
-    )
-    plan = _solved(planner)
+    planner, weight, sweet = _planner(season, fields, days, previous)
+    try:
+        plan = planner.plan(lambda news: print(f"Planning: {news}", file=sys.stderr, flush=True))
+    except PremonnError as error:
+        raise PremonnError("\n  ".join([str(error), *_ways_out(season, planner)])) from None
+    recoverable = _curves(season, days)[1]
     _audit(plan, planner)
     plan = replace(plan, totals=_totals(season, plan, planner, weight, sweet))
     lines = [
@@ -121,16 +118,34 @@ def _curves(season: Season, days: Ints) -> tuple[dict[str, dict[str, Floats]], b
     }, True
 
 
-def _solved(planner: Planner) -> Plan:
-    try:
-        return planner.plan(lambda news: print(f"Planning: {news}", file=sys.stderr, flush=True))
-    except PremonnError as error:
-        overdue = list(planner.commitments.reasons.values()).count(OVERDUE)
-        hints = [f"{overdue} fields are overdue; if they are lifted, say so in the list of fields"] * bool(
-            overdue
-        )
-        hints += ["--fresh plans without the notice period"] * bool(planner.previous)
-        raise PremonnError("\n  ".join([str(error), *hints])) from None
+def _planner(
+    season: Season, fields: Sequence[Field], days: Ints, previous: Lifts, **changes: float
+) -> tuple[Planner, Correction, Correction]:
+    forecast = yields_of(fields, _curves(season, days)[0], days)
+    yields, weight, sweet = corrected(fields, forecast, season.as_of.toordinal())
+    campaign = season.settings.campaign.model_copy(update=changes)
+    # Stand-in fields have no list in which to report their progress.
+    followed = not season.fields
+    return (
+        Planner(fields, yields, campaign, season.as_of, previous, followed, season.day_is_over),
+        weight,
+        sweet,
+    )
+
+
+def _ways_out(season: Season, planner: Planner) -> Iterator[str]:
+    if overdue := list(planner.commitments.reasons.values()).count(OVERDUE):
+        yield f"{overdue} fields are overdue; if they are lifted, say so in the list of fields"
+    first, last = planner.yields.days[[0, -1]]
+    for more in LONGER_BY_DAYS:
+        days = planner.campaign.working_days(first, min(last + more, first + 365))
+        quickly = {"gap": 1.0, "solver_seconds": min(planner.campaign.solver_seconds, 5)}
+        with suppress(PremonnError):
+            _planner(season, planner.fields, days, planner.previous, **quickly)[0].plan()
+            yield f"a plan exists with end = {date.fromordinal(days[-1])}"
+            return
+    if planner.previous:
+        yield "--fresh plans without the notice period"
 
 
 def _audit(plan: Plan, planner: Planner) -> None:

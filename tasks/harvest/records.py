@@ -23,6 +23,7 @@ from tasks.sources.files.table import Findings, Table, listed
 AWAITED = ["pending", "awaited", "tbd", "ausstehend", "offen", "folgt", "en attente", "volgt"]
 YES = {"yes", "y", "x", "true", "done", "ja", "j", "oui"}
 NO = {"no", "n", "false", "nein", "non", "nee"}
+MARKS = {"number or yes": (YES, NO), "date or yes": (YES | {"1"}, NO | {"0"})}
 _YEARLESS = re.compile(r"\d{1,2}[./-]\d{1,2}\.?|\d{1,2}\.?[ -]?[^\W\d]{3,}\.?|[^\W\d]{3,}\.? \d{1,2}")
 
 
@@ -51,9 +52,9 @@ def read_rows(
     required: set[str],
     remarks: Remarks | None = None,
 ) -> pd.DataFrame:
-    """`line` and all `columns`, of the kinds text, number, date, trace and mark.
+    """`line` and all `columns`, of the kinds text, number, date, trace, "number or yes" and "date or yes".
 
-    A trace may be under a limit of detection. A mark is a date or a yes, which sets the column <name>_marked.
+    A trace may be under a limit of detection. A yes sets the column <name>_marked.
     """
     found, remarks, options = Findings(), remarks or Remarks(), BeetFile.model_validate(source)
     options = options.model_copy(update={"missing": [*options.missing, *AWAITED]})
@@ -62,7 +63,7 @@ def read_rows(
     rows = pd.concat(parts, ignore_index=True)
     rows = rows.reindex(columns=["line", *columns, *rows.filter(like="_marked")])
     for name, kind in columns.items():
-        if kind in ("date", "mark"):
+        if kind in ("date", "date or yes"):
             rows[name] = pd.to_datetime(rows[name]).astype("datetime64[us]")
         elif kind == "text":
             rows[name] = rows[name].astype("str").replace("", None)
@@ -81,13 +82,13 @@ def read_rows(
 def _rows_of(
     table: Table, path: Path, options: BeetFile, columns: dict[str, Any], required: set[str], remarks: Remarks
 ) -> pd.DataFrame:
-    headers = find_columns(table, list(columns), options)
+    headers = find_columns(table, list(columns), required, options)
     ignored = [header for header in table.columns if header not in {each.header for each in headers.values()}]
     if lacking := sorted(required - set(headers)):
         raise PremonnError(
             f"{table.name} lacks the columns {listed(lacking)}: add them, or say which of "
-            f'{listed(ignored or list(table.columns))} is meant, as in columns = {{ {lacking[0]} = "its header" }} '
-            "beside the file's path"
+            f"{listed(ignored or list(table.columns))} is meant, as in "
+            f'columns = {{ {lacking[0]} = "its header" }} beside the path in premonn.toml'
         )
     table.account.read(table.lines)
     if ignored := [header for header in ignored if any(table.columns[header].to_pylist())]:
@@ -96,9 +97,13 @@ def _rows_of(
     for name, column in headers.items():
         kind, header, cells = columns[name], column.header, table.columns[column.header].to_pylist()
         remarks.columns[path, name] = column
+        if kind in MARKS:
+            yes, no = MARKS[kind]
+            rows[f"{name}_marked"] = [cell.lower() in yes for cell in cells]
+            cells = ["" if cell.lower() in yes | no else cell for cell in cells]
         if kind == "text":
             rows[name] = cells
-        elif kind in ("number", "trace"):
+        elif kind in ("number", "number or yes", "trace"):
             under = np.array([kind == "trace" and cell.startswith(("<", "≤")) for cell in cells], dtype=bool)
             cells = [cell.lstrip("<≤= ") if low else cell for cell, low in zip(cells, under, strict=True)]
             values = read_numbers(_with(table, header, cells), header, options)
@@ -107,9 +112,6 @@ def _rows_of(
                 path, table.lines[under], f'"{header}" is under a limit of detection: took half of it'
             )
         else:
-            if kind == "mark":
-                rows[f"{name}_marked"] = [cell.lower() in YES for cell in cells]
-                cells = ["" if cell.lower() in YES | NO else cell for cell in cells]
             rows[name] = _dates(_with(table, header, cells), header, options, name in required)
     converted = [f'"{each.header}" from {each.unit}' for each in headers.values() if each.factor != 1]
     remarks.lines += [f"{path.name}: converted {', '.join(converted)}"] * bool(converted)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from models.errors import PremonnError
@@ -20,6 +19,7 @@ from tasks.sources.reader import source_files
 from tasks.store.database import writing
 
 PLANTS = (10_000, 250_000, "plants a hectare")
+USUAL_PLANTS = (40_000, 160_000)
 RANGES = {
     "pol": (1, HIGHEST_POL, "%"),
     "root_weight": (1, 10_000, "g"),
@@ -28,7 +28,7 @@ RANGES = {
     "amino_n": (0, 300, "mmol/kg"),
     "plants_per_ha": PLANTS,
 }
-YIELD_RANGE = {"root_yield": (0, 250, "t/ha")}
+YIELD_RANGE = {"root_yield": (0, 250.0, "t/ha")}
 IMPURITIES = ["sodium", "potassium", "amino_n"]
 COLUMNS = (
     dict.fromkeys(("farm", "region", "plot"), "text")
@@ -72,7 +72,7 @@ def load_crops(workspace: WorkspaceFolder, as_of: date, remarks: Remarks | None 
 def sample_rows(
     paths: Sequence[Path], settings: HarvestSettings, as_of: date, remarks: Remarks
 ) -> pd.DataFrame:
-    """One row for each plot, from the last file that has its farm and date. A row without POL does not count."""
+    """One row for each plot, from the last file that has its farm and date."""
     files = [_read(path, settings, as_of, remarks).assign(file=number) for number, path in enumerate(paths)]
     rows = pd.concat(files, ignore_index=True)
     rows = rows[rows["file"] == rows.groupby(["farm", "date"])["file"].transform("max")]
@@ -118,7 +118,7 @@ def _read(path: Path, settings: HarvestSettings, as_of: date, remarks: Remarks) 
 def _weigh_by_yield(rows: pd.DataFrame, crop: pd.Series, plants_per_ha: float, remarks: Remarks) -> None:
     """Tonnes a hectare become grams a root, by the count of plants that will turn them back."""
     implied = 1e6 * rows["root_yield"] / rows["root_weight"]
-    rows["plants_per_ha"] = rows["plants_per_ha"].fillna(implied.where(implied.between(*PLANTS[:2])))
+    rows["plants_per_ha"] = rows["plants_per_ha"].fillna(implied.where(implied.between(*USUAL_PLANTS)))
     plants = rows.groupby(crop)["plants_per_ha"].transform("median")
     unweighed = rows["root_weight"].isna() & rows["root_yield"].notna()
     remarks.uncounted |= set(rows["farm"][unweighed & plants.isna()])

@@ -26,8 +26,8 @@ def require_whole_seasons(rows: pd.DataFrame, settings: HarvestSettings) -> None
     if len(cut):
         raise PremonnError(
             f'{settings.samples.path}: "{cut["farm"].iloc[0]}" is sampled on both sides of '
-            f"{cut['date'].iloc[0].replace(month=settings.season_first_month, day=1):%F}, where a new season is "
-            f"taken to begin: set season_first_month = {_quiet_month(rows['date'])} under [harvest]"
+            f"{cut['date'].iloc[0].replace(month=settings.season_first_month, day=1):%F}, where a new "
+            f"season is taken to begin: set season_first_month = {_quiet_month(rows['date'])} under [harvest]"
         )
 
 

@@ -19,8 +19,8 @@ _SPELT = {
     r"tons": "ton",
     r"tage|jours|dagen|d": "days",
     # Words that only join a unit to its header, or say what it is of.
-    r"in|en|per|pro|par|je|of|on|beets?|roots?|ruben?|biet|bieten|betteraves?|racine|fm|fw|plants?|pfl|pflanzen"
-    r"|planten|plantes|pieds": "",
+    r"in|en|per|pro|par|je|of|on|beets?|roots?|ruben?|biet|bieten|betteraves?|racine|fm|fw|plants?"
+    r"|pfl|pflanzen|planten|plantes|pieds": "",
 }
 
 

@@ -19,9 +19,10 @@ USUAL_TONNES_A_HECTARE = (25, 150)
 
 
 def totals(fields: pd.DataFrame) -> str:
+    tonnes = fields["tonnes"].sum()
     return (
         f"{len(fields)} fields from {fields['first_day'].min():%F} to {fields['last_day'].max():%F}, "
-        f"{fields['tonnes'].sum():,.0f} t of beet ({fields['tonnes'].sum() / fields['area'].sum():,.1f} t/ha), "
+        f"{tonnes:,.0f} t of beet ({tonnes / fields['area'].sum():,.1f} t/ha), "
         f"{fields['sugar'].sum():,.0f} t of sugar, "
         f"{fields['sugar_lost'].sum():,.0f} t less than with each on its own best date"
     )
@@ -29,8 +30,8 @@ def totals(fields: pd.DataFrame) -> str:
 
 def prospect(fields: pd.DataFrame, sums: Mapping[str, float]) -> list[str]:
     lines = [
-        "90% bands: {tonnes_q05:,.0f} to {tonnes_q95:,.0f} t of beet, {sugar_q05:,.0f} to {sugar_q95:,.0f} t of "
-        "sugar. Chance that the campaign overruns its end: {overrun_chance:.0%}".format_map(sums)
+        "90% bands: {tonnes_q05:,.0f} to {tonnes_q95:,.0f} t of beet, {sugar_q05:,.0f} to {sugar_q95:,.0f} "
+        "t of sugar. Chance that the campaign overruns its end: {overrun_chance:.0%}".format_map(sums)
     ]
     if (left := fields["area_left"].sum()) < fields["area"].sum() - 0.005:
         lifted = (fields["status"] == "lifted").sum()

@@ -45,6 +45,8 @@ def test_the_command_prints_csv_alone_and_tells_mlflow(tmp_path, prefect_server)
     assert {"mape/combined", "posterior/svr", "svr/gamma", "rvm/delay", "rvm/dimension"} <= set(
         run.data.metrics
     )
+    assert run.data.metrics["month_peak/1_in_10"] == pytest.approx(table["month_peak_1_in_10"][0])
+    assert "mape/month_peak" in run.data.metrics
     assert any(key.startswith("rvm/relevance/") for key in run.data.metrics)
 
 
@@ -89,3 +91,22 @@ def test_a_daily_file_gives_both_outlooks(tmp_path):
     table = written(tmp_path, "peaks-2022-10-31")
     assert table["predictor_seasonal_naive"][:7].to_numpy() == pytest.approx([51, 52, 53, 54, 55, 56, 50])
     assert len(written(tmp_path, "monthly-2022-10")) == 12
+
+
+def test_the_months_peak_and_a_capacity_set_later_reach_the_file_and_the_report(tmp_path):
+    quick = '[outlook.peaks]\npredictors = ["seasonal_naive"]\nearlier_origins = 2\n'
+    home = Workspace(write_workspace(tmp_path, extra=quick))
+    assert "peak of 2023-03" in issue(tmp_path, "peaks", date(2023, 2, 28)).lines[1]
+    first = written(tmp_path, "peaks-2023-02-28")
+    usual = first["month_peak_1_in_2"][0]
+    assert first["forecast"].max() < usual < first["month_peak_1_in_10"][0] and first["capacity"].isna().all()
+
+    write_workspace(tmp_path, extra=f"{quick}capacity = {{ island = {usual}, isle = 1 }}\n")
+    assert '"isle", which is no series' in issue(tmp_path, "peaks", date(2023, 2, 28)).warnings[0]
+    second = written(tmp_path, "peaks-2023-02-28")
+    assert second["month_chance_over_capacity"].tolist() == pytest.approx([0.5] * 31, abs=0.01)
+    assert second["forecast"].equals(first["forecast"]) and 0 < second["chance_over_capacity"].max() < 0.5
+    assert any("50% chance of passing" in line for line in report_section(home)["lines"])
+    actual = island()["load"].tz_convert(home.series()[0].timezone)["2023-03"].max()
+    scores = current_scores(home, home.series(), "production").set_index("name")
+    assert scores.at["month_peak", "mae"] == pytest.approx(abs(usual - actual))

@@ -68,7 +68,7 @@ def scenarios(past: Past) -> Scenarios:
 
 
 def _weather_terms(past: Past, replays: Floats) -> tuple[Floats, Floats]:
-    """[day, term] of the past and [scenario, day, term] ahead: broken lines in today's and the felt warmth."""
+    """[day, term] of the past and [scenario, day, term] ahead: broken lines in actual and felt warmth."""
     assert past.expected_temperature is not None
     seen, centre, spread = standardised(past.expected_temperature[: past.size])
     knots, off = np.quantile(seen, KNOTS), past.calendar.day_off()
@@ -106,7 +106,7 @@ def _carried(errors: Floats, horizon: int) -> Floats:
 
 
 def _error_runs(past: Past, errors: Floats) -> Floats:
-    """[run, lead]: what the fit missed after earlier origins in this season, at the coming days' usual size."""
+    """[run, lead]: what the fit missed after earlier origins in this season, sized for the coming days."""
     size = _seasonal_size(errors, past.calendar.day_of_year)
     after, size_then = (sliding_window_view(each[1 : past.size], past.horizon) for each in (errors, size))
     runs = (after - _carried(errors, past.horizon)[: len(after)]) / size_then

@@ -57,3 +57,15 @@ def test_sits_out_with_a_reason(kind, values, reason):
 def test_degenerate_series_stay_finite(kind, values):
     forecast = autonomous_forecast(values, 31, kind)
     assert np.isfinite([forecast.mean, forecast.variance]).all()
+
+
+def test_starts_are_averaged(kind):
+    values = henon(120) + np.random.default_rng(0).normal(0, 0.1, 120)
+    each = [autonomous_forecast(values, 3, kind, seed=seed).mean for seed in (0, 1)]
+    assert not np.allclose(*each)
+    assert_allclose(autonomous_forecast(values, 3, kind, starts=2).mean, np.mean(each, axis=0))
+
+
+def test_follows_a_drifting_series_to_new_levels(kind):
+    values = np.cumsum(np.random.default_rng(0).normal(1, 0.3, 420))
+    assert_allclose(autonomous_forecast(values[:400], 20, kind).mean, values[399] + np.arange(1, 21), atol=3)
