@@ -91,6 +91,9 @@ def risk(data):
             **{f"held, {label}": days["held"][month.isin(part)].mean() for label, part in SEASONS.items()},
             **{f"width, month {number}": days["width"][month == number].mean() for number in (7, 11)},
             "month's peak, MAPE": 100 * np.abs(usual / peak - 1).mean(),
+            # One day of each of isone's Novembers holds two hours' load in one reading.
+            "the same without November": 100
+            * np.abs(usual / peak - 1)[np.arange(len(peak)) % 12 != 10].mean(),
             "highest daily forecast, MAPE": 100 * np.abs(highest / peak - 1).mean(),
             "months over 1 in 2": (peak > usual).sum(),
             "months over 1 in 10": (peak > rare).sum(),

@@ -86,6 +86,14 @@ def month_peaks(peaks: pd.Series) -> pd.Series:
     return highest[ended & (months.count() >= MIN_COVERAGE * highest.index.days_in_month)]
 
 
+def normals(temperature: pd.Series, width_days: float) -> Floats:
+    """The mean of each of the year's 366 dates, under a Gaussian window."""
+    date = temperature.index.day_of_year.to_numpy() - 1
+    apart = np.abs(np.arange(366)[:, None] - np.arange(366))
+    weights = np.exp(-0.5 * (np.minimum(apart, 366 - apart) / width_days) ** 2)
+    return weights @ np.bincount(date, temperature.to_numpy(), 366) / (weights @ np.bincount(date, None, 366))
+
+
 def _local_middles(readings: pd.DataFrame, timezone: str) -> pd.Series:
     middle = readings["timestamp"] + pd.to_timedelta(readings["minutes"] / 2, unit="min")
     return middle.dt.tz_convert(timezone).dt.tz_localize(None)
@@ -169,17 +177,7 @@ class Past:
         """The smoothed mean of each date over earlier years; None with less than most of a year."""
         if self.temperature is None or self.temperature.index.day_of_year.nunique() < 330:
             return None
-        return self._normals[self.calendar.day_of_year]
-
-    def normal_on(self, days: pd.PeriodIndex) -> Floats:
-        return self._normals[days.day_of_year.to_numpy() - 1]
-
-    @cached_property
-    def _normals(self) -> Floats:
-        assert self.temperature is not None
-        apart = np.abs(np.arange(366)[:, None] - (self.temperature.index.day_of_year.to_numpy() - 1))
-        weights = np.exp(-0.5 * (np.minimum(apart, 366 - apart) / NORMAL_WIDTH_DAYS) ** 2)
-        return weights @ self.temperature.to_numpy() / weights.sum(axis=1)
+        return normals(self.temperature, NORMAL_WIDTH_DAYS)[self.calendar.day_of_year]
 
     @cached_property
     def expected_temperature(self) -> Floats | None:

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from models.calendar import DAYS_PER_YEAR
-from models.outlook.history import Past
+from models.outlook.history import Past, normals
 from models.types import Floats
 
 SHIFT_DAYS = np.arange(-9, 10)
+# A wider window fits other years a little better still, but flattens summer and winter.
+SMOOTHING_DAYS = 14
 MOST_YEARS = 20
 LONGEST_LEAD = 16
 # Until a site's own forecasts have been checked, their skill is taken to fall by half in this many days.
@@ -36,7 +38,7 @@ def replayed_weather(past: Past) -> Weather | None:
         return None
     first = past.values.index[-1] + 1
     days = pd.period_range(min(past.temperature.index[0], first - 1), first + past.horizon - 1)
-    start, normal = len(days) - past.horizon, past.normal_on(days)
+    start, normal = len(days) - past.horizon, _normal_on(days, past)
     anomaly = past.temperature.reindex(days).to_numpy(float) - normal
     years_back = np.rint(DAYS_PER_YEAR * np.arange(1, MOST_YEARS + 1)).astype(int)
     origins = (start - 1 - years_back[:, None] + SHIFT_DAYS).ravel()
@@ -58,6 +60,10 @@ def replayed_weather(past: Past) -> Weather | None:
     return Weather(normal[start:] + runs[:, 1:], np.where(np.isnan(anomaly[start:]), skill[1:], 0.0))
 
 
+def _normal_on(days: pd.PeriodIndex, past: Past) -> Floats:
+    return normals(past.temperature, SMOOTHING_DAYS)[days.day_of_year.to_numpy() - 1]
+
+
 def _foreseen(past: Past, anomaly: pd.Series, days: pd.PeriodIndex) -> tuple[Floats, Floats]:
     """The expected departure on each day, NaN if nothing is known, and the share of variance foreseen."""
     expected = anomaly.reindex(days).to_numpy(float, copy=True)
@@ -67,7 +73,7 @@ def _foreseen(past: Past, anomaly: pd.Series, days: pd.PeriodIndex) -> tuple[Flo
     table = past.weather_forecasts
     dates = pd.PeriodIndex(table["day"])
     lead = np.maximum(dates.asi8 - pd.PeriodIndex(table["issued"]).asi8, 1)
-    said, came = table["value"].to_numpy() - past.normal_on(dates), anomaly.reindex(dates).to_numpy()
+    said, came = table["value"].to_numpy() - _normal_on(dates, past), anomaly.reindex(dates).to_numpy()
     for place in np.flatnonzero(np.isnan(expected)):
         if len(rows := np.flatnonzero((dates == days[place]) & (lead <= LONGEST_LEAD))):
             newest = rows[lead[rows] == lead[rows].min()][-1]

@@ -18,7 +18,7 @@ from models.types import Floats, Ints
 
 PATHS = 2000
 PENALTY = 0.5
-KNOTS = (0.1, 0.3, 0.5, 0.7, 0.9)
+KNOTS = (0.05, 0.25, 0.5, 0.75, 0.95)
 # The share of yesterday's felt temperature that buildings keep.
 THERMAL_MEMORY = 0.6
 SEASON_DAYS, SIZE_DAYS = 75, 20
