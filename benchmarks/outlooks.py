@@ -91,9 +91,6 @@ def risk(data):
             **{f"held, {label}": days["held"][month.isin(part)].mean() for label, part in SEASONS.items()},
             **{f"width, month {number}": days["width"][month == number].mean() for number in (7, 11)},
             "month's peak, MAPE": 100 * np.abs(usual / peak - 1).mean(),
-            # One day of each of isone's Novembers holds two hours' load in one reading.
-            "the same without November": 100
-            * np.abs(usual / peak - 1)[np.arange(len(peak)) % 12 != 10].mean(),
             "highest daily forecast, MAPE": 100 * np.abs(highest / peak - 1).mean(),
             "months over 1 in 2": (peak > usual).sum(),
             "months over 1 in 10": (peak > rare).sum(),
@@ -108,7 +105,12 @@ def eunite(data):
     for seed in range(0, 50, 5):
         seeded = {name: {"seed": seed} for name in ("bayesian_perceptron", "rvm")}
         trials = {key: values for key, values in trials.items() if key[1] not in seeded}
-        runs.append(replay(Outlooker(past, PeakSettings(predictor=seeded), trials), [origin])[0])
+        scores, level = (
+            replay(Outlooker(past, PeakSettings(predictor=seeded, **more), trials), [origin])[0]
+            for more in ({}, {"favourite": ""})
+        )
+        scores.loc["combined, no favourite"] = level.loc["combined"]
+        runs.append(scores)
     spread = pd.concat([run["MAPE"] for run in runs], axis=1).agg(["min", "median", "max"], axis=1)
     table = runs[0].join(spread).round(2).assign(published=pd.Series(PUBLISHED)).fillna("")
     print("EUNITE, January 1999: the default seed, then MAPE over ten", table.to_string(), sep="\n")

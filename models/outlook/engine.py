@@ -18,6 +18,9 @@ from models.types import Floats
 # What each predictor said at each origin; NaN if it sat out.
 Trials = dict[tuple[pd.Period, str], Floats]
 
+# The favourite starts with this share of the log odds that a combiner gives to weights it inherits.
+HEAD_START = 0.5
+
 
 @dataclass
 class Outlook:
@@ -102,7 +105,8 @@ class Outlooker:
         names, leads, settings = list(self.settings.roster), len(asked), self.settings.combiner
         state = Combiner(names, leads, settings).state()
         if (favoured := (np.array(names) == self.settings.favourite) & np.isfinite(asked)).any():
-            state["memory"]["blends"] = RULES["blends"](settings, len(names)).start(leads, 1.0 * favoured)
+            prior = RULES["blends"](settings, len(names)).start(leads, 1.0 * favoured)
+            state["memory"]["blends"] = HEAD_START * prior
         combiner = Combiner(names, leads, settings, state)
         for earlier, table in tables.items():
             actual = self._actual(earlier, until)

@@ -48,6 +48,9 @@ def replayed_weather(past: Past) -> Weather | None:
         return None
     # A few years' mean departure is chance, and the smoothed normal is the better guess.
     runs = runs - runs.mean(axis=0)
+    # A new year's level strays further from the mean of n years than they do themselves.
+    years = max(len(runs) / len(SHIFT_DAYS), 2)
+    runs += (np.sqrt((years + 1) / (years - 1)) - 1) * runs.mean(axis=1, keepdims=True)
 
     expected, skill = _foreseen(past, pd.Series(anomaly, days), days[start - 1 :])
     memory = float(np.clip(np.nan_to_num(pd.Series(anomaly).autocorr()), 0, 0.95))
