@@ -10,8 +10,7 @@ from models.outlook.history import Past, normals
 from models.types import Floats
 
 SHIFT_DAYS = np.arange(-9, 10)
-# A wider window fits other years a little better still, but flattens summer and winter.
-SMOOTHING_DAYS = 14
+SMOOTHING_DAYS = 25
 MOST_YEARS = 20
 LONGEST_LEAD = 16
 # Until a site's own forecasts have been checked, their skill is taken to fall by half in this many days.
@@ -64,7 +63,11 @@ def replayed_weather(past: Past) -> Weather | None:
 
 
 def _normal_on(days: pd.PeriodIndex, past: Past) -> Floats:
-    return normals(past.temperature, SMOOTHING_DAYS)[days.day_of_year.to_numpy() - 1]
+    """A wide window, lest chance spells bend it. A second pass gives summer and winter their height back."""
+    assert past.temperature is not None
+    smooth = normals(past.temperature, SMOOTHING_DAYS)
+    flattened = past.temperature - smooth[past.temperature.index.day_of_year.to_numpy() - 1]
+    return (smooth + normals(flattened, SMOOTHING_DAYS))[days.day_of_year.to_numpy() - 1]
 
 
 def _foreseen(past: Past, anomaly: pd.Series, days: pd.PeriodIndex) -> tuple[Floats, Floats]:
