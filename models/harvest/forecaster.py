@@ -90,13 +90,11 @@ class Forecaster:
         for before, day in zip(np.r_[taken[:1], taken], taken, strict=False):
             known = crop.until(day)
             for due, predictions in waiting:
-                new = (before < due) & (due <= day)
-                if new.any():
-                    actual = known.between_samples(self.target, due)
-                    # Interpolated days count for the share that the new sample has in them.
-                    strength = float(np.mean((due[new] - before) / (day - before)))
-                    relative = predictions / actual[:, None]
-                    combiner.update(relative, np.where(new, 1.0, np.nan), strength=strength)
+                relative = predictions / known.between_samples(self.target, due)[:, None]
+                for slot in np.flatnonzero((before < due) & (due <= day)):
+                    # An interpolated day counts for the share that the new sample has in it.
+                    strength = float((due[slot] - before) / (day - before))
+                    combiner.update(relative, np.where(due == due[slot], 1.0, np.nan), strength=strength)
             predictions = self._predictions(known, day, day + HORIZONS)
             waiting = [each for each in waiting if each[0][-1] > day] + [(day + HORIZONS, predictions)]
             yield Issue(

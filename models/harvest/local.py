@@ -13,7 +13,7 @@ from models.types import Floats, Ints
 # From a crop as known on the day of its last sample, to the target on later days. NaN means no forecast.
 Predictor = Callable[[Crop, Ints], Floats]
 LAGS = np.array([0, 5, 10])
-RIDGE = 1e-3
+RIDGE, WEIGHT_DECAY = 1e-3, 0.3
 HIDDEN_UNITS, ITERATIONS = 4, 60
 
 
@@ -83,7 +83,8 @@ class Regression:
 
 
 def _linear(x: Floats, y: Floats) -> Callable[[Floats], Floats]:
-    # Lags of an interpolated series are all but collinear, hence the slight ridge.
+    # Lags of an interpolated series are all but collinear. Inputs stay near 1 and vary little, so this ridge
+    # is strong: it draws the weights towards a plain mean of the lags.
     weights = np.linalg.solve(x.T @ x + RIDGE * len(x) * np.eye(x.shape[1]), x.T @ y)
     return lambda inputs: inputs @ weights
 
@@ -97,7 +98,7 @@ def _network(x: Floats, y: Floats) -> Callable[[Floats], Floats]:
         hidden_layer_sizes=(HIDDEN_UNITS,),
         activation="logistic",
         solver="lbfgs",
-        alpha=0.3,
+        alpha=WEIGHT_DECAY,
         max_iter=ITERATIONS,
         random_state=0,
     )

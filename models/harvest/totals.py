@@ -11,7 +11,7 @@ from models.harvest.deliveries import Correction
 from models.types import Flags, Floats, Ints
 
 Z90 = NormalDist().inv_cdf(0.95)
-# The share of the doubt about further growth that all farms have in common.
+# The share of the doubt about the curves that all farms have in common.
 SHARED_GROWTH = 0.5
 DRAWS, SPELL_DAYS = 4000, 3
 
@@ -19,7 +19,7 @@ DRAWS, SPELL_DAYS = 4000, 3
 def campaign_totals(
     table: pd.DataFrame, fields: Sequence[Field], growth: Floats, weight: Correction, sweet: Correction
 ) -> dict[str, float]:
-    """`growth` is each field's standard deviation of the logarithm of its growth until it is lifted."""
+    """`growth` is the standard deviation of the logarithm of each field's curve on the day it is lifted."""
     rows = table.set_index("field").loc[[field.name for field in fields]]
     tonnes, left, sugar = (rows[name].to_numpy(float) for name in ("tonnes", "tonnes_left", "sugar"))
     farms = np.array([field.farm for field in fields])

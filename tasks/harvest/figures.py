@@ -35,18 +35,27 @@ def gantt(fields: pd.DataFrame) -> bytes:
     return png(figure)
 
 
-def intake_chart(intake: pd.DataFrame) -> bytes:
+def intake_chart(intake: pd.DataFrame, first_planned: date = date.min) -> bytes:
     figure = Figure((9, 3.2))
     axes, days = figure.subplots(), pd.to_datetime(intake["date"])
-    axes.bar(days, intake["tonnes"], color=PALETTE[0], label="planned")
+    past = pd.Series([day < first_planned for day in days.dt.date], intake.index)
+    for rows, colour, label in ((past, MUTED, "lifted, days estimated"), (~past, PALETTE[0], "planned")):
+        if rows.any():
+            axes.bar(days[rows], intake["tonnes"][rows], color=colour, label=label)
     axes.fill_between(
-        days, intake["even_low"], intake["even_high"], color=PALETTE[1], alpha=0.3, label="even band"
+        days,
+        intake["even_low"],
+        intake["even_high"],
+        color=PALETTE[1],
+        alpha=0.3,
+        label="even band",
+        step="mid",
     )
     if intake["capacity"].notna().any():
-        axes.plot(days, intake["capacity"], color=INK, label="capacity")
+        axes.step(days, intake["capacity"], where="mid", color=INK, label="capacity")
     axes.set_ylabel("tonnes of beet a day")
     axes.xaxis.set_major_formatter(DateFormatter("%d %b"))
-    axes.legend(frameon=False, fontsize=8, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
+    axes.legend(frameon=False, fontsize=8, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1))
     return png(figure)
 
 

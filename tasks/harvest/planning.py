@@ -162,11 +162,12 @@ def _totals(
     season: Season, plan: Plan, planner: Planner, weight: Correction, sweet: Correction
 ) -> dict[str, float]:
     prospects, lifted_by = season.prospects, plan.fields.set_index("field")["last_day"]
-    growth = []
-    for field in planner.fields:
-        on = np.array([season.as_of.toordinal(), lifted_by[field.name].toordinal()]) - prospects.days[0]
-        now, then = prospects.curves[field.farm]["wpol"].spread[on.clip(0)]
-        growth.append(np.sqrt(max(then**2 - now**2, 0)))
+    growth = [
+        prospects.curves[field.farm]["wpol"].spread[
+            max(lifted_by[field.name].toordinal() - prospects.days[0], 0)
+        ]
+        for field in planner.fields
+    ]
     totals = campaign_totals(plan.fields, planner.fields, np.array(growth), weight, sweet)
     coming = planner.yields.days > planner.standing.gone
     busiest = plan.lifting.groupby("date")["tonnes"].sum().max()

@@ -19,10 +19,11 @@ from tasks.sources.reader import source_files
 from tasks.store.database import writing
 
 PLANTS = (10_000, 250_000, "plants a hectare")
+SEEDLING_GRAMS = 3
 USUAL_PLANTS = (40_000, 160_000)
 RANGES = {
     "pol": (1, HIGHEST_POL, "%"),
-    "root_weight": (1, 10_000, "g"),
+    "root_weight": (0, 10_000, "g"),
     "sodium": (0, 300, "mmol/kg"),
     "potassium": (10, 500, "mmol/kg"),
     "amino_n": (0, 300, "mmol/kg"),
@@ -147,6 +148,12 @@ def _check(path: Path, rows: pd.DataFrame, first_month: int) -> None:
     checks.filled("farm", "date")
     checks.passed()
     checks.within(RANGES | YIELD_RANGE)
+    # Seedlings weigh a gram or less, but not a whole file of samples.
+    checks.refuse(
+        (rows["root_weight"] == rows["root_weight"].max()) & (rows["root_weight"] < SEEDLING_GRAMS),
+        "root_weight of {root_weight:g} g is impossible for the heaviest root: if it is in kg, say so with "
+        'units = {{ root_weight = "kg" }}',
+    )
     crops = rows.groupby(["farm", seasons_of(rows["date"], first_month)])
     sown, region = crops["sowing_date"].transform("first"), crops["region"].transform("first")
     sown = rows["sowing_date"].fillna(sown)

@@ -66,7 +66,9 @@ def publish_season(workspace: WorkspaceFolder, season: Season, plan: Plan | None
                 sheets | {"notes": pd.DataFrame({"note": said.lines + said.warnings + season.warnings})}
             ),
             "gantt.png": figures.gantt(plan.fields),
-            "intake.png": figures.intake_chart(plan.intake),
+            "intake.png": figures.intake_chart(
+                plan.intake, min(plan.lifting.get("date", []), default=date.max)
+            ),
         }
         sums = dict(plan.fields[["tonnes", "sugar", "sugar_lost"]].sum(), gap=plan.gap) | plan.totals
         entry.points += [dated_point(f"plan/{name}", value, season.as_of) for name, value in sums.items()]

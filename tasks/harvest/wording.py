@@ -62,7 +62,9 @@ def moves(fields: pd.DataFrame) -> list[str]:
         f"{count} {why.partition(':')[0]}" for why, count in moved["reason"].value_counts().items() if why
     )
     lines = [
-        f"  {row.field}: {row.previous_first_day:%F} to {row.first_day:%F}, ending {row.last_day:%F}"
+        f"  {row.field}: "
+        + f"{row.previous_first_day:%F} to {row.first_day:%F}, " * (row.previous_first_day != row.first_day)
+        + f"now ends {row.last_day:%F}"
         + f" ({row.reason})" * bool(row.reason)
         for row in moved.itertuples()
     ]
