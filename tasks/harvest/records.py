@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -102,7 +103,7 @@ def _rows_of(
             rows[f"{name}_marked"] = [cell.lower() in yes for cell in cells]
             cells = ["" if cell.lower() in yes | no else cell for cell in cells]
         if kind == "text":
-            rows[name] = cells
+            rows[name] = [normalize("NFC", cell) for cell in cells]  # a Mac stores accents apart
         elif kind in ("number", "number or yes", "trace"):
             under = np.array([kind == "trace" and cell.startswith(("<", "≤")) for cell in cells], dtype=bool)
             cells = [cell.lstrip("<≤= ") if low else cell for cell, low in zip(cells, under, strict=True)]
