@@ -12,7 +12,8 @@ def line_and_cycle(years: Floats, ahead: int) -> Floats:
     """The `ahead` years after `years` [year, month]: a line through the yearly means, plus the mean cycle."""
     means = years.mean(axis=1)
     trend = np.polynomial.Polynomial.fit(np.arange(len(years)), means, 1)
-    return trend(len(years) + np.arange(ahead))[:, None] + (years - means[:, None]).mean(axis=0)
+    # The first year is left out, as it is of the network's targets.
+    return trend(len(years) + np.arange(ahead))[:, None] + (years - means[:, None])[1:].mean(axis=0)
 
 
 class TrendCycle(Predictor):
