@@ -6,7 +6,6 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field
 
-from models.errors import SitsOut
 from models.outlook.history import Past
 from models.outlook.predictor import Prediction, Predictor, standardised
 from models.types import Floats
@@ -26,10 +25,10 @@ class SupportVectors(Predictor):
         from sklearn.svm import SVR
 
         past.require(FEWEST_DAYS + LAGS)
-        in_season = np.abs(past.days_from_target[: past.size]) <= self.season_days
-        days = LAGS + np.flatnonzero((in_season & np.isfinite(past.observed))[LAGS:])
-        if len(days) < FEWEST_DAYS // 2:
-            raise SitsOut(f"has only {len(days)} days of this season")
+        days = LAGS + np.flatnonzero(np.isfinite(past.observed[LAGS:]))
+        apart = np.abs(past.days_from_target[days])
+        # A young series has not seen this season, so its nearest days stand in.
+        days = days[apart <= max(self.season_days, np.sort(apart)[:FEWEST_DAYS].max())]
         peaks, centre, spread = standardised(past.filled)
         known = self._known(past)
         inputs = np.hstack([sliding_window_view(peaks, LAGS)[days - LAGS], known[days]])

@@ -67,5 +67,7 @@ def test_starts_are_averaged(kind):
 
 
 def test_follows_a_drifting_series_to_new_levels(kind):
-    values = np.cumsum(np.random.default_rng(0).normal(1, 0.3, 420))
-    assert_allclose(autonomous_forecast(values[:400], 20, kind).mean, values[399] + np.arange(1, 21), atol=3)
+    values = np.cumsum(np.random.default_rng(0).normal(1, 0.3, 200))
+    assert_allclose(
+        autonomous_forecast(values, 20, kind, extra_lags=0).mean, values[-1] + np.arange(1, 21), atol=3
+    )

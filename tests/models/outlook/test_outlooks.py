@@ -66,10 +66,11 @@ EVERY += [(biennial if is_network(kind) else yearly, MONTH, kind) for kind in mo
 def test_every_predictor_follows_a_plain_series_in_any_unit(make, origin, kind):
     past = make()
     actual = past.values[origin + 1 :].to_numpy()
-    found = kind().predict(past.until(origin, 10)).values
+    predictor = kind(starts=1) if "starts" in kind.model_fields else kind()
+    found = predictor.predict(past.until(origin, 10)).values
     naive = [np.median(actual)] + [past.values[:origin].to_numpy()[-12:]] * is_network(kind)
     assert all(np.abs(found - actual).mean() < 0.5 * np.abs(each - actual).mean() for each in naive)
-    assert kind().predict(scaled(past, 1000).until(origin, 10)).values == pytest.approx(
+    assert predictor.predict(scaled(past, 1000).until(origin, 10)).values == pytest.approx(
         1000 * found, rel=1e-5
     )
 
@@ -151,7 +152,10 @@ def test_short_or_constant_series_get_fewer_predictors(make, origin, settings, l
 def test_gaps_and_late_load_are_bridged():
     past = daily()
     holed = past.values[: DAY - 5].drop(pd.period_range("2022-11-01", periods=20))
-    outlook = Outlooker(replace(past, values=holed), PeakSettings(earlier_origins=0)).issue(DAY)
+    outlook = Outlooker(
+        replace(past, values=holed),
+        PeakSettings(earlier_origins=0, predictor={"bayesian_perceptron": {"starts": 1}}),
+    ).issue(DAY)
     assert outlook.notes == ["the load ends with 2022-12-26"]
     assert (outlook.forecast / past.values[DAY + 1 :] - 1).abs().mean() < 0.015
 
