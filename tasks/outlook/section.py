@@ -65,7 +65,7 @@ def _figure(rows: pd.DataFrame, time_label: str, value_label: str) -> bytes:
     axes.set_ylabel(value_label)
     panels[-1].set_xlabel(time_label)
     axes.yaxis.set_major_formatter(lambda value, _: amount(value))
-    figure.legend(loc="outside upper right", ncols=5, frameon=False)
+    figure.legend(loc="outside upper right", ncols=4, frameon=False)
     return png(figure)
 
 
