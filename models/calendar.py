@@ -135,6 +135,11 @@ class Calendar:
         """A holiday, or the week's day of rest."""
         return self.holiday(offset) | (self.weekend(offset) & ((self.weekday + offset) % 7 == self._rest_day))
 
+    def lived_weekday(self) -> Ints:
+        """The weekday, except that a weekend day which is worked counts as the middle of the week."""
+        worked = ~self.weekend() & (self.weekend(-7) | self.weekend(7))
+        return np.where(worked, (self._rest_day + 3) % 7, self.weekday)
+
     def kind_of_day(self) -> Ints:
         """0 for a working day, 2 for a day of rest, and 1 for the weekend's other day."""
         return np.where(self.rest(), 2, self.weekend())

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from models.calendar import DAYS_PER_YEAR, Calendar
+from models.calendar import DAYS_PER_YEAR, Calendar, Week
 from models.errors import SitsOut, TooLittleHistory
 from models.types import Floats
 
@@ -118,6 +118,7 @@ class Past:
     holidays: Mapping[date, str] = field(default_factory=dict)
     horizon: int = 0
     weather_forecasts: pd.DataFrame | None = None
+    week: Week = field(default_factory=Week)
 
     def until(self, origin: pd.Period, years: int) -> "Past":
         """The last `years`, gaps as NaN. If the data stops early, the horizon also spans what is missing."""
@@ -164,7 +165,8 @@ class Past:
     @cached_property
     def calendar(self) -> Calendar:
         """Of the past days and the horizon, as are the temperatures below."""
-        return Calendar(self.values.index[0].start_time.date(), self.size + self.horizon, self.holidays)
+        first = self.values.index[0].start_time.date()
+        return Calendar(first, self.size + self.horizon, self.holidays, week=self.week)
 
     @cached_property
     def days_from_target(self) -> Floats:

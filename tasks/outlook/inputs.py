@@ -64,7 +64,8 @@ def read_past(database: Database, series: SeriesSettings, kind: Kind) -> Past:
     temperature = daily_means(weather, zone) if len(weather) else None
     vintages = database.query("outlook_temperature_forecasts", site=series.site, **wanted)
     forecasts = daily_forecasts(vintages, zone) if len(vintages) else None
-    return Past(kind, values, hourly_peaks(load, zone), temperature, holidays, weather_forecasts=forecasts)
+    profile = hourly_peaks(load, zone)
+    return Past(kind, values, profile, temperature, holidays, weather_forecasts=forecasts, week=series.week)
 
 
 def with_todays_forecast(past: Past, origin: pd.Period, timezone: str, now: datetime) -> Past:

@@ -57,7 +57,7 @@ def python(*arguments, **options):
 
 
 def takes_the_same_calls(old, new):
-    by_place = [name for name, _, kind in old if kind != "KEYWORD_ONLY"]
+    by_place = [name for name, _, kind in old if "POSITIONAL" in kind]
     required = {name for name, needed, kind in new if needed and not kind.startswith("VAR")}
     return (
         [name for name, *_ in new[: len(by_place)]] == by_place

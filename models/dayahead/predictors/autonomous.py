@@ -34,7 +34,7 @@ class AutonomousFit(TypedDict):
 
 
 class Autonomous(Predictor[AutonomousFit]):
-    """Chooses its own lags of load and temperature. `extra_lags = 0` leaves only the paper's."""
+    """Chooses its own lags of load and temperature. `extra_lags = 0` leaves the embedding's alone."""
 
     looks_at_coming_weather: ClassVar[bool] = True
     suits_any_delay: ClassVar[bool] = True

@@ -15,6 +15,7 @@ from models.dayahead.trust.level import Shift
 from models.types import Floats
 
 LASTING_HOURS = 10
+EVENING_HOUR = 18
 # For so long, a step back from a believed change is known for what it is.
 REMEMBERED_DAYS = 7
 # A step is implausible when it passes this by so many times the slot's mean surprise, and by so many
@@ -34,10 +35,14 @@ class Disturbance(NamedTuple):
 
 
 def allowances(calendar: Calendar, summer_time: Floats) -> Floats:
-    """Holidays keep hours of their own. So, less, do their neighbours and the days after a clock change."""
+    """[day, hour]. Holidays keep hours of their own, above all by day.
+
+    So, less, do their neighbours and the days after a clock change.
+    """
     like_days = np.maximum(np.arange(len(summer_time)) - np.where(calendar.day_off(), 21, 4), 0)
     near = calendar.holiday(-1) | calendar.holiday(1) | (summer_time != summer_time[like_days])
-    return np.select([calendar.holiday(), near], [3.5, 1.5], 1.0)
+    on_holidays = np.where(np.arange(24) < EVENING_HOUR, 3.5, 2.0)
+    return np.select([calendar.holiday()[:, None], near[:, None]], [on_holidays, 1.5], 1.0)
 
 
 def disturbances(
@@ -45,13 +50,13 @@ def disturbances(
 ) -> tuple[list[Disturbance], list[Shift]]:
     """What to set aside, and the changes that lasted, from each step's `surprise` [day, slot].
 
-    `allowance` [day] multiplies the limits.
+    `allowance` [day, hour] multiplies the limits.
     A cell is judged once, with what is known at the first issue that reads it: `gap` slots before a
     midnight. So a stretch that spans an issue comes in two parts, and no forecast sees its future.
 
     >>> surprise = np.zeros((20, 24))
     >>> surprise[15, 18], surprise[16, 2] = -0.5, 0.5  # from 18:00 to 02:00
-    >>> found = disturbances(np.ones((20, 24)), surprise, np.ones(20), gap=0)[0]
+    >>> found = disturbances(np.ones((20, 24)), surprise, np.ones((20, 24)), gap=0)[0]
     >>> [(each.begin % 24, each.end % 24) for each in found]
     [(18, 0), (0, 2)]
     """
@@ -65,7 +70,7 @@ class _Search:
         # A cut that begins within a slot is spread over two.
         self.spans = (self.hour, 2 * self.hour)
         jumps = [np.abs(self.drift - np.append(np.zeros(n), self.drift[:-n])) for n in self.spans]
-        allowance = allowance.repeat(self.slots)
+        allowance = allowance.repeat(self.hour)
         self.excess = np.nan_to_num([jump / (allowance * _limits(jump, surprise)) for jump in jumps])
         usual = median_present(previous_rows(load, 14))
         self.depressed = ((usual > 0) & (load < MOST * usual)).reshape(-1)
@@ -101,9 +106,8 @@ class _Search:
 
     def _undoes(self, cell: int, size: float) -> bool:
         last = self.shifts[-1] if self.shifts else Shift(0, 1.0, 0)
-        return (
-            last.end is None and cell - last.begin < REMEMBERED_DAYS * self.slots and size / last.size < -0.4
-        )
+        standing = last.end is None and cell - last.begin < REMEMBERED_DAYS * self.slots
+        return standing and 1 - MOST < -size / last.size < 1 / (1 - MOST)
 
     def _start(self, cell: int, span: int, size: float) -> tuple[int, int]:
         """The step's first cell, and the first of its cells that no earlier issue has read."""

@@ -83,7 +83,8 @@ class LogicNetwork(Predictor):
         """[day, time of day, input]"""
         calendar = past.calendar
         daily: list[ArrayLike] = [1.0, past.days_from_target / self.season_days, calendar.holiday()]
-        daily += [calendar.weekday == 5, calendar.weekday == 6]
+        rest = calendar.weekday == calendar.week.rest_day
+        daily += [calendar.weekend() & ~rest, calendar.weekend() & rest]
         if past.expected_temperature is not None:
             daily.append(standardised(past.expected_temperature)[0])
         columns = [np.asarray(column).reshape(-1, 1) for column in daily]

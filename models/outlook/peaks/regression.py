@@ -36,12 +36,12 @@ class Regression(Predictor):
 
 def calendar_terms(past: Past) -> Floats:
     calendar = past.calendar
-    weekend, holiday = calendar.weekday >= 5, calendar.holiday()
+    weekend, holiday = calendar.weekend(), calendar.holiday()
     working = ~calendar.day_off()
     from_new_year = (calendar.day_of_year + 183) % 365 - 183
     turn_of_year = [np.maximum(1 - np.abs(from_new_year - knot) / 5, 0) for knot in (-7, -2, 3)]
     columns = [
-        3 * np.eye(7)[calendar.weekday],
+        3 * np.eye(7)[calendar.lived_weekday()],
         harmonics(calendar, 6),
         harmonics(calendar, 1) * ~working[:, None],
         2 * (holiday & ~weekend),

@@ -39,7 +39,7 @@ class SupportVectors(Predictor):
         return Prediction(centre + spread * peaks[past.size :], chosen)
 
     def _known(self, past: Past) -> Floats:
-        columns: list[Floats] = [np.eye(7)[past.calendar.weekday]]
+        columns: list[Floats] = [np.eye(7)[past.calendar.lived_weekday()]]
         if self.holidays:
             # Without yesterday's flag a holiday's low peak would be carried into the days after it.
             columns += [2.0 * past.calendar.holiday(), 1.0 * past.calendar.holiday(-1)]

@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
+from models.calendar import Week
 from models.outlook.engine import Outlooker
 from models.outlook.history import Past, daily_forecasts, month_peaks
+from models.outlook.peaks.regression import Regression
 from models.outlook.risk import peak_risk
 from models.outlook.settings import MonthlySettings, PeakSettings
 from tests.models.outlook.test_outlooks import yearly
@@ -112,3 +114,12 @@ def test_monthly_bands_are_sized_on_the_errors_of_outlooks_as_they_were_issued()
     misses = Outlooker(past, MonthlySettings(**chosen, earlier_origins=3))._earn_posteriors(origin)[1]
     then = Outlooker(past, MonthlySettings(**chosen, earlier_origins=2)).issue(origin - 6).forecast
     assert misses[-1, :6] == pytest.approx((then - past.values).dropna().abs().to_numpy()[:6])
+
+
+def test_a_friday_weekend_and_its_make_up_day_reach_the_outlook():
+    worked = pd.PeriodIndex(["2021-03-05", "2021-11-12", "2022-07-15"], freq="D")
+    off = DAYS.day_of_week.isin([4, 5]) & ~DAYS.isin(worked)
+    week = Week(weekend=(4, 5), working_days=frozenset(worked.start_time.date))
+    peaks = pd.Series(1000 - 300.0 * off + np.random.default_rng(0).normal(0, 10, len(DAYS)), DAYS)
+    forecast = Regression().predict(Past("peaks", peaks, week=week).until(JUNE, 5)).values
+    assert forecast == pytest.approx(peaks["2022-07-01":"2022-07-31"].to_numpy(), abs=60)
