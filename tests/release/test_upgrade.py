@@ -113,8 +113,7 @@ def test_the_registered_model_gives_its_day_and_the_next(built):
     assert done.returncode == 0, done.stderr
     found = pd.read_csv(io.StringIO(done.stdout))["forecast"].to_numpy()
     stored = before["issued_intervals"].query("series == 'island' and day >= '2023-04-04'")
-    # Not to the digit, since its weather forecast is now corrected.
-    assert found[:24] == pytest.approx(stored["forecast"].to_numpy(), rel=0.01)
+    assert found[:24] == pytest.approx(stored["forecast"].to_numpy(), rel=1e-6)
     assert abs(found / asked["load"] - 1)[24:].mean() < 0.025
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from models.clock import Readings
+from models.clock import DayGrid, Readings
 from models.combiner import QUANTILE_NAMES
 from models.dayahead.forecaster import Forecaster
 from models.dayahead.history import SeriesData
@@ -83,7 +83,16 @@ class SavedModel:
         weights = pd.DataFrame(self._saved["weights"], index=values.index)
         weights = weights.where(values[weights.columns].notna(), 0)
         forecast = ((values * weights).sum(axis=1) / weights.sum(axis=1)).fillna(values["last_week"])
+        if "drivers" not in self._saved:  # by the first release, which took its inputs as they came
+            forecast = self._as_issued(values.index)
         return pd.DataFrame(forecast.to_numpy()[:, None] + self._saved["band"], values.index, OUTPUTS)
+
+    def _as_issued(self, stamps: pd.DatetimeIndex) -> pd.Series:
+        """The saved day's forecast, which the combiner holds until its actuals come."""
+        grid = DayGrid(self._settings.timezone, self._day, 1, self._settings.step_minutes)
+        cells = grid.cells[np.searchsorted(grid.starts, stamps.as_unit("s").asi8)]
+        waiting = self._saved["state"]["learner"]["waiting"]
+        return pd.Series(waiting["band"][:, 0], waiting["cell"])[self._day.toordinal() * grid.slots + cells]
 
     def _extended(self, rows: pd.DataFrame) -> SeriesData:
         weather = {

@@ -78,6 +78,12 @@ def test_a_change_that_lasts_is_believed_and_so_is_its_end():
     assert found(changed("2023-03-08 19:00", None, 0.7)) == [("2023-03-08", 19, 5)]
 
 
+def test_an_outage_is_not_taken_for_the_end_of_a_smaller_change():
+    frame = changed("2023-03-05 00:00", None, 1.2)
+    frame.loc["2023-03-08 18:00":"2023-03-08 23:00", "load"] *= 0.5
+    assert found(frame) == [("2023-03-08", 18, 6)]
+
+
 @pytest.mark.parametrize("since", ["2023-03-08 19:00", "2023-03-09 00:00"])
 def test_a_sudden_change_is_followed_from_its_second_day_and_its_end_at_once(since):
     frame = changed(since, "2023-03-12 19:00", 0.7)
