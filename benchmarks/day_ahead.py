@@ -1,10 +1,5 @@
 """Day-ahead accuracy and cost: python benchmarks/day_ahead.py DATA_FOLDER [PART ...]"""
 
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
 import time
 from datetime import date
 from importlib.util import find_spec
@@ -12,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from backfill_cost import backfill_cost
 from cases import CASES, Case
 from parts import run_parts
 from peers import mlforecast_mape, openstef_mape
@@ -88,20 +84,11 @@ def cost(data: Path) -> None:
         print('skipped: pip install -e ".[benchmarks]"')
         return
     for name, case in CASES.items():
-        with tempfile.TemporaryDirectory() as folder:
-            for file in (data / name).iterdir():
-                shutil.copyfile(file, Path(folder, file.name))
-            command = [sys.executable, "-m", "premonn", "--workspace", folder, "backfill"]
-            span = ["--start", f"{case.year}-01-01", "--end", f"{case.year}-12-31"]
-            begin = time.perf_counter()
-            process = subprocess.Popen(command + span, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-            _, status, usage = os.wait4(process.pid, 0)
-            ours = time.perf_counter() - begin
-        assert status == 0, f"the backfill of {name} failed"
+        ours, memory = backfill_cost(case, data)
         begin = time.perf_counter()
         mape = mlforecast_mape(case, data)
         theirs = time.perf_counter() - begin
-        print(f"{name}: premonn {ours:.1f} s, largest process {usage.ru_maxrss / 2**20:.2f} GB; ", end="")
+        print(f"{name}: premonn {ours:.1f} s, largest process {memory:.2f} GB; ", end="")
         print(f"mlforecast {theirs:.1f} s, MAPE {mape:.2f}%; ratio {ours / theirs:.2f}", flush=True)
 
 

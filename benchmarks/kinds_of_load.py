@@ -1,10 +1,14 @@
 """Wind and sun, buildings, young series: python benchmarks/kinds_of_load.py DATA_FOLDER [PART ...]"""
 
+import subprocess
+import sys
+import tempfile
 from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from backfill_cost import backfill_cost
 from cases import CASES, HARD_CASES, Case, HardCase
 from parts import run_parts
 from peers import lightgbm_forecast
@@ -14,6 +18,7 @@ from models.calendar import public_holidays, years_around
 from models.simulation.plant import simulate_plant
 
 FESTIVALS = "Spring Festival|Eid al-"
+FIRST_RELEASE = "7a0b7a8"
 
 
 def relative_mae(forecast: pd.Series, actual: pd.Series) -> float:
@@ -129,5 +134,16 @@ def gefcom2014e(data: Path) -> None:
     print("SQL {:.3f}, WAPE {:.2f}%".format(*np.mean(rows, axis=0)))
 
 
+def cost(data: Path) -> None:
+    """Seconds for a year's backfill, beside the first release's, which has four predictors and no checks."""
+    with tempfile.TemporaryDirectory() as release:
+        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=Path(__file__).parents[1])
+        subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
+        subprocess.run([sys.executable, "-m", "compileall", "-q", release], check=True)
+        for case in CASES.values():
+            then, now = (backfill_cost(case, data, code)[0] for code in (Path(release), None))
+            print(f"{case.name}: {now:.1f} against {then:.1f}, {now / then:.2f}", flush=True)
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, [hard, young, neighbours, schedule, gefcom2014e])
+    run_parts(__doc__, [cost, hard, young, neighbours, schedule, gefcom2014e])
