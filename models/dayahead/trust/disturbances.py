@@ -16,6 +16,8 @@ from models.types import Floats
 
 LASTING_HOURS = 10
 EVENING_HOUR = 18
+# Work winds down before a festival of three days or more, and up after it. Days until its first:
+FESTIVAL_DAYS = range(-14, 8)
 # For so long, a step back from a believed change is known for what it is.
 REMEMBERED_DAYS = 7
 # A step is implausible when it passes this by so many times the slot's mean surprise, and by so many
@@ -42,7 +44,11 @@ def allowances(calendar: Calendar, summer_time: Floats) -> Floats:
     like_days = np.maximum(np.arange(len(summer_time)) - np.where(calendar.day_off(), 21, 4), 0)
     near = calendar.holiday(-1) | calendar.holiday(1) | (summer_time != summer_time[like_days])
     on_holidays = np.where(np.arange(24) < EVENING_HOUR, 3.5, 2.0)
-    return np.select([calendar.holiday()[:, None], near[:, None]], [on_holidays, 1.5], 1.0)
+    festival = [
+        calendar.holiday(day) & calendar.holiday(day + 1) & calendar.holiday(day + 2) for day in FESTIVAL_DAYS
+    ]
+    special = calendar.holiday() | np.any(festival, axis=0)
+    return np.select([special[:, None], near[:, None]], [on_holidays, 1.5], 1.0)
 
 
 def disturbances(

@@ -11,7 +11,7 @@ import numpy as np
 
 from models.arrays import median_present
 from models.dayahead.timeline import Timeline
-from models.types import Floats
+from models.types import Floats, Ints
 
 FADING_DAYS = 120
 # Beyond this change in the logarithm, the load is another one rather than more or less of the same.
@@ -36,13 +36,19 @@ def confirmed(shifts: Iterable[Shift], load: Timeline) -> Iterator[Shift]:
         known = np.arange(
             shift.begin, min(shift.begin + load.slots - (shift.begin + load.gap) % load.slots, len(cells))
         )
-        earlier = [cells[known - back] for back in (week, 2 * week, 3 * week) if shift.begin >= back]
-        if earlier and np.fmin.reduce(cells[max(shift.begin - 2 * week, 0) : known[-1] + 1]) > 0:
-            away = median_present(
-                np.log(cells[known] / np.maximum(median_present(np.stack(earlier, 1)), 1e-100))
+        if shift.begin >= week and np.fmin.reduce(cells[max(shift.begin - 2 * week, 0) : known[-1] + 1]) > 0:
+            recent, older = (
+                _away(cells, known, week * weeks) / shift.size for weeks in np.arange(1, 7).reshape(2, 3)
             )
-            if away / shift.size > 0.6:
+            # Older weeks tell the end of a long shutdown. The season has moved since, so less is asked.
+            if recent > 0.6 and not older < 0.3:
                 yield shift
+
+
+def _away(cells: Floats, known: Ints, lags: Ints) -> float:
+    """The logarithm of the `known` cells over the same ones earlier; NaN without any."""
+    earlier = np.where(known[:, None] >= lags, cells[np.maximum(known[:, None] - lags, 0)], np.nan)
+    return float(median_present(np.log(cells[known] / np.maximum(median_present(earlier), 1e-100))))
 
 
 def level_factors(shifts: Iterable[Shift], shape: tuple[int, ...]) -> Floats:

@@ -5,6 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from models.dayahead.forecaster import build_history
+from models.dayahead.timeline import Timeline
+from models.dayahead.trust.level import Shift, confirmed
 from tests.support import DAY, island, issue, series_data, settings
 
 MORNING, QUICK = date(2023, 3, 9), {"predictors": ["long_memory"]}
@@ -82,6 +84,14 @@ def test_an_outage_is_not_taken_for_the_end_of_a_smaller_change():
     frame = changed("2023-03-05 00:00", None, 1.2)
     frame.loc["2023-03-08 18:00":"2023-03-08 23:00", "load"] *= 0.5
     assert found(frame) == [("2023-03-08", 18, 6)]
+
+
+@pytest.mark.parametrize(("weeks_low", "is_new"), [(3, False), (7, True)])
+def test_the_end_of_a_shutdown_is_no_new_level(weeks_low, is_new):
+    load = np.ones((70, 24))
+    load[69 - 7 * weeks_low : 69] = 0.6
+    rise = Shift(69 * 24, -np.log(0.6))
+    assert list(confirmed([rise], Timeline(load, 0))) == [rise] * is_new
 
 
 @pytest.mark.parametrize("since", ["2023-03-08 19:00", "2023-03-09 00:00"])
