@@ -30,6 +30,8 @@ Start = Annotated[date | None, day_option("--start", "The first day.")]
 End = Annotated[date | None, day_option("--end", "The last day.")]
 Label = Annotated[str, typer.Option(help="The name of a replay beside production.")]
 Local = Annotated[bool, typer.Option("--local", help="Run without the server that PREFECT_API_URL names.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Say what would change, and change nothing.")]
+Reason = Annotated[str, typer.Option(help="Why, for the record that `premonn changes` lists.")]
 
 
 def open_workspace(context: typer.Context) -> "Workspace":

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from tasks.operations.mending import BACKUP
 from tasks.settings.workspace import WorkspaceFolder
 
 DAY = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"
@@ -26,7 +27,7 @@ def prune_output(workspace: WorkspaceFolder) -> None:
 def prune_backups(workspace: WorkspaceFolder) -> None:
     """The newest of each kind stays, however old."""
     folder, days = workspace.root / "backups", workspace.declared.operations.keep_detail_days
-    for reason in ("premonn", "before-migration"):
+    for reason in ("premonn", "before-migration", BACKUP):
         _delete_older(sorted(folder.glob(f"{reason}-{STAMP}.duckdb"))[:-1], days)
     _delete_older(folder.glob(DRAFT_COPY), DRAFT_DAYS)
 

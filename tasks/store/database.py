@@ -5,9 +5,10 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from importlib.resources import files
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -86,7 +87,10 @@ def require(path: Path) -> None:
 
 
 def backup_path(path: Path, reason: str) -> Path:
-    return path.parent / "backups" / f"{reason}-{datetime.now(UTC):%Y%m%dT%H%M%SZ}.duckdb"
+    """A name that is free, also for a second backup within one second."""
+    times = (datetime.now(UTC) + timedelta(seconds=later) for later in count())
+    names = (path.parent / "backups" / f"{reason}-{time:%Y%m%dT%H%M%SZ}.duckdb" for time in times)
+    return next(name for name in names if not name.exists())
 
 
 def back_up(path: Path, target: Path) -> None:

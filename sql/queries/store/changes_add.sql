@@ -1,0 +1,1 @@
+INSERT INTO changes VALUES (now(), $command, $reason, $what);

@@ -1,0 +1,1 @@
+FROM changes ORDER BY made_at;
