@@ -53,6 +53,10 @@ def _with_overrides(block: dict[str, Any]) -> dict[str, Any]:
         raise ValueError(f"give each override a heading, such as {place}")
     if shared := [name for each in overrides.values() for name in each if name in WHOLE_BLOCK]:
         raise ValueError(f"{shared[0]} is for the whole block: move it out of {place}")
+    if own := [
+        name for each in (block, *overrides.values()) for name in ("retired_on", "left") if name in each
+    ]:
+        raise ValueError(f"{own[0]} is not a setting: remove it, and use `premonn retire`")
     if block.get("all_series") and "sum_of" in block:
         raise ValueError(f"sum_of is for one series: move it to {place}, or use total")
     defaults = {name: value for name, value in block.items() if name not in ("total", "overrides")}

@@ -1,5 +1,6 @@
 """One [series.<name>] block, or one of the series that it declares."""
 
+from datetime import date
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -31,6 +32,13 @@ class SeriesSettings(ForecastSettings):
     all_series: bool = False
     total: str | None = Field(None, min_length=1)
     overrides: dict[str, "SeriesSettings"] = Field(default_factory=dict)
+
+    # Set by `premonn retire`, never in the file: the first day without forecasts, and that of each part.
+    retired_on: date | None = Field(None, exclude=True)
+    left: dict[str, date] = Field(default_factory=dict, exclude=True)
+
+    def retired_by(self, day: date) -> bool:
+        return self.retired_on is not None and self.retired_on <= day
 
     @model_validator(mode="after")
     def _has_load(self) -> Self:
