@@ -1,6 +1,6 @@
 """Load forecasts from local predictors combined by Bayesian posteriors.
 
-`backtest` and `combine` work on pandas objects, without Prefect, DuckDB or MLflow.
+`backtest`, `combine` and `explain` work on pandas objects, without Prefect, DuckDB or MLflow.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -10,9 +10,9 @@ from premonn.siblings import pin
 pin()
 
 if TYPE_CHECKING:
-    from premonn.api import Backtest, Combination, backtest, combine
+    from premonn.api import Backtest, Combination, Explanation, backtest, combine, explain, explain_issued
 
-__all__ = ["Backtest", "Combination", "backtest", "combine"]
+__all__ = ["Backtest", "Combination", "Explanation", "backtest", "combine", "explain", "explain_issued"]
 
 
 def __getattr__(name: str) -> Any:

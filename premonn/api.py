@@ -1,8 +1,9 @@
-"""The combiner and a backtest, on pandas objects."""
+"""The combiner, a backtest and explanations, on pandas objects."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 from models.clock import DayGrid, Readings, utc_stamps
 from models.combiner import Combiner, CombinerSettings
 from models.dayahead.drivers import NOTICE_DAYS
+from models.dayahead.explanation.explainer import Effects, Explainer, Record
 from models.dayahead.forecaster import Forecaster, Issued
 from models.dayahead.history import SeriesData
 from models.dayahead.lane import Lane
@@ -19,6 +21,8 @@ from models.dayahead.settings import ForecastSettings
 from models.dayahead.weather import WeatherKey
 from models.dayahead.weather_scores import score_weather
 from models.errors import PremonnError
+from tasks.dayahead.explain.wording import Wording
+from tasks.settings.labels import PRODUCTION
 
 Weather: TypeAlias = pd.Series | pd.DataFrame | None
 
@@ -42,6 +46,20 @@ class Backtest:
     posteriors: pd.DataFrame
     scores: pd.DataFrame
     weather_scores: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`table` has a row per interval, in which `reference` plus the `effect_` columns is `forecast`.
+
+    `notes` are the inputs that were estimated or distrusted.
+    """
+
+    text: str
+    table: pd.DataFrame
+    reference_day: date
+    similar_days: pd.DataFrame
+    notes: list[str]
 
 
 def combine(
@@ -107,10 +125,88 @@ def backtest(
     as known a week earlier.
     `settings` are those of a series in premonn.toml; the time zone defaults to that of `load`.
     """
-    readings = _readings(load, "load")
     first, last = pd.Timestamp(start).date(), pd.Timestamp(end).date()
     if first > last:
         raise PremonnError(f"the start, {first}, is after the end, {last}: swap them")
+    chosen, data = _inputs(load, weather, weather_forecast, outside, holidays, drivers, settings)
+    grid = DayGrid(chosen.timezone, first, (last - first).days + chosen.horizon_days + 1, chosen.step_minutes)
+    actual = pd.Series(grid.interval_means(data.load), utc_stamps(grid.starts))
+    parts = [
+        _tables(
+            Forecaster(chosen, lane, data, first, last).advance(last), lane, actual, data, chosen.timezone
+        )
+        for lane in chosen.lanes
+    ]
+    return Backtest(*(pd.concat(tables) for tables in zip(*parts, strict=True)))
+
+
+def explain(
+    load: pd.Series,
+    day: date | str,
+    weather: Weather = None,
+    weather_forecast: Weather = None,
+    outside: Mapping[str, pd.Series] | None = None,
+    holidays: Iterable[date | str] = (),
+    drivers: pd.DataFrame | Mapping[str, pd.Series] | None = None,
+    *,
+    reference: date | str | None = None,
+    temperature: float | None = None,
+    **settings: Any,
+) -> Explanation:
+    """Forecast the local `day` as `backtest` does, and say why it differs from a `reference` day.
+
+    The reference is by default the last comparable day. `temperature` supposes so many degrees more.
+    """
+    chosen, data = _inputs(load, weather, weather_forecast, outside, holidays, drivers, settings)
+    lane, first = chosen.lanes[0], pd.Timestamp(day).date()
+    forecaster = Forecaster(chosen, lane, data, first, first)
+    issued = forecaster.advance(first)
+    issue = issued.issues.iloc[0].to_dict()
+    record = Record(first, issue, issued.forecasts, issued.predictions, issued.weather, forecaster.state())
+    return _explanation(Explainer(chosen, lane, data, record).explain(_date(reference), temperature), None)
+
+
+def explain_issued(
+    workspace: str | Path,
+    series: str,
+    day: date | str | None = None,
+    *,
+    reference: date | str | None = None,
+    temperature: float | None = None,
+    label: str = PRODUCTION,
+    lane: str | None = None,
+) -> Explanation:
+    """The same for a forecast that a workspace has stored, by default its latest. It stores nothing."""
+    from tasks.dayahead.explain.stored import read_issue
+    from tasks.ingest.workspace import Workspace
+    from tasks.store.database import reading
+
+    home = Workspace(workspace)
+    (chosen,) = home.series([series])
+    with reading(home.database) as database:
+        stored = read_issue(database, chosen, label, _date(day), lane)
+    return _explanation(stored.explain(_date(reference), temperature), stored.unit)
+
+
+def _date(day: date | str | None) -> date | None:
+    return None if day is None else pd.Timestamp(day).date()
+
+
+def _explanation(effects: Effects, unit: str | None) -> Explanation:
+    text = Wording(effects, unit).text()
+    return Explanation(text, effects.table, effects.reference_day, effects.similar, effects.notes)
+
+
+def _inputs(
+    load: pd.Series,
+    weather: Weather,
+    weather_forecast: Weather,
+    outside: Mapping[str, pd.Series] | None,
+    holidays: Iterable[date | str],
+    drivers: pd.DataFrame | Mapping[str, pd.Series] | None,
+    settings: dict[str, Any],
+) -> tuple[ForecastSettings, SeriesData]:
+    readings = _readings(load, "load")
     passed_on = {name: {"kind": "outside", "name": name} for name in outside or {}}
     settings["predictor"] = passed_on | settings.get("predictor", {})
     chosen = ForecastSettings(**{"timezone": str(load.index.tz)} | settings)
@@ -125,15 +221,7 @@ def backtest(
             for name, values in ({} if drivers is None else drivers).items()
         },
     )
-    grid = DayGrid(chosen.timezone, first, (last - first).days + chosen.horizon_days + 1, chosen.step_minutes)
-    actual = pd.Series(grid.interval_means(readings), utc_stamps(grid.starts))
-    parts = [
-        _tables(
-            Forecaster(chosen, lane, data, first, last).advance(last), lane, actual, data, chosen.timezone
-        )
-        for lane in chosen.lanes
-    ]
-    return Backtest(*(pd.concat(tables) for tables in zip(*parts, strict=True)))
+    return chosen, data
 
 
 def _tables(

@@ -10,6 +10,7 @@ import premonn
 from models import clock
 from models.combiner import combiner
 from models.dayahead import screening, timeline
+from models.dayahead.explanation import shapley
 from models.dayahead.features import names
 from models.dayahead.trust import disturbances, level
 from models.errors import PremonnError
@@ -17,7 +18,9 @@ from premonn import api
 from tests.support import island
 
 
-@pytest.mark.parametrize("module", [api, combiner, clock, disturbances, level, names, screening, timeline])
+@pytest.mark.parametrize(
+    "module", [api, combiner, clock, disturbances, level, names, screening, shapley, timeline]
+)
 def test_docstring_examples(module):
     result = doctest.testmod(module)
     assert result.attempted and not result.failed

@@ -1,0 +1,1 @@
+"""Why a forecast differs from an earlier day, found by asking its predictors about other days."""

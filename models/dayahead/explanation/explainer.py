@@ -1,0 +1,289 @@
+"""Splits the difference between an issued forecast and a reference day into effects."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache, cached_property
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from models.arrays import mean_present
+from models.clock import epoch_seconds
+from models.dayahead.explanation import past_days, scenarios
+from models.dayahead.explanation.asking import Question, answers
+from models.dayahead.explanation.level import RecentLoad, as_a_level
+from models.dayahead.explanation.scenarios import Windows
+from models.dayahead.explanation.shapley import shares, subsets
+from models.dayahead.features import features_of
+from models.dayahead.forecaster import build_history
+from models.dayahead.history import History, SeriesData
+from models.dayahead.lane import Lane
+from models.dayahead.predictors.outside import Outside
+from models.dayahead.settings import ForecastSettings
+from models.dayahead.weather import TEMPERATURES
+from models.errors import PremonnError
+from models.types import Floats, State
+
+CAUSES = ("temperature", "weather", "calendar", "level", "drivers", "events", "reconciliation", "other")
+# Between ordinary days this close, the season's own drift is left to the level.
+SAME_SEASON_DAYS = 28
+LARGEST_CHANGE = 30
+
+
+@dataclass(frozen=True)
+class Record:
+    """One issue as it was stored, in the tables of `Issued`, and the state that it left if that is kept."""
+
+    day: date
+    issue: Mapping
+    forecasts: pd.DataFrame
+    predictions: pd.DataFrame
+    weather: pd.DataFrame = field(default_factory=pd.DataFrame)
+    state: State | None = None
+
+
+@dataclass(frozen=True)
+class Effects:
+    """`table` has a row for each interval: reference, an effect_<cause> for each cause, and forecast.
+
+    Then come actual, and the miss (forecast less actual) as miss_weather plus miss_other, once they are
+    known. A supposed day has `issued` instead.
+    `weather` has (assumed or reference, variable) on the same rows.
+    """
+
+    table: pd.DataFrame
+    weather: pd.DataFrame
+    day: date
+    reference_day: date
+    holidays: dict[date, str]  # of those two
+    similar: pd.DataFrame
+    basis: str
+    temperature_change: float | None
+    notes: list[str]
+
+
+class Explainer:
+    """Asks each predictor, through its own interface, for the day under other weather, holidays and drivers.
+
+    Their answers are weighted as their predictions were. With `fits` false, none is fitted for the purpose.
+    """
+
+    def __init__(
+        self, settings: ForecastSettings, lane: Lane, data: SeriesData, record: Record, fits: bool = True
+    ) -> None:
+        self._settings, self._data, self._record, self._fits = settings, data, record, fits
+        self._history = history = build_history(settings, lane, data, record.day, record.day)
+        self._row = history.grid.row(record.day) + lane.ahead
+        self._issued = record.forecasts.set_index("timestamp").sort_index()
+        if self._issued["minutes"].iloc[0] != history.grid.step_minutes:
+            raise PremonnError(
+                f"{record.day} was forecast in steps of {self._issued['minutes'].iloc[0]} minutes: "
+                "set step_minutes back to explain it"
+            )
+        self._slots = self._issued["slot"].to_numpy()
+        self._load = history.grid.table(data.load)
+        self._assumed = scenarios.assumed_weather(
+            history, self._row, record.issue["weather"], dict(self._recorded_weather())
+        )
+        predictions = record.predictions.set_index("timestamp")
+        self._predicted = {
+            name: rows.reindex(self._issued.index) for name, rows in predictions.groupby("name")
+        }
+        self._weights = {
+            name: weight
+            for name, rows in self._predicted.items()
+            if (weight := rows["posterior"].where(rows["value"].notna(), 0).fillna(0).to_numpy()).any()
+        }
+        self._unasked: set[str] = set()
+
+    def explain(self, reference: date | None = None, temperature: float | None = None) -> Effects:
+        """Against `reference`, or the last comparable day. `temperature` supposes so many degrees more."""
+        history, other = self._history, self._reference_row(reference)
+        before, notes = self._reference_load(other)
+        causes, questions = self._questions(other)
+        assumed = self._assumed if temperature is None else self._warmer(temperature)
+        came = scenarios.with_coming(history, self._assumed, self._observed)
+        last = Question(history, came if temperature is None else assumed)
+        *changes, last_change = self._changes([*questions, last])
+        effects = self._effects(
+            other, before, shares(causes, dict(zip(subsets(causes), changes, strict=True)))
+        )
+        forecast = issued = self._issued["forecast"].to_numpy()
+        if temperature is None:
+            last_columns = self._miss(-last_change)
+        else:
+            forecast, last_columns = self._within_limits(issued + last_change), {"issued": issued}
+            effects["temperature"] = effects["temperature"] + forecast - issued
+        columns = {"reference": before} | {f"effect_{cause}": effects[cause] for cause in CAUSES}
+        table = pd.DataFrame(columns | {"forecast": forecast} | last_columns, self._issued.index)
+        days = [history.grid.day(each) for each in (self._row, other)]
+        return Effects(
+            table.tz_convert(self._settings.timezone),
+            self._weather_table(assumed, other).tz_convert(self._settings.timezone),
+            days[0],
+            days[1],
+            {day: name for day in days if (name := history.calendar.names.get(day.toordinal()))},
+            past_days.similar_days(history, self._row, assumed, self._load),
+            self._record.issue["weather"],
+            temperature,
+            [*filter(None, self._record.issue["notes"].split("; ")), *notes, *self._unasked_notes()],
+        )
+
+    def _recorded_weather(self) -> list[tuple[str, Floats]]:
+        used, found = self._record.weather, []
+        for name, rows in used.groupby("variable") if len(used) else ():
+            values = np.full(self._history.slots, np.nan)
+            values[self._issued.loc[rows["timestamp"], "slot"]] = rows["corrected"]
+            found.append((name, values))
+        return found
+
+    def _reference_row(self, chosen: date | None) -> int:
+        history, day = self._history, self._history.grid.day(self._row)
+        if chosen is None:
+            if (row := past_days.reference_row(history, self._row)) is None:
+                raise PremonnError(
+                    f"no day before {day} has its load stored, so there is none to compare with"
+                )
+            return row
+        known = past_days.known_rows(history, self._row)
+        if history.grid.row(chosen) not in known:
+            newest = f", such as {history.grid.day(known[0])}" if len(known) else ""
+            raise PremonnError(
+                f"the load of {chosen} was not there for the forecast of {day}: "
+                f"choose a reference day that was complete by then{newest}"
+            )
+        return history.grid.row(chosen)
+
+    def _reference_load(self, other: int) -> tuple[Floats, list[str]]:
+        """By the wall clock, so that a day of 23 or 25 hours has a value for each of its own."""
+        load, slots = self._load[other], np.arange(self._history.slots)
+        there = np.isfinite(load)
+        lacking = ~there & self._history.grid.exists.reshape(self._load.shape)[other]
+        hours = lacking[self._slots].sum() * 24 / len(slots)
+        notes = [f"{hours:g} hours of the reference day's load are missing, and were interpolated"]
+        return np.interp(self._slots, slots[there], load[there]), notes if hours else []
+
+    def _questions(self, other: int) -> tuple[list[str], list[Question]]:
+        """The causes in which the days differ, and for each subset the day with the other's for the rest."""
+        history, row = self._history, self._row
+        lent: dict[str, Windows] = {"temperature": {}, "weather": {}}
+        for key, window in scenarios.weather_of(history, other).items():
+            lent["temperature" if key[0] in TEMPERATURES else "weather"][key] = window
+        ordinary = features_of(history).ordinary_days[[row, other]].all() and row - other <= SAME_SEASON_DAYS
+        differs = {cause: bool(windows) for cause, windows in lent.items()} | {
+            "calendar": not ordinary,
+            "drivers": any(
+                (each.values[row] != each.values[other]).any() for each in history.drivers.values()
+            ),
+        }
+        causes = [cause for cause in differs if differs[cause]]
+
+        @cache
+        def altered(calendar: bool, drivers: bool) -> History:
+            if drivers:
+                return scenarios.with_drivers_of(altered(calendar, False), row, other)
+            return self._with_calendar_of(other) if calendar else history
+
+        questions = []
+        for theirs in (set(causes) - own for own in subsets(causes)):
+            borrowed = {key: each for cause in theirs & lent.keys() for key, each in lent[cause].items()}
+            weather = scenarios.with_coming(history, self._assumed, borrowed)
+            questions.append(Question(altered("calendar" in theirs, "drivers" in theirs), weather))
+        return causes, questions
+
+    def _changes(self, questions: list[Question]) -> Floats:
+        """[question, interval]: how far the combined forecast would move from its value as issued."""
+        total, roster = np.zeros((len(questions), len(self._slots))), self._settings.roster
+        asked, self._unasked = [Question(self._history, self._assumed), *questions], set(self._weights)
+        with threadpool_limits(1):
+            for name, predictor in roster.items():
+                if name not in self._weights or isinstance(predictor, Outside):
+                    continue
+                found = answers(name, predictor, self._record.state, self._row, asked, self._fits)
+                if found is not None:
+                    total += self._weights[name] * (found[1:] - found[0])[:, self._slots]
+                    self._unasked.remove(name)
+        return total
+
+    def _effects(self, other: int, before: Floats, direct: dict[str, Floats]) -> dict[str, Floats]:
+        recent = RecentLoad(self._history, self._row)
+        effects = dict.fromkeys(CAUSES, np.zeros(len(before))) | direct
+        asked = 1 - sum(self._weights[name] for name in self._unasked)
+        weekday = recent.weekday_effect(other)[self._slots]
+        effects["calendar"] = effects["calendar"] + asked * weekday
+        effects |= self._after_combining()
+        # Nothing can be said of a predictor that was not asked.
+        for name in self._unasked:
+            own = np.nan_to_num(self._predicted[name]["value"].to_numpy() - before)
+            effects["other"] = effects["other"] + self._weights[name] * own
+        left = self._issued["forecast"].to_numpy() - before - sum(effects.values())
+        level = as_a_level(left, before)
+        effects["other"] = effects["other"] + left - level
+        own_heat = float(effects["temperature"].mean())
+        heat = recent.share_of_earlier_heat(other, self._assumed, own_heat, float(level.mean()))
+        effects["temperature"], effects["level"] = effects["temperature"] + heat * level, (1 - heat) * level
+        return effects
+
+    def _with_calendar_of(self, other: int) -> History:
+        own, settings = self._history, self._settings
+        calendar = scenarios.calendar_like(own, self._row, other)
+        known = settings.delay_minutes, settings.observed_weather_stands_in, settings.place
+        return History(self._data, own.grid, own.lane, calendar, *known).with_weather(own.weather)
+
+    def _after_combining(self) -> dict[str, Floats]:
+        forecast = self._issued["forecast"]
+        combined = self._predicted.get("unreconciled", {"value": forecast})["value"].fillna(forecast)
+        return {"reconciliation": (forecast - combined).to_numpy()}
+
+    def _warmer(self, degrees: float) -> Windows:
+        if not abs(degrees) <= LARGEST_CHANGE:
+            raise PremonnError(f"the temperature is a change in °C: give one within ±{LARGEST_CHANGE}")
+        if not self._history.weather.temperatures:
+            raise PremonnError("there is no temperature to change: add a weather source")
+        warmer = {key: self._assumed[key] + degrees for key in self._history.weather.temperatures}
+        return scenarios.with_coming(self._history, self._assumed, warmer)
+
+    def _within_limits(self, values: Floats) -> Floats:
+        forecast, issue = self._issued["forecast"].to_numpy(), self._record.issue
+        low, high = (np.nan if pd.isna(issue[each]) else issue[each] for each in ("minimum", "maximum"))
+        return np.fmin(np.fmax(values, np.minimum(low, forecast)), np.maximum(high, forecast))
+
+    def _miss(self, by_weather: Floats) -> dict[str, Floats]:
+        grid = self._history.grid
+        intervals = np.searchsorted(grid.starts, epoch_seconds(self._issued.index))
+        actual = grid.interval_means(self._data.load)[intervals]
+        miss = self._issued["forecast"].to_numpy() - actual
+        unobserved = bool(self._history.weather.variables) and not self._observed
+        by_weather = np.where(np.isnan(miss) | unobserved, np.nan, by_weather + 0.0)
+        return {"actual": actual, "miss": miss, "miss_weather": by_weather, "miss_other": miss - by_weather}
+
+    @cached_property
+    def _observed(self) -> Windows:
+        """The variables that have been observed for most of the day."""
+        variables = self._history.weather.variables
+        return {
+            key: window
+            for key, window in scenarios.weather_of(self._history, self._row).items()
+            if np.isfinite(variables[key].observed[self._row, self._slots]).mean() >= 0.5
+        }
+
+    def _weather_table(self, assumed: Windows, other: int) -> pd.DataFrame:
+        columns = {}
+        for day, windows in (("assumed", assumed), ("reference", scenarios.weather_of(self._history, other))):
+            for name in self._history.weather.names:
+                stations = [window[-1, self._slots] for key, window in windows.items() if key[0] == name]
+                columns[day, name] = mean_present(np.stack(stations), 0)
+        return pd.DataFrame(columns, self._issued.index)
+
+    def _unasked_notes(self) -> list[str]:
+        notes = []
+        for name in sorted(self._unasked):
+            predictor = self._settings.roster.get(name)
+            why = "could not be run again" if predictor else "is no longer in the settings"
+            why = "is somebody else's forecast" if isinstance(predictor, Outside) else why
+            notes.append(
+                f"{name}, with {self._weights[name].mean():.0%} of the weight, {why}: it is in 'other'"
+            )
+        return notes

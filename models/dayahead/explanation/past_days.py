@@ -1,0 +1,67 @@
+"""The earlier days that a forecast is compared with. All were complete at its issue."""
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import mean_present
+from models.calendar import DAYS_PER_YEAR
+from models.dayahead.explanation.scenarios import Windows
+from models.dayahead.features import features_of
+from models.dayahead.history import History
+from models.types import Flags, Floats, Ints
+
+RECENT_WEEKS = 8
+# In a day's distance, these count as much as an input that differs by its standard deviation.
+SEASON_DAYS, AGE_DAYS, OTHER_WEEKDAY = 150, 3000, 10
+
+
+def known_rows(history: History, row: int) -> Ints:
+    """Newest first, those that have most of their load."""
+    rows = np.arange(max(row - history.load.lag + 1, 0))[::-1]
+    return rows[np.isfinite(history.readings[rows][:, history.wanted]).mean(axis=1) >= 0.5]
+
+
+def _undisturbed(history: History) -> Flags:
+    return history.holes.values.mean(axis=1) <= 0.05
+
+
+def reference_row(history: History, row: int) -> int | None:
+    """The latest ordinary day of the same weekday, or failing that the nearest thing to one."""
+    rows, calendar = known_rows(history, row), history.calendar
+    wishes = (
+        row - rows <= 7 * RECENT_WEEKS,
+        ~calendar.holiday()[rows],
+        calendar.lived_weekday()[rows] == calendar.lived_weekday()[row],
+        _undisturbed(history)[rows],
+        features_of(history).ordinary_days[rows],
+    )
+    return int(rows[np.lexsort([~each for each in wishes[::-1]])[0]]) if len(rows) else None
+
+
+def similar_days(history: History, row: int, assumed: Windows, load: Floats, count: int = 3) -> pd.DataFrame:
+    """Days of the same kind, nearest in weather, drivers and season: their `peak`, `mean` and `warmest`."""
+    rows, calendar, wanted = known_rows(history, row), history.calendar, history.wanted
+    kind = np.where(calendar.holiday(), -1, calendar.kind_of_day())
+    for wish in (kind == kind[row], _undisturbed(history)):
+        rows = rows[wish[rows]] if wish[rows].any() else rows
+    apart = np.abs(calendar.day_of_year[rows] - calendar.day_of_year[row])
+    distance = (np.minimum(apart, DAYS_PER_YEAR - apart) / SEASON_DAYS) ** 2 + ((row - rows) / AGE_DAYS) ** 2
+    distance += (calendar.weekday[rows] != calendar.weekday[row]) / OTHER_WEEKDAY**2
+    weather = history.weather
+    inputs = [
+        (each.past.values[rows], assumed[key][-1], 1 / len(weather.of(key[0])))
+        for key, each in weather.variables.items()
+    ]
+    inputs += [(each.values[rows], each.values[row], 1.0) for each in history.drivers.values()]
+    for past, today, weight in inputs:
+        if np.isfinite(past).any() and np.isfinite(today).any() and (variance := np.nanvar(past)) > 0:
+            distance += weight * np.nan_to_num(mean_present((past - today) ** 2) / variance, nan=2.0)
+    rows = rows[np.argsort(distance, kind="stable")[:count]]
+    temperatures = [np.full((len(rows), history.slots), np.nan)]
+    temperatures += [weather.variables[key].past.values[rows] for key in weather.temperatures]
+    columns = {
+        "peak": np.fmax.reduce(load[rows][:, wanted], axis=1),
+        "mean": mean_present(load[rows][:, wanted]),
+        "warmest": np.fmax.reduce(mean_present(np.stack(temperatures), 0), axis=1),
+    }
+    return pd.DataFrame(columns, pd.Index([history.grid.day(each) for each in rows], name="day"))

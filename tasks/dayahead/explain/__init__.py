@@ -1,0 +1,1 @@
+"""Explains stored forecasts, in numbers and in words. It only reads."""

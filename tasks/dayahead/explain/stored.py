@@ -1,0 +1,60 @@
+"""Reads an issue, and all that it was made from."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from models.dayahead.explanation.explainer import Effects, Explainer, Record
+from models.dayahead.forecaster import first_needed_day
+from models.dayahead.history import SeriesData
+from models.dayahead.lane import Lane
+from models.errors import PremonnError
+from tasks.dayahead import inputs, store
+from tasks.dayahead.store import Selection, Track
+from tasks.settings.series import SeriesSettings
+from tasks.store.database import Database
+from tasks.store.inputs import unit_and_zone
+
+
+@dataclass(frozen=True)
+class StoredIssue:
+    """It holds no database, so that computing keeps no run waiting."""
+
+    series: SeriesSettings
+    lane: Lane
+    data: SeriesData
+    record: Record
+    unit: str | None
+
+    def explain(
+        self, reference: date | None = None, temperature: float | None = None, fits: bool = True
+    ) -> Effects:
+        return Explainer(self.series, self.lane, self.data, self.record, fits).explain(reference, temperature)
+
+
+def read_issue(
+    database: Database, series: SeriesSettings, label: str, day: date | None = None, lane: str | None = None
+) -> StoredIssue:
+    """The newest issue for the local `day`; without one, the latest run's."""
+    lanes = {each.name: each for each in series.lanes}
+    if lane and lane not in lanes:
+        raise PremonnError(f'there is no lane "{lane}": use {", ".join(lanes)}')
+    found = database.query("explain_issue", series=series.name, label=label, day=day, lane=lane)
+    if found.empty:
+        cure = f"`premonn backfill --start {day} --end {day}`" if day else "`premonn forecast`"
+        raise PremonnError(f'no forecast{f" for {day}" if day else ""} has the label "{label}": run {cure}')
+    issue = found.iloc[0].to_dict()
+    if issue["lane"] not in lanes:
+        raise PremonnError(
+            f'its lane "{issue["lane"]}" is no longer in the settings: set issue_time and the horizon back'
+        )
+    run_day, target = issue["day"].date(), issue["target_day"].date()
+    selection = Selection([series.name], run_day, run_day, label)
+    forecasts, predictions, weather = (
+        (rows := selection.read(database, query))[rows["lane"] == issue["lane"]]
+        for query in ("forecasts_select", "predictions_select", "issued_weather_select")
+    )
+    state = store.checkpoint(database, Track(series.name, label, issue["lane"]), run_day)
+    record = Record(run_day, issue, forecasts, predictions, weather, state)
+    data = inputs.series_data(database, series, first_needed_day(series, run_day), target + timedelta(days=1))
+    unit = series.unit or unit_and_zone(database, series.name)[0]
+    return StoredIssue(series, lanes[issue["lane"]], data, record, unit)

@@ -1,0 +1,180 @@
+"""An explanation in a few plain sentences."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from models.dayahead.explanation.explainer import CAUSES, Effects
+from tasks.reports.tables import amount
+
+TITLES = {
+    "temperature": "Temperature",
+    "weather": "Other weather",
+    "calendar": "Calendar",
+    "level": "Recent level",
+    "drivers": "Drivers",
+    "events": "Events",
+    "reconciliation": "Reconciliation",
+    "other": "Not assigned",
+}
+BASES = {
+    "observed": "observed weather stood in for a weather forecast",
+    "past": "the day's weather was estimated from the days before",
+}
+# An effect under this share of the load is not worth a line.
+NEGLIGIBLE = 0.0005
+
+
+class Wording:
+    def __init__(self, effects: Effects, unit: str | None) -> None:
+        self._effects, self._table, self._unit = effects, effects.table, f" {unit}" if unit else ""
+        self._peak = int(self._table["forecast"].argmax())
+        self._scale = float(self._table[["reference", "forecast"]].abs().mean().max())
+        # Percentages mean nothing for a load that touches zero.
+        self._in_percent = bool((self._table["reference"] > 0).all())
+
+    def text(self) -> str:
+        reasons = self.reasons()
+        lines = [self.headline(), *self.supposed(), self.verdict()]
+        if len(reasons):
+            table = pd.concat([reasons.columns.to_frame().T, reasons])
+            widths = table.map(len).max()
+            lines += [
+                f"  {a:{widths.iloc[0]}}  {b:>{widths.iloc[1]}}  {c:>{widths.iloc[2]}}  {d}".rstrip()
+                for a, b, c, d in table.itertuples(index=False)
+            ]
+        return "\n".join([*lines, *self.miss(), *self.similar(), *self.doubts()])
+
+    def headline(self) -> str:
+        table, effects = self._table, self._effects
+        own, theirs = table["forecast"], table["reference"]
+        return (
+            f"{self._day(effects.day)} averages {self._load(own.mean())}, "
+            f"{self._against(own.mean(), theirs.mean())} {self._day(effects.reference_day)}. "
+            f"It peaks at {self._load(own.max())} at {table.index[self._peak]:%H:%M}, "
+            f"{self._against(own.max(), theirs.max())} that day's peak."
+        )
+
+    def supposed(self) -> list[str]:
+        if (degrees := self._effects.temperature_change) is None:
+            return []
+        own, issued = self._table["forecast"], self._table["issued"]
+        return [
+            f"This supposes a day {abs(degrees):g} °C {'cooler' if degrees < 0 else 'warmer'}, and is not "
+            f"stored. Its peak is {self._against(own.max(), issued.max())} the {self._load(issued.max())} "
+            f"that was issued, and its mean {self._against(own.mean(), issued.mean())} the issued mean."
+        ]
+
+    def verdict(self) -> str:
+        causes = [cause for cause in self._causes() if cause != "other"]
+        if not causes:
+            return "No known cause makes a difference."
+        mean = self._table[f"effect_{causes[0]}"].mean()
+        change = f"{self._load(abs(mean))} {'more' if mean > 0 else 'less'} on average"
+        return f"The largest effect is that of {TITLES[causes[0]].lower()}: {change}."
+
+    def reasons(self) -> pd.DataFrame:
+        """As text, the largest first."""
+        rows = [
+            (
+                TITLES[cause],
+                self._signed(effect.mean()),
+                self._signed(effect.iloc[self._peak]),
+                self._detail(cause),
+            )
+            for cause in self._causes()
+            for effect in [self._table[f"effect_{cause}"]]
+        ]
+        return pd.DataFrame(rows, columns=["Cause", "On average", "At the peak", ""])
+
+    def miss(self) -> list[str]:
+        if "miss" not in self._table or self._table["miss"].isna().all():
+            return []
+        known = self._table.dropna(subset="miss")
+        miss, rest = known["miss"], known["miss_other"]
+        so_far = "So far the" if len(known) < len(self._table) else "The"
+        said = (
+            f"{so_far} forecast missed by {self._load(miss.abs().mean())} (MAE), and was {self._bias(miss)}."
+        )
+        if self._effects.basis == "observed":
+            said += " None of that is a weather forecast's doing."
+        elif rest.isna().all():
+            said += " The weather's part in that will be known once the day's weather is observed."
+        elif len(self._effects.weather.columns):
+            said += (
+                f" Errors in the assumed weather made it {self._bias(known['miss_weather'])}; with the "
+                f"weather that came, it would have missed by {self._load(rest.abs().mean())}."
+            )
+        return [said]
+
+    def similar(self) -> list[str]:
+        days = [
+            f"{day.Index:%a} {day.Index.day} {day.Index:%b %Y} (peak {self._load(day.peak)}"
+            + (f", up to {day.warmest:.0f} °C)" if np.isfinite(day.warmest) else ")")
+            for day in self._effects.similar.itertuples()
+        ]
+        return [f"The most similar past days: {', '.join(days)}."] if days else []
+
+    def doubts(self) -> list[str]:
+        basis = [BASES[self._effects.basis]] if self._effects.basis in BASES else []
+        if notes := [*basis, *self._effects.notes]:
+            return [f"Estimated or distrusted: {'; '.join(notes)}."]
+        return ["No input was estimated or distrusted."]
+
+    def _causes(self) -> list[str]:
+        sizes = {cause: self._table[f"effect_{cause}"].abs().mean() for cause in CAUSES}
+        felt = [cause for cause in CAUSES if sizes[cause] > NEGLIGIBLE * self._scale]
+        return sorted(felt, key=lambda cause: (cause == "other", -sizes[cause]))
+
+    def _detail(self, cause: str) -> str:
+        effects, weather = self._effects, self._effects.weather
+        if cause in ("temperature", "weather"):
+            return "; ".join(
+                f"{own.min():.0f} to {own.max():.0f} °C, against {theirs.min():.0f} to {theirs.max():.0f} °C"
+                if name == "temperature"
+                else f"{name} {amount(own.mean())}, against {amount(theirs.mean())}"
+                for name, own in weather["assumed"].items()
+                if name.startswith("temperature") == (cause == "temperature")
+                for theirs in [weather["reference"][name]]
+            )
+        if cause == "calendar":
+            own, theirs = (
+                self._holiday(day) or f"a {day:%A}" for day in (effects.day, effects.reference_day)
+            )
+            return f"{own}, against {theirs}" if own != theirs else "the holidays nearby, or the time of year"
+        return {
+            "level": "how high the load has run lately, weather and calendar aside",
+            "reconciliation": "so that the zones add up to their total",
+            "other": "differences in the day's shape",
+        }.get(cause, "")
+
+    def _day(self, day: date) -> str:
+        holiday = self._holiday(day)
+        return f"{day:%A} {day.day} {day:%B %Y}" + (f" ({holiday})" if holiday else "")
+
+    def _holiday(self, day: date) -> str | None:
+        """The user's own are named by their date."""
+        name = self._effects.holidays.get(day)
+        return "a holiday" if name == f"{day:%m-%d}" else name
+
+    def _load(self, value: float) -> str:
+        """To the precision of the load itself."""
+        decimals = max(0, 3 - int(np.floor(np.log10(self._scale or 1))))
+        return f"{round(value, decimals) + 0.0:,.{decimals}f}{self._unit}"
+
+    def _signed(self, value: float) -> str:
+        return (
+            f"+{self._load(value)}" if value > 0 and self._load(value) != self._load(0) else self._load(value)
+        )
+
+    def _against(self, value: float, other: float) -> str:
+        size = (
+            f"{abs(value / other - 1):.1%}"
+            if self._in_percent and other > 0
+            else self._load(abs(value - other))
+        )
+        return f"{size} {'above' if value >= other else 'below'}"
+
+    def _bias(self, miss: pd.Series) -> str:
+        return f"{self._load(abs(miss.mean()))} too {'high' if miss.mean() > 0 else 'low'} on average"
