@@ -18,7 +18,7 @@ def status(
 ) -> None:
     """Show each series' freshness, last forecast and recent error. Exits with 1 if a person is needed."""
     from tasks.dayahead.health import Check, examine
-    from tasks.reports.tables import amount
+    from tasks.reports.tables import aligned, amount
     from tasks.store.database import reading
 
     workspace, now = open_workspace(context), datetime.now(UTC)
@@ -47,9 +47,7 @@ def status(
             )
             for each in found
         ]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        for row in rows:
-            typer.echo("  ".join(map(str.ljust, row, widths)).rstrip())
+        typer.echo(aligned(rows))
         typer.echo("\n".join(f"Needs a person: {alert}" for alert in alerts) or "All is well.")
     if alerts:
         raise typer.Exit(1)

@@ -55,6 +55,8 @@ def _health(check: Check, facts: dict[str, Any], limits: OperationsSettings) -> 
     series, problems = check.series, {}
     day = facts["day"] and facts["day"].date()
     until = facts["read_until"] and facts["read_until"].tz_convert(series.timezone)
+    if series.retired_by(check.due):
+        return Health(series.name, until, day, "retired", facts["mape"], facts["mae"], [])
     if day != check.due:
         problems["forecast.missing"] = f"there is no forecast for {check.due}"
     elif facts["status"] != "ok":
@@ -62,7 +64,10 @@ def _health(check: Check, facts: dict[str, Any], limits: OperationsSettings) -> 
     if until is None:
         problems["data.stale"] = "no load has been read"
     elif check.moment - until > timedelta(hours=limits.stale_hours, minutes=series.delay_minutes):
-        problems["data.stale"] = f"the load is stale: its readings end at {until:%F %R}"
+        problems["data.stale"] = (
+            f"the load is stale: its readings end at {until:%F %R}. "
+            "If a series has ended or has a new name, use `premonn retire` or `premonn rename`"
+        )
     if (
         (facts["recent_days"] or 0) >= RECENT_DAYS_NEEDED
         and facts["usual_days"] >= USUAL_DAYS_NEEDED

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from itertools import zip_longest
 
 import pandas as pd
@@ -100,17 +100,21 @@ def _plan(
     workspace: Workspace, chosen: list[SeriesSettings], days: Days | None, now: datetime, outcome: Outcome
 ) -> list[Job]:
     jobs: list[Job] = []
-    untouched, label = [], outcome.label
+    untouched, retired, label = [], [], outcome.label
     with writing(workspace.database) as database:
         states.sweep(database)  # of labels that were removed since the last run
         newest = database.query("load_spans").set_index("series")["last"].to_dict()
         runs = store.issued_runs(database, [series.name for series in chosen], label)
         for series in chosen:
+            if series.retired_by(days[0] if days else series.due_day(now)):
+                retired.append((series.name, f"retired from {series.retired_on}"))
+                continue
             try:
                 if series.name not in newest:
                     raise PremonnError("no load has been read: check its load setting with `premonn ingest`")
                 last_reading = newest[series.name].tz_convert(series.timezone).date()
                 first, last = days or (planning.tonight(runs, series, label, last_reading, now),) * 2
+                last = min(last, (series.retired_on or date.max) - planning.DAY)
                 own = planning.plan(runs, series, label, (first, last), last_reading, now)
             except PremonnError as error:
                 outcome.fail(series.name, str(error))
@@ -122,6 +126,7 @@ def _plan(
         if label == PRODUCTION and (days is None or days[0] == days[1]):
             owed = [(job.series.name, job.first) for job in jobs]
             database.append("files_owed", pd.DataFrame(owed, columns=["series", "day"]))
+    outcome.summary.lines += grouped(retired)
     outcome.summary.lines += grouped(untouched)
     return jobs
 

@@ -1,15 +1,19 @@
 """Reconciles a family's held forecasts and issues them, each day in one transaction."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from models.clock import epoch_seconds
 from models.reconciliation import reconcile, sum_matrix
+from models.types import Flags, Floats
 from tasks.dayahead import store
 from tasks.dayahead.chunking import batches
 from tasks.dayahead.families import Family
 from tasks.dayahead.store import Days
+from tasks.ingest.parts import members
 from tasks.store.database import Database, reading, writing
 
 # Days times series in one transaction, which bounds its memory.
@@ -38,14 +42,17 @@ def _issue(database: Database, family: Family, label: str, due: pd.DataFrame) ->
     parts = ["forecast", "width", "minimum", "maximum"]
     wide = rows.pivot(index=INTERVAL, columns="series", values=parts)
     values, widths, *limits = (wide[name].reindex(columns=family.names).to_numpy() for name in parts)
-    sums = sum_matrix(family.names, family.totals)
-    shifts, kept = reconcile(values, widths, sums, *limits)
+    shifts, degraded, left_out = np.zeros(values.shape), *np.zeros((2, *values.shape), bool)
+    for own, sums in _sums(database, family, wide.index.get_level_values("timestamp")):
+        shifts[own], kept = reconcile(values[own], widths[own], sums, *(limit[own] for limit in limits))
+        degraded[own], left_out[own] = ~kept @ (sums < 0), ~kept @ (sums != 0)
     interval = wide.index.get_indexer(pd.MultiIndex.from_frame(rows[INTERVAL]))
     member = pd.Index(family.names).get_indexer(rows["series"])
     rows["shift"] = shifts[interval, member]
-    rows["degraded"] = (~kept @ (sums < 0))[interval, member]
-    left_out = (~kept @ (sums != 0))[interval, member]
-    rows["remark"] = np.where(left_out, "not reconciled, as a zone or total was not forecast with it", "")
+    rows["degraded"] = degraded[interval, member]
+    rows["remark"] = np.where(
+        left_out[interval, member], "not reconciled, as a zone or total was not forecast with it", ""
+    )
     remarks = rows.drop_duplicates(["series", "lane", "day"])
     database.query(
         "held_release",
@@ -53,3 +60,18 @@ def _issue(database: Database, family: Family, label: str, due: pd.DataFrame) ->
         remarks=remarks[["series", "label", "lane", "day", "degraded", "remark"]],
     )
     store.fill_actuals(database, rows)
+
+
+def _sums(database: Database, family: Family, times: pd.DatetimeIndex) -> Iterator[tuple[Flags, Floats]]:
+    """Stretches of `times`, each with the sums of the parts that count in it. A retired total has none."""
+    parts = members(database, family.totals)
+    parts = parts[~parts["spare"]]
+    parts = parts.assign(until=parts[["until", "total_until"]].min(axis=1))
+    edges = np.unique(epoch_seconds(pd.concat([parts["since"], parts["until"]]).dropna()))
+    stretch = np.searchsorted(edges, epoch_seconds(times), side="right")
+    for number, first in zip(*np.unique(stretch, return_index=True), strict=True):
+        counting = parts[~(parts["since"] > times[first]) & ~(parts["until"] <= times[first])]
+        yield (
+            stretch == number,
+            sum_matrix(family.names, counting.groupby("total")["series"].agg(list).to_dict()),
+        )

@@ -1,4 +1,4 @@
-"""Lets a series go on under its stored name when the reader has come to call it something else."""
+"""Lets a series go on under its stored name when its source or the reader calls it something else."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -20,19 +20,20 @@ class Aliases:
         self._file = database_file
         self._known: dict[tuple[str, str], str] = {}
         self._new: list[tuple[str, str, str]] = []
-        self._origins: dict[str, store.Origin] | None = None
+        self._origins: dict[str, store.Origin] = {}
         self.warnings: list[str] = []
 
+    def read(self, database: Database) -> None:
+        self._origins = store.stored_series(database)
+        self._known = {(row.site, row.key): row.series for row in database.query("aliases_read").itertuples()}
+
     def renamed(self, site: str, delivery: Delivery) -> Delivery:
-        if not delivery.former_keys or not self._file.exists():
+        if delivery.former_keys:
+            self._bind(
+                site, delivery, {name for name, origin in self._origins.items() if origin.site == site}
+            )
+        if not self._known or "key" not in delivery.frame:
             return delivery
-        if self._origins is None:
-            with reading(self._file) as database:
-                self._origins = store.stored_series(database)
-                self._known = {
-                    (row.site, row.key): row.series for row in database.query("aliases_read").itertuples()
-                }
-        self._bind(site, delivery, {name for name, origin in self._origins.items() if origin.site == site})
         keys = delivery.frame["key"]
         names = {key: self._known.get((site, key), key) for key in keys.unique()}
         return replace(delivery, frame=delivery.frame.assign(key=keys.map(names)))

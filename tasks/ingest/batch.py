@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,15 @@ from models.dayahead.drivers import NOTICE_DAYS
 from models.dayahead.weather import TEMPERATURES
 from models.errors import PremonnError
 from tasks.ingest import store, units
+from tasks.ingest.aftermath import follow_removal, joined
 from tasks.ingest.deliveries import Delivery
 from tasks.ingest.findings import Findings
-from tasks.ingest.load import by_key, screened, store_load
-from tasks.ingest.pulls import Marks, Pull
+from tasks.ingest.imports import Imports, merge, record_of, undone_key
+from tasks.ingest.load import as_rows, by_key, screened, store_load
+from tasks.ingest.misread import Rereading, was_read_otherwise
+from tasks.ingest.pulls import Mark, Marks, Pull
 from tasks.ingest.store import Origin
+from tasks.ingest.tables import LOAD, Table, table_of
 from tasks.ingest.vintages import stamped
 from tasks.ingest.weather_units import WeatherUnits
 from tasks.settings.feeds import Feed
@@ -41,6 +45,10 @@ class Batch:
         self.added: dict[str, Counter[str]] = defaultdict(Counter)
         self.warnings: list[str] = []
         self.weather_units = WeatherUnits(None)
+        self.earlier: Marks = {}  # how the sources stood before this run
+        self.delivered: set[str] = set()
+        self.now = datetime.now(UTC)
+        self.corrected: dict[tuple[str, str], Pull] = {}
         self._empty()
 
     def _empty(self) -> None:
@@ -50,6 +58,9 @@ class Batch:
         self._frames: dict[str, list[pd.DataFrame]] = defaultdict(list)
         self._holidays: dict[str, pd.DataFrame] = {}
         self._steps: dict[str, float] = {}
+        self._imports = Imports(self.warnings)
+        self._places: dict[str, list[int]] = defaultdict(list)
+        self._rereadings: list[Rereading] = []
 
     def must_store_before(self, pull: Pull, delivery: Delivery) -> bool:
         """When full, or when the step changes: only the store sorts out readings that overlap."""
@@ -59,33 +70,50 @@ class Batch:
 
     def add(self, pull: Pull, delivery: Delivery, known_at: datetime) -> None:
         """Takes all of the delivery, or raises and takes none."""
-        site, frame = pull.block.site, delivery.frame
+        key = site, _, item = pull.block.site, pull.channel, delivery.item
         if pull.role == "holidays":
-            self._holidays[site] = frame.assign(site=site)
-        elif len(frame) and pull.role == "load":
-            self._add_load(pull, delivery)
-        elif len(frame) and pull.role == "drivers":
-            rows = frame.rename(columns={"name": "station"}).astype({"station": "str"})
-            rows = rows[np.isfinite(rows["value"])].assign(site=site, variable=DRIVER)
-            # A feed's history is backdated as a file's is, or nothing could be learned from it.
-            self._frames[pull.role].append(stamped(rows, pull.block.timezone, known_at, False, NOTICE_DAYS))
-        elif len(frame):
-            frame = frame[np.isfinite(frame["value"])]
-            frame = (
-                self._outside(pull, delivery, frame)
-                if pull.role == "outside"
-                else self._weather(pull, delivery, frame)
-            )
-            if pull.role != "weather":
-                frame = stamped(frame, pull.block.timezone, known_at, isinstance(pull.source, Feed))
-            self._frames[pull.role].append(frame)
-        self.marks[site, pull.channel, delivery.item] = delivery.mark
-        self.rows += len(frame)
+            self._holidays[site] = delivery.frame.assign(site=site)
+        elif len(delivery.frame):
+            loads = self._loads_of(pull, delivery) if pull.role == "load" else {}
+            rows = None if pull.role == "load" else self._rows_of(pull, delivery, known_at)
+            misread = was_read_otherwise(pull, delivery, self.earlier)
+            again = key in self.earlier and not (misread or pull.forecasts or isinstance(pull.source, Feed))
+            place = self._imports.add(record_of(pull, delivery, self.now), again)
+            self.delivered.update(loads)
+            for name, parts in loads.items():
+                self._loads[name] += parts
+                self._places[name].append(place)
+            if rows is not None:
+                self._frames[pull.role].append(rows.assign(import_id=place))
+            if misread and (loads or (rows is not None and len(rows))):
+                rows = as_rows(loads) if rows is None else rows
+                self._rereadings.append(Rereading(pull, item, delivery.mark.fingerprint, rows, place))
+            if undone_key(*key) in self.earlier:
+                self.marks[undone_key(*key)] = Mark("")
+        self.marks[key] = delivery.mark
+        self.rows += len(delivery.frame)
 
-    def _add_load(self, pull: Pull, delivery: Delivery) -> None:
+    def as_stored(self, pull: Pull, delivery: Delivery) -> pd.DataFrame:
+        """The delivery's rows as their table would hold them."""
+        if pull.role == "load":
+            return as_rows(self._loads_of(pull, delivery))
+        return self._rows_of(pull, delivery, self.now)
+
+    def _rows_of(self, pull: Pull, delivery: Delivery, known_at: datetime) -> pd.DataFrame:
+        frame, timezone = delivery.frame[np.isfinite(delivery.frame["value"])], pull.block.timezone
+        if pull.role == "drivers":
+            rows = frame.rename(columns={"name": "station"}).astype({"station": "str"})
+            # A feed's history is backdated as a file's is, or nothing could be learned from it.
+            return stamped(
+                rows.assign(site=pull.block.site, variable=DRIVER), timezone, known_at, False, NOTICE_DAYS
+            )
+        rows = (self._outside if pull.role == "outside" else self._weather)(pull, delivery, frame)
+        return stamped(rows, timezone, known_at, isinstance(pull.source, Feed)) if pull.forecasts else rows
+
+    def _loads_of(self, pull: Pull, delivery: Delivery) -> dict[str, list[Readings]]:
         block, given = pull.block, units.power_unit(delivery.unit)
         source = pull.name_of(delivery.item)
-        taken = []
+        taken, loads = [], {}
         for key, load in by_key(delivery.frame):
             name = pull.series or key
             if name == block.total:
@@ -105,9 +133,10 @@ class Batch:
                 )
             load, found = screened(load, delivery.written)
             self.findings.add(name, "load", found)
-            self._loads[name].append(load)
+            loads[name] = [load]
             self.origins[name] = origin
         self._steps[block.site] = _step(delivery)
+        return {name: parts for name, parts in loads.items() if len(parts[0].start)}
 
     def _weather(self, pull: Pull, delivery: Delivery, frame: pd.DataFrame) -> pd.DataFrame:
         observed = pull.role == "weather"
@@ -135,8 +164,11 @@ class Batch:
     def surplus(self) -> list[list[str]]:
         """Groups of whole series to store ahead, since DuckDB holds a transaction's rows in memory.
 
-        The marks go with the rest, so a file whose storing is cut short is read again.
+        The marks go with the rest, so a file whose storing is cut short is read again. What replaces
+        misread rows is stored with their withdrawal.
         """
+        if self._rereadings:
+            return []
         groups, rows = [list[str]()], 0
         for name, parts in self._loads.items():
             if rows >= FULL_ROWS:
@@ -146,18 +178,41 @@ class Batch:
         return groups[:-1]
 
     def store_series(self, database: Database, names: list[str]) -> None:
+        self._imports.open(database)
         store.set_origins(database, {name: self.origins[name] for name in names})
-        self.added["load"] += store_load(
-            database, {name: self._loads.pop(name) for name in names}, self.findings
-        )
+        loads = {name: self._loads.pop(name) for name in names}
+        self.added["load"] += store_load(database, loads, self.findings, self._imports, self._places)
+
+    def _withdraw_misread(self, database: Database) -> dict[Table, list[pd.DataFrame]]:
+        withdrawn = defaultdict(list)
+        for each in self._rereadings:
+            spans, warnings = each.withdraw(database, self._imports.numbers[each.place], self.earlier)
+            self.warnings += warnings
+            if len(spans):
+                withdrawn[table_of(each.pull.role)].append(spans)
+                self.corrected[each.pull.block.site, each.pull.channel] = each.pull
+        return withdrawn
 
     def store(self, database: Database) -> None:
-        self.store_series(database, list(self._loads))
+        self._imports.open(database)
         self.weather_units.store(database)
+        withdrawn = self._withdraw_misread(database)
+        self.store_series(database, list(self._loads))
         for role, frames in self._frames.items():
             query, key = TABLES[role]
-            new = database.query(query, batch=pd.concat(frames).drop_duplicates(key, keep="last"))
+            rows = self._imports.numbered(pd.concat(frames).drop_duplicates([*key, "import_id"], keep="last"))
+            new = merge(
+                database, table_of(role), query, rows.assign(counts=~rows.duplicated(key, keep="last"))
+            )
+            if role == "weather":
+                self._imports.warn_of_blanks(database, table_of(role))
             self.added[role].update(dict(zip(new["owner"], new["readings"], strict=True)))
+        for table, spans in withdrawn.items():
+            follow_removal(database, table, joined(spans), self.findings)
+        if LOAD in withdrawn:
+            for name in database.query("series_drop_empty", spans=joined(withdrawn[LOAD]))["series"]:
+                del self.origins[name]
+        self._imports.close(database)
         for site, days in self._holidays.items():
             database.query("holidays_clear", site=site)
             database.append("own_holidays", days)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, time, timedelta
+from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -41,6 +42,22 @@ class Delivery:
     factors: dict[str, float] = field(default_factory=dict)
     # Part of a long history, and stored at once so that a run that is stopped loses none.
     urgent: bool = False
+    # Of the readings as they were read, whatever their series are called later.
+    digest: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.digest:
+            object.__setattr__(self, "digest", _digest(self.frame, self.unit))
+
+
+def _digest(frame: pd.DataFrame, unit: str | None) -> str:
+    digest = sha256(str(unit).encode())
+    for _, column in frame.items():
+        if column.dtype.kind in "fM":
+            digest.update((column.to_numpy() if column.dtype.kind == "f" else column.array.asi8).tobytes())
+        else:
+            digest.update(repr(column.unique().tolist()).encode())
+    return digest.hexdigest()[:16]
 
 
 # Read to learn a block's series, and kept by `Pull.reading` and item so that ingest need not read them again.
@@ -79,10 +96,17 @@ def _from_files(
                 continue
             ready = read_ahead.pop((pull.reading, str(path)), None)
             if ready is None or ready.mark != mark:
-                ready = _read(pull, path, item, mark, datetime.fromtimestamp(path.stat().st_mtime, UTC))
+                ready = read_file(root, pull, item)
             yield ready
         except (PremonnError, OSError) as error:
             yield PremonnError(str(error))
+
+
+def read_file(root: Path, pull: Pull, item: str) -> Delivery:
+    path = root / item
+    return _read(
+        pull, path, item, Mark(pull.fingerprint(path)), datetime.fromtimestamp(path.stat().st_mtime, UTC)
+    )
 
 
 def _read(pull: Pull, path: Path, item: str, mark: Mark, written: datetime) -> Delivery:
@@ -97,7 +121,10 @@ def _read(pull: Pull, path: Path, item: str, mark: Mark, written: datetime) -> D
             path, source, timezone, all_keys=pull.series is None, forecast=pull.role == "outside"
         )
     if parsed.frame.empty:
-        raise PremonnError(f"{path} holds no readings: export it again, or remove it")
+        raise PremonnError(
+            f"{path} holds no readings: export it again, or remove it. "
+            "`premonn undo FILE` takes back what a file gave before"
+        )
     if pull.series is None and (parsed.frame["key"] == "").any():
         raise PremonnError(f"{path} does not name its series: add a column that does, or remove all_series")
     notes, lost = parsed.notes + clock_doubts(parsed, source, timezone), losses(parsed.accounts)

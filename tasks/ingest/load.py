@@ -1,7 +1,7 @@
 """Stores load readings, and checks the stretches that changed."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 
 import numpy as np
@@ -10,7 +10,10 @@ import pandas as pd
 from models import quality
 from models.clock import Readings, epoch_seconds, utc_stamps
 from models.quality import Finding
+from models.types import Flags, Floats, Ints
 from tasks.ingest.findings import Findings
+from tasks.ingest.imports import Imports, merge
+from tasks.ingest.tables import LOAD
 from tasks.store.database import Database
 from tasks.store.inputs import load_within
 
@@ -51,40 +54,47 @@ def screened(load: Readings, written: datetime) -> tuple[Readings, list[Finding]
     return load, found
 
 
-def store_load(database: Database, loads: dict[str, list[Readings]], findings: Findings) -> Counter[str]:
-    """Each series' deliveries are in the order they came. Counts the readings that were new or corrected."""
+def store_load(
+    database: Database,
+    loads: dict[str, list[Readings]],
+    findings: Findings,
+    imports: Imports | None = None,
+    places: Mapping[str, list[int]] | None = None,
+) -> Counter[str]:
+    """Each series' deliveries are in the order they came, and from these `places` among the `imports`.
+
+    Counts the readings that were new or corrected.
+    """
     added: Counter[str] = Counter()
-    for batch in _slices(loads):
-        spans = database.query("load_merge", batch=batch)
+    whole = all(sum(len(part.start) for part in parts) <= SLICE_ROWS for parts in loads.values())
+    for batch in _slices(loads, places or {}):
+        rows = imports.numbered(batch) if imports else batch.drop(columns="import_id")
+        spans = merge(database, LOAD, "load_merge", rows)
+        if imports and whole:
+            imports.warn_of_blanks(database, LOAD)
         if len(spans):
             database.query("actuals_refresh", spans=spans)
             database.query("findings_clear", spans=spans)
-            for first in range(0, len(spans), SERIES_PER_CHECK):
-                _check(database, spans.iloc[first : first + SERIES_PER_CHECK], findings)
+            check_spans(database, spans, findings)
             added.update(dict(zip(spans["series"], spans["readings"], strict=True)))
     return added
 
 
-def _slices(loads: dict[str, list[Readings]]) -> Iterator[pd.DataFrame]:
+def as_rows(loads: dict[str, list[Readings]]) -> pd.DataFrame:
+    return pd.concat(_slices(loads, {}), ignore_index=True)
+
+
+def _slices(loads: dict[str, list[Readings]], places: Mapping[str, list[int]]) -> Iterator[pd.DataFrame]:
     names, waiting, rows = list(loads), [], 0
-    for code, parts in enumerate(loads.values()):
-        start, seconds, value = (
-            np.concatenate([getattr(p, n) for p in parts]) for n in ("start", "seconds", "value")
-        )
-        order = np.argsort(start, kind="stable")
-        counts = np.diff(start[order], append=np.iinfo(np.int64).max) != 0
+    for code, (name, parts) in enumerate(loads.items()):
+        columns = [np.concatenate([getattr(p, n) for p in parts]) for n in ("start", "seconds", "value")]
+        columns.append(np.repeat(places.get(name, [0] * len(parts)), [len(part.start) for part in parts]))
+        order = np.argsort(columns[0], kind="stable")
+        start, seconds, value, place = (column[order] for column in columns)
+        columns = [np.full(len(start), code), start, seconds, value, _counting(start, seconds, value), place]
         for first in range(0, len(order), SLICE_ROWS):
-            own = order[first : first + SLICE_ROWS]
-            waiting.append(
-                (
-                    np.full(len(own), code),
-                    start[own],
-                    seconds[own],
-                    value[own],
-                    counts[first : first + SLICE_ROWS],
-                )
-            )
-            rows += len(own)
+            waiting.append([column[first : first + SLICE_ROWS] for column in columns])
+            rows += len(waiting[-1][0])
             if rows >= SLICE_ROWS:
                 yield _frame(names, waiting)
                 waiting, rows = [], 0
@@ -92,10 +102,27 @@ def _slices(loads: dict[str, list[Readings]]) -> Iterator[pd.DataFrame]:
         yield _frame(names, waiting)
 
 
+def _counting(start: Ints, seconds: Ints, value: Floats) -> Flags:
+    """For each time the last reading counts, in the name of the first delivery that it only repeats."""
+    last = np.diff(start, append=np.iinfo(np.int64).max) != 0
+    if last.all():
+        return last
+    begins = np.append(True, last[:-1] | (np.diff(seconds) != 0) | (np.diff(value) != 0))
+    run = np.cumsum(begins)
+    return begins & np.isin(run, run[last])
+
+
 def _frame(names: list[str], pieces: list) -> pd.DataFrame:
-    code, start, seconds, value, counts = map(np.concatenate, zip(*pieces, strict=True))
+    code, start, seconds, value, counts, place = map(np.concatenate, zip(*pieces, strict=True))
     columns = {"series": pd.array(names, dtype="str").take(code), "timestamp": utc_stamps(start)}
-    return pd.DataFrame(columns | {"minutes": seconds / 60, "value": value, "counts": counts})
+    return pd.DataFrame(
+        columns | {"minutes": seconds / 60, "value": value, "counts": counts, "import_id": place}
+    )
+
+
+def check_spans(database: Database, spans: pd.DataFrame, findings: Findings) -> None:
+    for first in range(0, len(spans), SERIES_PER_CHECK):
+        _check(database, spans.iloc[first : first + SERIES_PER_CHECK], findings)
 
 
 def _check(database: Database, spans: pd.DataFrame, findings: Findings) -> None:

@@ -1,7 +1,7 @@
 """What a block of the settings asks to be pulled."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cached_property
 from hashlib import sha256
 from math import ceil
@@ -41,6 +41,11 @@ class Pull:
     @property
     def channel(self) -> str:
         return f"outside {self.predictor} {self.series or ''}" if self.role == "outside" else self.role
+
+    @property
+    def forecasts(self) -> bool:
+        """Whether its rows are kept as vintages."""
+        return self.role in ("weather_forecast", "outside", "drivers")
 
     @property
     def label(self) -> str:
@@ -102,11 +107,11 @@ def pulls_of(block: SeriesSettings) -> list[Pull]:
 def blocks_behind(
     declared: dict[str, SeriesSettings], known: dict[str, SeriesSettings], chosen: list[SeriesSettings]
 ) -> list[SeriesSettings]:
-    """The blocks of the chosen series, and of the series that they sum."""
-    found, waiting = {}, list(chosen)
+    """The blocks of the chosen series, and of the series that they sum. Retired ones need none."""
+    found, waiting, today = {}, list(chosen), datetime.now(UTC)
     while waiting:
         series = waiting.pop()
-        if series.name not in found:
+        if series.name not in found and not series.retired_by(series.due_day(today)):
             found[series.name] = series
             waiting += [known[name] for name in series.sum_of if name in known]
     blocks = {s.site: declared[s.site] if s.all_series else s for s in reversed(found.values())}

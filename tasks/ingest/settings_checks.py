@@ -25,7 +25,7 @@ def register(database: Database, members: list[SeriesSettings]) -> list[str]:
         if origin.unit and power_unit(series.unit) not in ("", origin.unit):
             warnings.append(
                 f'{series.site}: unit is "{series.unit}", but the load is stored in {origin.unit}: '
-                "set it back, or start a series under a new name"
+                "set it back, or if that name was wrong, give the load source the right unit too"
             )
     store.set_origins(database, changed)
     return warnings

@@ -2,6 +2,7 @@
 
 from models.errors import PremonnError
 from tasks.ingest.pulls import Pull, blocks_behind, pulls_of
+from tasks.ingest.store import stored_series
 from tasks.ingest.workspace import Workspace
 from tasks.settings.feeds import Feed
 from tasks.settings.series import SeriesSettings
@@ -12,7 +13,7 @@ from tasks.store.database import reading
 
 def check_sources(workspace: Workspace, chosen: list[SeriesSettings]) -> None:
     """Raise for a missing file or secret, unless some chosen series has stored load to forecast from."""
-    for block in blocks_behind(workspace.declared.series, workspace.settings.series, chosen):
+    for block in blocks_behind(workspace.blocks, workspace.settings.series, chosen):
         for pull in pulls_of(block):
             try:
                 _check(workspace, pull)
@@ -37,5 +38,5 @@ def _any_stored(workspace: Workspace, chosen: list[SeriesSettings]) -> bool:
     if not workspace.database.exists():
         return False
     with reading(workspace.database) as database:
-        stored = set(database.query("load_spans")["series"])
+        stored = set(database.query("series_registered")["series"]) | stored_series(database).keys()
     return any(series.name in stored for series in chosen)

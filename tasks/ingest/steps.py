@@ -21,7 +21,7 @@ def ingest_sources(
 ) -> Summary:
     """A source that fails stores nothing and stops no other. `as_of` and `day` are a forecast run's."""
     known = workspace.settings.series
-    blocks = blocks_behind(workspace.declared.series, known, chosen)
+    blocks = blocks_behind(workspace.blocks, known, chosen)
     members: dict[str, list[SeriesSettings]] = defaultdict(list)
     for series in known.values():
         members[series.site].append(series)

@@ -9,36 +9,50 @@ from tasks.dayahead.families import families
 from tasks.dayahead.issue import Outcome
 from tasks.dayahead.publish import write_dispatch_files
 from tasks.dayahead.store import Days
+from tasks.dayahead.tracking.load_curves import post_load_curves
 from tasks.ingest.workspace import Workspace
+from tasks.operations.mending import Request, mend
+from tasks.operations.runs import Run, move_runs
 from tasks.runtime.lock import run_lock
 from tasks.runtime.wording import grouped
 from tasks.settings.labels import PRODUCTION
 from tasks.settings.workspace import file_name
-from tasks.store.database import require, writing
+from tasks.store.database import Database, require, writing
 
 
-def promote_label(workspace: Workspace, names: list[str], label: str) -> list[str]:
+def promote_label(
+    workspace: Workspace, names: list[str], label: str, request: Request | None = None
+) -> list[str]:
     """The label's days and state become production's. What they replace stays, under a label of its own."""
     archive = f"replaced-{datetime.now(UTC):%Y%m%dT%H%M%S%f}"[:-3]
+    request, files = request or Request(f"promote {label}"), dict[str, Days]()
     _check_replay(workspace, label)
+
+    def promote(database: Database) -> list[str]:
+        ends = database.query("labels_last_days", series=_with_sums(workspace, names), label=label)
+        _check_complete(ends, label)
+        moves = ends[["series"]].assign(label=label, archive=archive)
+        moved = list(database.query("label_promote", moves=moves).itertuples())
+        for row in moved:
+            files[row.series] = _filed_days(workspace, row.series, row.first.date(), row.last.date())
+        # Should this process die before they are written, the next night writes them.
+        owed = [(name, first) for name, (first, _) in files.items()]
+        database.append("files_owed", pd.DataFrame(owed, columns=["series", "day"]))
+        issued = ends.loc[ends["production"].notna(), "series"]
+        move_runs(database, {Run(name, PRODUCTION): Run(name, archive) for name in issued})
+        database.query("curves_untrack", moves=moves)
+        return [
+            *grouped((row.series, f'{row.days:,} days of "{label}" are now production') for row in moved),
+            f'The days they replaced have the label "{archive}". '
+            "Keep the replay's settings in premonn.toml.",
+        ]
+
     with run_lock(workspace), run_lock(workspace, label):
-        with writing(workspace.database) as database:
-            ends = database.query("labels_last_days", series=_with_sums(workspace, names), label=label)
-            _check_complete(ends, label)
-            moves = ends[["series"]].assign(label=label, archive=archive)
-            moved = list(database.query("label_promote", moves=moves).itertuples())
-            files = {
-                row.series: _filed_days(workspace, row.series, row.first.date(), row.last.date())
-                for row in moved
-            }
-            # Should this process die before they are written, the next night writes them.
-            owed = [(name, first) for name, (first, _) in files.items()]
-            database.append("files_owed", pd.DataFrame(owed, columns=["series", "day"]))
+        lines = mend(workspace, request, promote, deletes=False)
+        if request.dry_run:
+            return lines
         written = write_dispatch_files.fn(workspace, Outcome(PRODUCTION, files))
-    lines = [
-        *grouped((row.series, f'{row.days:,} days of "{label}" are now production') for row in moved),
-        f'The days they replaced have the label "{archive}". Keep the replay\'s settings in premonn.toml.',
-    ]
+        post_load_curves.fn(workspace, Outcome(PRODUCTION, files))
     if written.failures:
         raise PremonnError("\n".join(written.failures + lines))
     return [*lines, f"The dispatcher's files in {workspace.output / 'forecasts'} were rewritten."]

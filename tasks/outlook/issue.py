@@ -1,6 +1,6 @@
 """Issues outlooks, and scores the earlier ones."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from re import sub
 
 import pandas as pd
@@ -37,6 +37,9 @@ def issue_outlooks(
             f'[outlook.peaks] capacity names "{min(unknown)}", which is no series: correct it'
         )
     for series in chosen:
+        if series.retired_by(day + timedelta(days=1) if day else series.due_day(now)):
+            summary.lines.append(f"{series.name}: retired from {series.retired_on}")
+            continue
         tracks = [Track(series.name, label, each) for each in HORIZONS if kind in (each, "both")]
         unsuited = []
         for track in tracks:

@@ -1,5 +1,6 @@
 """Writes tables for people and their spreadsheets."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from uuid import uuid4
 
@@ -30,3 +31,9 @@ def write_whole(path: Path, content: str | bytes) -> None:
 def amount(value: float) -> str:
     """Four significant digits or more, in any unit."""
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """Rows of text as columns for a terminal."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

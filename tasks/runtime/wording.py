@@ -16,12 +16,12 @@ def grouped(messages: Iterable[tuple[str, str]]) -> list[str]:
     for name, text in pairs:
         names[text].append(name)
     commonest = sorted(names, key=lambda text: -len(names[text]))
-    lines = [f"{_some(names[text])}: {text}" for text in commonest[:MOST_LISTED]]
+    lines = [f"{some(names[text])}: {text}" for text in commonest[:MOST_LISTED]]
     if rest := [name for text in commonest[MOST_LISTED:] for name in names[text]]:
-        lines.append(f"{_some(rest)}: other messages; run again with --series to see one")
+        lines.append(f"{some(rest)}: other messages; run again with --series to see one")
     return lines
 
 
-def _some(names: list[str]) -> str:
+def some(names: list[str]) -> str:
     more = len(names) - MOST_NAMED
     return ", ".join(names[:MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")

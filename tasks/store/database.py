@@ -3,8 +3,9 @@
 import os
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from importlib.resources import files
@@ -42,11 +43,18 @@ class Database:
 
     def query(self, name: str, /, **arguments: Any) -> pd.DataFrame:
         """Run a named query. Data frames become tables of their name, and the rest `$parameters`."""
+        return self._run(_query(name), arguments)
+
+    def query_about(self, name: str, words: Mapping[str, str], /, **arguments: Any) -> pd.DataFrame:
+        """Run a query that serves several tables. Its `{words}` are SQL, and never a user's text."""
+        return self._run(_query(name).format_map(words), arguments)
+
+    def _run(self, script: str, arguments: dict[str, Any]) -> pd.DataFrame:
         tables = {key: value for key, value in arguments.items() if isinstance(value, pd.DataFrame)}
         for key, table in tables.items():
             self.connection.register(key, table)
         parameters = {key: value for key, value in arguments.items() if key not in tables}
-        result = self.connection.execute(_query(name), parameters).df()
+        result = self.connection.execute(script, parameters).df()
         for key in tables:
             self.connection.unregister(key)
         return result
@@ -54,6 +62,9 @@ class Database:
     def append(self, table: str, rows: pd.DataFrame) -> None:
         if len(rows):
             self.connection.append(table, rows, by_name=True)
+
+
+_transaction_on: ContextVar[tuple[Path, Database] | None] = ContextVar("transaction", default=None)
 
 
 @contextmanager
@@ -72,6 +83,10 @@ def writing(path: Path) -> Iterator[Database]:
 
 @contextmanager
 def reading(path: Path) -> Iterator[Database]:
+    """Within a transaction, that one: a second connection would wait for it."""
+    if (current := _transaction_on.get()) and current[0] == path:
+        yield current[1]
+        return
     require(path)
     with _open(path, read_only=True) as connection:
         if not schema.pending(connection, path):
@@ -103,7 +118,12 @@ def back_up(path: Path, target: Path) -> None:
 def _transaction(connection: duckdb.DuckDBPyConnection, path: Path) -> Iterator[Database]:
     schema.bring_up_to_date(connection, path)
     connection.begin()
-    yield Database(connection)
+    database = Database(connection)
+    token = _transaction_on.set((path, database))
+    try:
+        yield database
+    finally:
+        _transaction_on.reset(token)
     connection.commit()
 
 

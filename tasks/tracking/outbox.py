@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time
 from typing import NamedTuple
+from uuid import uuid4
 
 import pandas as pd
 
@@ -45,9 +46,33 @@ class Entry:
 
 
 def post(database: Database, entries: list[Entry]) -> None:
-    origin = provenance()
-    encoded = [plain_data.encode(vars(entry) | {"tags": origin | entry.tags}) for entry in entries]
+    origin, known = provenance(), identities(database)
+    encoded = []
+    for entry in entries:
+        tags = origin | entry.tags | ({"mlflow.runName": entry.run} if entry.run in known else {})
+        encoded.append(
+            plain_data.encode(vars(entry) | {"run": known.get(entry.run, entry.run), "tags": tags})
+        )
     database.append("outbox", pd.DataFrame({"entry": encoded}))
+
+
+def identities(database: Database) -> dict[str, str]:
+    """What MLflow knows a run by, for the names that have passed from one run to another."""
+    return dict(database.query("run_identities_read").to_numpy())
+
+
+def hand_over(database: Database, runs: dict[str, Entry]) -> None:
+    """Each run takes the name and tags of its entry, and its old name is free for a fresh run.
+
+    MLflow cannot delete a metric, so curves that no longer belong under a name go with their run.
+    """
+    known = identities(database)
+    rows = {name: uuid4().hex for name in runs} | {
+        entry.run: known.get(name, name) for name, entry in runs.items()
+    }
+    if rows:
+        database.query("run_identities_write", batch=pd.DataFrame(rows.items(), columns=["run", "identity"]))
+        post(database, list(runs.values()))
 
 
 def waiting(database: Database) -> list[tuple[Entry, list[int]]]:

@@ -9,5 +9,7 @@ DELETE FROM issues t USING limits l
 WHERE t.series = l.series AND t.label = 'production' AND t.day < l.forecasts_from;
 DELETE FROM checkpoints t USING limits l
 WHERE t.series = l.series AND t.label = 'production' AND t.day < l.forecasts_from;
+DELETE FROM outside_revisions t USING limits l WHERE t.series = l.series AND t."timestamp" < l.details_from;
+DELETE FROM weather_revisions WHERE "timestamp" < (SELECT min(details_from) FROM limits);
 DELETE FROM load_revisions t USING limits l WHERE t.series = l.series AND t."timestamp" < l.details_from;
 DELETE FROM state_words WHERE state_id NOT IN (SELECT state_id FROM checkpoints WHERE state_id IS NOT NULL);

@@ -1,6 +1,7 @@
 """Ranks series by their need of attention."""
 
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -48,8 +49,10 @@ def ranked(database: Database, chosen: list[SeriesSettings], label: str) -> list
     standings = [_standing(each, days.get(each.name)) for each in chosen]
     newest = max((each.day for each in standings if each.day), default=None)
     for each in standings:
+        if each.series.retired_by(newest.date() if newest else date.max):
+            each.status, each.reasons, each.urgency = "retired", [], -1
         # Series in different zones may be a day apart.
-        if each.day and (behind := (newest - each.day).days) > 1:
+        elif each.day and (behind := (newest - each.day).days) > 1:
             each.flag(f"{behind} days behind the other series", 8)
     return sorted(standings, key=lambda each: (-each.urgency, -np.nan_to_num(each.mape)))
 

@@ -22,6 +22,7 @@ from tasks.settings.series import SeriesSettings
 from tasks.settings.workspace import file_name
 from tasks.store.database import reading
 from tasks.tracking.client import create_run, existing_runs, experiment_id, open_client, tracking_lock
+from tasks.tracking.outbox import identities
 from tasks.tracking.provenance import code_version
 
 TOLERANCE = 1e-6
@@ -73,13 +74,13 @@ def _packed(workspace: Workspace, series: SeriesSettings, label: str) -> tuple[b
 def _upload(
     workspace: Workspace, packed: bytes, example: pd.DataFrame, name: str, alias: str, tags: dict[str, str]
 ) -> str:
+    title = run_name(tags["series"], tags["label"])
+    with reading(workspace.database) as database:
+        title = identities(database).get(title, title)
     with tracking_lock(workspace), TemporaryDirectory() as scratch:
         client = open_client(workspace)
         folder = _write_model(Path(scratch), packed, example)
-        experiment, title = (
-            experiment_id(client, workspace, EXPERIMENT),
-            run_name(tags["series"], tags["label"]),
-        )
+        experiment = experiment_id(client, workspace, EXPERIMENT)
         run = existing_runs(client, experiment, [title]).get(title) or create_run(client, experiment, title)
         if not client.search_registered_models(f"name = '{name}'"):
             client.create_registered_model(name, description="A series' predictors and their combiner.")

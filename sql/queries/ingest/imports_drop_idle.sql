@@ -1,0 +1,1 @@
+DELETE FROM imports WHERE import_id IN (FROM numbers) AND stored + replaced + repeated = 0;

@@ -1,0 +1,1 @@
+FROM imports ORDER BY imported_at NULLS FIRST, import_id;

@@ -1,0 +1,1 @@
+SELECT series FROM series;

@@ -1,0 +1,1 @@
+DELETE FROM total_parts WHERE total = $total AND list_contains($series, series);

@@ -1,0 +1,78 @@
+"""Which parts a total has, and from when to when each counts."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import datetime
+from shlex import quote
+
+import pandas as pd
+
+from tasks.ingest.aftermath import EVER
+from tasks.runtime.wording import some
+from tasks.settings.series import SeriesSettings
+from tasks.store.database import Database
+
+
+def load_ends(database: Database, names: Iterable[str]) -> pd.DataFrame:
+    """By series, the times (since, until) that its readings span, and its opening and closing values."""
+    wanted = pd.DataFrame({"series": list(names)}, dtype="str")
+    return database.query("load_ends", wanted=wanted).set_index("series")
+
+
+def members(database: Database, totals: Mapping[str, Sequence[str]]) -> pd.DataFrame:
+    """A row for each total and part. A likely rename has the `identity` of the part that it continues."""
+    pairs = [(total, part) for total, parts in totals.items() for part in parts]
+    found = database.query(
+        "total_members", parts=pd.DataFrame(pairs, columns=["total", "series"], dtype="str")
+    )
+    former = dict(found.loc[found["former"].notna(), ["series", "former"]].to_numpy())
+    identity = found["series"]
+    for _ in former:
+        identity = identity.replace(former)
+    return found.drop(columns="former").assign(identity=identity)
+
+
+def stored_parts(database: Database) -> dict[str, list[str]]:
+    return database.query("total_parts_read").groupby("total")["series"].agg(list).to_dict()
+
+
+def enrol(
+    database: Database, total: SeriesSettings, stored: Collection[str], summed_before: bool
+) -> tuple[datetime | None, list[str]]:
+    """Bring the record of its parts in line with the settings. `stored` are the series that have load.
+
+    Returns the time from which it has to be summed again, if any, and warnings.
+    """
+    found = total.all_series  # its parts are found in a source, and not named in sum_of
+    wanted = [name for name in total.sum_of if not found or name in stored]
+    rows = database.query("total_parts_read")
+    rows = rows[rows["total"] == total.name]
+    if rows.empty:
+        registered = set(database.query("series_registered")["series"])
+        first = [name for name in wanted if not (found and summed_before) or name in registered]
+        _add(database, total, dict.fromkeys(first))
+        rows = pd.DataFrame({"series": first, "ended": False})
+    dropped = sorted(set(rows.loc[~rows["ended"], "series"]) - set(wanted))
+    if dropped:
+        database.query("total_parts_drop", total=total.name, series=dropped)
+    again = EVER if dropped else None
+    if not (joining := set(wanted) - set(rows["series"])):
+        return again, []
+    ends = load_ends(database, [*joining, total.name])
+    since = ends["since"].drop(total.name, errors="ignore")
+    if since.empty or not found or total.name not in ends.index:
+        _add(database, total, since.to_dict())
+        return again or (since.min() if len(since) else None), []
+    end = ends.at[total.name, "until"]
+    _add(database, total, since.clip(lower=end).to_dict())
+    renamed = set(members(database, {total.name: wanted}).query("series != identity")["series"])
+    if not (earlier := sorted(set(since.index[since < end]) - renamed)):
+        return again, []
+    return again, [
+        f"{total.name}: its new part {some(earlier)} counts from {end:%F %R} UTC, and has earlier readings. "
+        f"To add those to the total's past, run `premonn resum {quote(total.name)}`"
+    ]
+
+
+def _add(database: Database, total: SeriesSettings, since: dict[str, datetime | None]) -> None:
+    rows = pd.DataFrame({"series": list(since), "since": pd.to_datetime(list(since.values()), utc=True)})
+    database.append("total_parts", rows.assign(site=total.site, total=total.name))
