@@ -11,17 +11,36 @@ LOG_KNEE = 0.5
 
 def mean_present(values: Floats, axis: int = -1) -> Floats:
     present = ~np.isnan(values)
+    if values.shape[axis] and present.all():
+        return np.asarray(values.sum(axis=axis) / values.shape[axis])
     count = present.sum(axis=axis)
     return np.where(count > 0, np.where(present, values, 0.0).sum(axis=axis) / np.maximum(count, 1), np.nan)
 
 
 def median_present(values: Floats) -> Floats:
     """The median along the last axis; many times quicker than nanmedian on short windows."""
+    if values.shape[-1] <= 7 and values.size > 10_000:
+        return _median_of_few(values)
     ordered = np.sort(values, axis=-1)
     count = (~np.isnan(values)).sum(axis=-1, keepdims=True)
     low = np.take_along_axis(ordered, np.maximum(count - 1, 0) // 2, axis=-1)
     high = np.take_along_axis(ordered, count // 2, axis=-1)
     return (low[..., 0] + high[..., 0]) / 2
+
+
+def _median_of_few(values: Floats) -> Floats:
+    """Sorts by comparing whole tables, where a sort for each window would be all overhead."""
+    ordered: list[Floats] = []
+    for table in np.moveaxis(values, -1, 0):
+        for place, lower in enumerate(ordered):
+            ordered[place], table = np.fmin(lower, table), np.maximum(lower, table)  # NaN goes last
+        ordered.append(table)
+    median = (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+    short = np.isnan(ordered[-1])
+    few = np.stack([each[short] for each in ordered])
+    count, each = (~np.isnan(few)).sum(axis=0), np.arange(few.shape[1])
+    median[short] = (few[np.maximum(count - 1, 0) // 2, each] + few[count // 2, each]) / 2
+    return median
 
 
 def previous_rows(values: Floats, count: int) -> Floats:
@@ -51,15 +70,17 @@ def softmax(scores: Floats) -> Floats:
     return odds / odds.sum(axis=-1, keepdims=True)
 
 
-def quantised(values: Floats) -> Floats:
+def quantised(values: Floats, out: Floats | None = None) -> Floats:
     """Round standardised values to a millionth.
 
     Iterative training magnifies rounding noise, so without this a change of unit would change the model.
     """
-    return np.round(values * 2.0**20) / 2.0**20
+    return np.multiply(np.rint(np.multiply(values, 2.0**20, out=out), out=out), 2.0**-20, out=out)
 
 
 def soft_log(ratio: Floats) -> Floats:
+    if not np.any(ratio < LOG_KNEE):
+        return np.log(ratio)
     return np.log(np.maximum(ratio, LOG_KNEE)) + np.minimum(ratio / LOG_KNEE - 1, 0)
 
 

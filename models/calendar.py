@@ -118,18 +118,26 @@ class Calendar:
 
     def holiday(self, offset: int = 0) -> Flags:
         """Whether the day `offset` days later is a holiday."""
-        return np.isin(self.ordinal + offset, self._holidays)
+        return self._marked(self._holidays, offset)
 
     def regional_share(self, offset: int = 0) -> Floats:
         """How much of the country has a holiday of its own on the working day `offset` days later."""
-        shares = [self._regional.get(day, 0.0) for day in (self.ordinal + offset).tolist()]
+        shares, first = np.zeros(len(self.ordinal)), int(self.ordinal[0]) + offset
+        for day, share in self._regional.items():
+            if 0 <= day - first < len(shares):
+                shares[day - first] = share
         return np.where(self.day_off(offset), 0.0, shares)
+
+    def _marked(self, ordinals: Ints, offset: int) -> Flags:
+        marked, rows = np.zeros(len(self.ordinal), dtype=bool), ordinals - self.ordinal[0] - offset
+        marked[rows[(rows >= 0) & (rows < len(marked))]] = True
+        return marked
 
     def day_off(self, offset: int = 0) -> Flags:
         return self.holiday(offset) | self.weekend(offset)
 
     def weekend(self, offset: int = 0) -> Flags:
-        return np.isin(self.ordinal + offset, self._weekend)
+        return self._marked(self._weekend, offset)
 
     def rest(self, offset: int = 0) -> Flags:
         """A holiday, or the week's day of rest."""
@@ -147,3 +155,13 @@ class Calendar:
     def bridge(self, offset: int = 0) -> Flags:
         """A lone working day between two days off."""
         return ~self.day_off(offset) & self.day_off(offset - 1) & self.day_off(offset + 1)
+
+
+@lru_cache(maxsize=4)
+def shared_calendar(week: Week, own_holidays: frozenset[date], first: date, last: date) -> Calendar:
+    """One object for all the series that have the same, so that what follows from it is worked out once."""
+    named = named_holidays(week.country, week.subdivision, own_holidays, first, last)
+    regional = None
+    if week.country and not week.subdivision:
+        regional = regional_holidays(week.country, years_around(first, last))
+    return Calendar(first, (last - first).days + 1, named, regional, week)

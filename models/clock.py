@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -78,6 +78,10 @@ class DayGrid:
 
     def summer_time(self) -> Floats:
         """One for each day whose noon is on summer time, else zero."""
+        return self._summer_time
+
+    @cached_property
+    def _summer_time(self) -> Floats:
         noons = (
             datetime.combine(self.day(row), time(12), ZoneInfo(self.timezone)) for row in range(self.days)
         )
@@ -92,6 +96,13 @@ class DayGrid:
         """The time-weighted mean in each real interval, whatever the readings' own step."""
         step, size = self.step_minutes * 60, len(self.starts)
         begin = readings.start - self.starts[0]
+        if (readings.seconds == step).all() and not (begin % step).any() and (np.diff(begin) > 0).all():
+            means, inside = (
+                np.full(size, np.nan),
+                (begin >= 0) & (begin < size * step) & np.isfinite(readings.value),
+            )
+            means[begin[inside] // step] = readings.value[inside]
+            return means
         end = begin + readings.seconds
         first = np.maximum(begin // step, 0)
         pieces = np.maximum(np.minimum(-(-end // step), size) - first, 0) * np.isfinite(readings.value)

@@ -4,13 +4,16 @@ The covariance is a Matérn 3/2 term and a linear term, each with a scale per in
 the time between days, for drift; and noise that depends on the kind of day. All outputs share it.
 """
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypedDict
 
 import numpy as np
-from scipy.linalg import block_diag, cholesky, lapack, solve_triangular
-from scipy.optimize import minimize
+from scipy.linalg import block_diag, cholesky, get_lapack_funcs, solve_triangular
 
-from models.arrays import fading_sums, previous_rows
+from models.arrays import fading_sums
+from models.calendar import DAYS_PER_YEAR
 from models.types import Flags, Floats, Ints
 
 DRIFT_DAYS = 6.0
@@ -26,6 +29,8 @@ SMALLEST_NOISE = 1e-4
 OUTPUTS = 3.0
 # In mean absolute errors, of a mean that fades at this rate a day.
 LARGEST_SURPRISE, SURPRISE_MEMORY, LASTING = 2.2, 0.98, 3.0
+# How much a new day tells is judged beside so many earlier days, which stand for the others too.
+NEIGHBOURS = 144
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,20 @@ class Days:
     def take(self, which: Ints | slice) -> "Days":
         return Days(self.inputs[which], self.number[which], self.traits[which])
 
+    @cached_property
+    def nearness(self) -> Floats:
+        """[day, day]: what is left of a drift. Tiny numbers would slow single precision down."""
+        left = np.exp(-np.abs(self.number - self.number[:, None]) / DRIFT_DAYS)
+        return np.where(left < 1e-15, 0, left).astype(self.inputs.dtype)
+
+
+class Solution(TypedDict):
+    """Of the first days. The other two parts let the next days be screened as these were."""
+
+    weights: Floats  # [day, output]
+    errors: Floats  # [output]: the fading sum of standardised absolute errors
+    surprises: Floats  # [2, output]: the last two absolute errors
+
 
 class Kernel:
     """`logs` holds the log Matérn scales, the log linear scales, and then as in `VARIANCES`."""
@@ -50,49 +69,60 @@ class Kernel:
 
     def parts(self, left: Days, right: Days) -> tuple[Floats, Floats, Floats]:
         """The Matérn term, its exponential factor, and the drift term."""
-        root = np.sqrt(self.curved)
-        a, b = left.inputs * root, right.inputs * root
-        distance = (-2 * a) @ b.T
-        distance += (a**2).sum(axis=1)[:, None]
-        distance += (b**2).sum(axis=1)
+        return *self.matern(self.placed(left), self.placed(right)), self._drift(left.number, right.number)
+
+    def placed(self, days: Days) -> Floats:
+        """The scaled inputs, then each day's squared length, so that one product gives all distances."""
+        points = days.inputs * np.sqrt(self.curved).astype(days.inputs.dtype)
+        return np.column_stack([points, np.einsum("ij,ij->i", points, points), np.ones_like(points[:, 0])])
+
+    def matern(self, left: Floats, right: Floats) -> tuple[Floats, Floats]:
+        distance = np.column_stack([-2 * left[:, :-2], left[:, -1], left[:, -2]]) @ right.T
         np.sqrt(np.maximum(distance, 0, out=distance), out=distance)
-        decay = np.exp(np.log(self.signal) - distance)
+        decay = np.exp(float(np.log(self.signal)) - distance)
         distance += 1
         distance *= decay
-        # exp(-|s - t|) is the smaller of two outer products, which is far cheaper.
-        s, t = (np.exp((days.number - left.number[0]) / DRIFT_DAYS) for days in (left, right))
-        drift = np.outer(self.drift * s, 1 / t)
-        return distance, decay, np.minimum(drift, np.outer(self.drift / s, t), out=drift)
+        return distance, decay
 
-    def between(self, left: Days, right: Days) -> Floats:
-        matern, _, drift = self.parts(left, right)
-        matern += drift
-        matern += (left.inputs * self.linear) @ right.inputs.T
-        return matern
+    def _drift(self, left: Ints, right: Ints) -> Floats:
+        # exp(-|s - t|) is the smaller of two outer products, which is far cheaper.
+        s, t = (np.exp((number - left[0]) / DRIFT_DAYS) for number in (left, right))
+        drift = np.outer(self.drift * s, 1 / t)
+        return np.minimum(drift, np.outer(self.drift / s, t), out=drift)
+
+    def between(self, left: Days, right: Days, placed: Floats | None = None) -> Floats:
+        """`placed` are the `right` days, if they have been."""
+        total = self.matern(self.placed(left), self.placed(right) if placed is None else placed)[0]
+        total += self._drift(left.number, right.number)
+        total += (left.inputs * self.linear) @ right.inputs.T
+        return total
 
     def noise_of(self, days: Days) -> Floats:
         return SMALLEST_NOISE + np.exp(days.traits @ self.noise)
 
-    def factor(self, days: Days) -> Floats:
+    def factor(self, days: Days, weights: Floats | float = 1.0) -> Floats:
         """The lower Cholesky factor. Strips of the lower triangle stay in the cache and halve the work."""
-        size = len(days.number)
+        size, placed = len(days.number), self.placed(days)
         upper = np.zeros((size, size))
-        for begin in range(0, size, 64):
-            strip = slice(begin, begin + 64)
-            upper[strip, begin:] = self.between(days.take(strip), days.take(slice(begin, None)))
-        upper[np.diag_indices(size)] += self.noise_of(days)
+        for begin in range(0, size, 128):
+            strip, rest = slice(begin, begin + 128), slice(begin, None)
+            upper[strip, rest] = self.between(days.take(strip), days.take(rest), placed[rest])
+        upper[np.diag_indices(size)] += self.noise_of(days) / weights
         return cholesky(upper.T, lower=True, overwrite_a=True, check_finite=False)
 
 
 def negative_log_evidence(logs: Floats, days: Days, targets: Floats) -> tuple[float, Floats]:
-    """Per output and up to a constant, with its gradient."""
+    """Per output and up to a constant, with its gradient, in the precision of the inputs."""
     kernel, inputs = Kernel(logs), days.inputs
-    matern, decay, drift = kernel.parts(days, days)
-    covariance = matern + drift + (inputs * kernel.linear) @ inputs.T
+    placed, straight = kernel.placed(days), inputs * np.sqrt(kernel.linear).astype(inputs.dtype)
+    matern, decay = kernel.matern(placed, placed)
+    covariance, drift = straight @ straight.T, float(kernel.drift) * days.nearness
+    covariance += matern
+    covariance += drift
     covariance[np.diag_indices(len(inputs))] += kernel.noise_of(days)
     factor = cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
     log_determinant = np.log(np.diag(factor)).sum()
-    half = lapack.dpotri(factor, lower=True, overwrite_c=True)[0]
+    half = get_lapack_funcs("potri", [factor])(factor, lower=True, overwrite_c=True)[0]
     inverse = half + half.T
     inverse[np.diag_indices(len(inputs))] /= 2
     solved = inverse @ targets
@@ -109,6 +139,8 @@ def negative_log_evidence(logs: Floats, days: Days, targets: Floats) -> tuple[fl
 
 def fit_scales(days: Days, targets: Floats, groups: Ints, evaluations: int, start: Floats | None) -> Floats:
     """The log scales of greatest evidence, under a prior that draws the inputs of a group together."""
+    from scipy.optimize import minimize  # slow to import, and few nights need it
+
     count = len(groups)
     member = np.eye(groups.max() + 1)[groups]
     prior = np.concatenate(
@@ -118,11 +150,19 @@ def fit_scales(days: Days, targets: Floats, groups: Ints, evaluations: int, star
     block = np.hstack([GROUP_PRIOR * member, INPUT_PRIOR * np.eye(count)])
     basis = block_diag(block, block, np.diag(VARIANCE_PRIOR))
 
+    rough = replace(days, inputs=days.inputs.astype(np.float32)), targets.astype(np.float32)
+
+    def evidence(logs: Floats) -> tuple[float, Floats]:
+        # Single precision takes half the time, and fails only on a load with next to no noise.
+        with suppress(np.linalg.LinAlgError):
+            return negative_log_evidence(logs, *rough)
+        return negative_log_evidence(logs, days, targets)
+
     def objective(point: Floats) -> tuple[float, Floats]:
-        value, gradient = negative_log_evidence(np.clip(prior + basis @ point, -25, 8), days, targets)
+        value, gradient = evidence(np.clip(prior + basis @ point, -25, 8))
         return OUTPUTS * value + float(point @ point) / 2, OUTPUTS * (basis.T @ gradient) + point
 
-    point = np.zeros(basis.shape[1]) if start is None else np.linalg.lstsq(basis, start - prior)[0]
+    point = basis.T @ np.linalg.solve(basis @ basis.T, (prior if start is None else start) - prior)
     found = minimize(objective, point, jac=True, method="L-BFGS-B", options={"maxfun": evaluations})
     return np.clip(prior + basis @ found.x, -25, 8)
 
@@ -130,33 +170,83 @@ def fit_scales(days: Days, targets: Floats, groups: Ints, evaluations: int, star
 def predict_in_sequence(
     logs: Floats, known: Days, targets: Floats, asked: Days, usable: Ints, ordinary: Flags | None = None
 ) -> Floats:
-    """Predict each asked day from only the first `usable` known days.
+    """Predict each asked day from only the first `usable` known days, exactly."""
+    counts, places = np.unique(usable, return_inverse=True)
+    between, solved = Kernel(logs).between(asked, known), solve(logs, known, targets, counts, ordinary)
+    return np.stack(
+        [row[: counts[at]] @ solved[at]["weights"] for row, at in zip(between, places, strict=True)]
+    )
 
-    A row of a Cholesky factor depends on earlier rows alone, so one factorisation gives every daily refit.
+
+def solve(logs: Floats, known: Days, targets: Floats, counts: Ints, ordinary: Flags | None) -> list[Solution]:
+    """For the first so many known days, in rising order.
+
+    A row of a Cholesky factor depends on earlier rows alone, so one factorisation serves all counts.
     An `ordinary` day that earlier ones did not foresee, such as an unlisted holiday, counts only in part.
     """
-    kernel = Kernel(logs)
-    factor, right = kernel.factor(known), np.hstack([kernel.between(asked, known).T, targets])
-    reach, whitened = np.split(
-        solve_triangular(factor, right, lower=True, check_finite=False), [len(usable)], axis=1
-    )
-    if ordinary is not None:
-        whitened = _winsorised(factor, targets, whitened, ordinary)
-    return (reach * (np.arange(len(targets))[:, None] < usable)).T @ whitened
+    days, outputs = slice(counts[-1]), targets.shape[1]
+    factor = Kernel(logs).factor(known.take(days))
+    nothing = Solution(weights=targets[:0], errors=np.zeros(outputs), surprises=np.zeros((2, outputs)))
+    whitened, errors, surprises = _whitened(factor, targets[days], ordinary, nothing)
+    each = np.hstack([whitened * (np.arange(len(whitened)) < count)[:, None] for count in counts])
+    weights = solve_triangular(factor, each, lower=True, trans="T", check_finite=False)
+    return [
+        Solution(weights=own[:count].copy(), errors=errors[count - 1], surprises=surprises[count : count + 2])
+        for count, own in zip(counts.tolist(), np.hsplit(weights, len(counts)), strict=True)
+    ]
 
 
-def _winsorised(factor: Floats, targets: Floats, whitened: Floats, ordinary: Flags) -> Floats:
-    """Whitened targets, once each is drawn to within a few recent errors of what earlier days predict."""
+def predict_after(
+    logs: Floats,
+    solution: Solution,
+    days: Days,
+    targets: Floats,
+    usable: Ints,
+    ordinary: Flags | None = None,
+) -> Floats:
+    """Predict the last of `days`, each from the first `usable` ones, of which `solution` covers most.
+
+    What the solution misses on the days after it is carried over by a process on those and on
+    `NEIGHBOURS` from the same time of each year. That is exact while the solution has no other days.
+    """
+    kernel, old, end = Kernel(logs), len(solution["weights"]), int(usable.max())
+    asked, new = len(days.number) - len(usable) + np.arange(len(usable)), end - old
+    between = kernel.between(days.take(np.r_[old:end, asked]), days.take(slice(end)))
+    expected = between[:, :old] @ solution["weights"]
+    if not new:
+        return expected
+    apart = np.abs((days.number[:old] - days.number[old] - 14 + 182) % DAYS_PER_YEAR - 182)
+    near = np.append(np.sort(np.argsort(apart, kind="stable")[:NEIGHBOURS]), np.arange(old, end))
+    factor = kernel.factor(days.take(near), np.where(near < old, np.clip(old / NEIGHBOURS, 1, 3), 1))
+    reach = solve_triangular(factor, between[new:, near].T, lower=True, check_finite=False)[-new:]
+    news = _whitened(factor[-new:, -new:], targets[old:end] - expected[:new], ordinary, solution)[0]
+    return expected[new:] + (reach * (np.arange(old, end)[:, None] < usable)).T @ news
+
+
+def _whitened(
+    factor: Floats, targets: Floats, ordinary: Flags | None, before: Solution
+) -> tuple[Floats, Floats, Floats]:
+    """Once each ordinary day is drawn to within a few recent errors of what earlier days predict.
+
+    Also each day's fading sum of errors, and the absolute errors from two days before the first.
+    """
     size, kept = np.diag(factor)[:, None], targets
-    count = np.cumsum(SURPRISE_MEMORY ** np.arange(len(size)))[:, None]
-    limit = LARGEST_SURPRISE * size * fading_sums(np.abs(whitened), SURPRISE_MEMORY) / count
-    limit[~ordinary] = np.inf
+    days = len(before["weights"]) + np.arange(len(size))
+    whitened = solve_triangular(factor, targets, lower=True, check_finite=False)
+    errors = fading_sums(np.abs(whitened), SURPRISE_MEMORY, before["errors"])
+    limit = (
+        LARGEST_SURPRISE
+        * size
+        * errors
+        * (1 - SURPRISE_MEMORY)
+        / (1 - SURPRISE_MEMORY ** (days[:, None] + 1))
+    )
+    limit[slice(None) if ordinary is None else ~ordinary[days]] = np.inf
     for _ in range(2):
         expected = kept - whitened * size
-        surprise = np.abs(targets - expected)
+        surprises = np.vstack([before["surprises"], np.abs(targets - expected)])
         # The third surprise in a row is a change.
-        lasting = np.nan_to_num(previous_rows(surprise, 2).min(axis=2))
-        allowed = np.maximum(limit, LASTING * lasting)
+        allowed = np.maximum(limit, LASTING * np.minimum(surprises[:-2], surprises[1:-1]))
         kept = expected + np.clip(targets - expected, -allowed, allowed)
         whitened = solve_triangular(factor, kept, lower=True, check_finite=False)
-    return whitened
+    return whitened, errors, surprises

@@ -9,7 +9,7 @@ import pandas as pd
 from threadpoolctl import ThreadpoolController
 
 from models.arrays import mean_present
-from models.calendar import Calendar, named_holidays, regional_holidays, years_around
+from models.calendar import shared_calendar
 from models.clock import day_grid, utc_stamps
 from models.combiner import QUANTILE_NAMES, RULES
 from models.dayahead.bounds import bounds
@@ -67,11 +67,7 @@ def build_history(
         first_reading = utc_stamps(data.load.start.min(keepdims=True))[0].date()
         begin = max(begin, min(first_reading, first) - timedelta(days=1))
     grid = day_grid(settings.timezone, begin, (end - begin).days + 1, settings.step_minutes)
-    holidays = named_holidays(settings.country, settings.subdivision, data.own_holidays, begin, end)
-    regional = None
-    if settings.country and not settings.subdivision:
-        regional = regional_holidays(settings.country, years_around(begin, end))
-    calendar = Calendar(begin, grid.days, holidays, regional, settings.week)
+    calendar = shared_calendar(settings.week, data.own_holidays, begin, end)
     return History(
         data,
         grid,
@@ -106,6 +102,8 @@ class Forecaster:
         self.rebuilt = self._changed(state) if state else None
         if self.rebuilt:
             state = None
+        if state and "turn" in state:
+            history.turn = state["turn"]  # the first readings may have left the history since
         # A new issue time or delay changes what predictors' inputs mean, but not what posteriors do.
         if state and state["gap"] != history.load.gap:
             self.rebuilt = "the issue time or delay"
@@ -125,7 +123,7 @@ class Forecaster:
         earliest = self._earliest_row(first)
         if state is None:
             rows = np.arange(max(self._row - settings.warmup_days, earliest), self._row)
-            self._combine(rows, history.weather.basis(rows))
+            self._combine(rows, history.weather.basis(rows), bounds(history, rows, *self._limits))
 
     def _changed(self, state: State) -> str | None:
         if state["layout"] != self._layout:
@@ -138,7 +136,8 @@ class Forecaster:
         return {
             "footprint": footprint(history, int(history.calendar.ordinal[0]) + self._row - history.load.lag),
             "layout": self._layout,
-            "gap": self._history.load.gap,
+            "gap": history.load.gap,
+            "turn": history.turn,
             "members": {name: member.state() for name, member in self._members.items()},
             "blind": {name: member.state() for name, member in self._blind.items()},
             "learner": self._learner.state(),
@@ -149,10 +148,11 @@ class Forecaster:
         """Issue the run days that are left up to and including `through`."""
         rows = np.arange(self._row, self._history.grid.row(through) + self._lane.ahead + 1)
         basis = self._history.weather.basis(rows)
-        predictions, naive, days = self._combine(rows, basis)
+        limits = bounds(self._history, rows, *self._limits)
+        predictions, naive, days = self._combine(rows, basis, limits)
         self._row += len(rows)
         tables = self._intervals(rows, predictions, naive, days)
-        return Issued(self._issues(rows, predictions, basis), *tables, findings(self._history, rows))
+        return Issued(self._issues(rows, predictions, basis, limits), *tables, findings(self._history, rows))
 
     def _earliest_row(self, first: date) -> int:
         """The first row with enough history behind it, which must not lie after the first run day."""
@@ -170,9 +170,11 @@ class Forecaster:
             f"and there are {found}; {cure}"
         )
 
-    def _combine(self, rows: Ints, basis: Ints) -> tuple[dict[str, Predictions], Floats, list[Combination]]:
+    def _combine(
+        self, rows: Ints, basis: Ints, limits: tuple[Floats, Floats]
+    ) -> tuple[dict[str, Predictions], Floats, list[Combination]]:
         history, wanted = self._history, self._history.wanted
-        low, high = (each[:, None] for each in bounds(history, rows, *self._limits))
+        low, high = (each[:, None] for each in limits)
         naive = last_week(Timeline(history.load.values * history.factors, history.load.gap), rows)
         naive = naive[:, wanted].clip(low, high)
         predictions = {name: Predictions.none(len(rows), history) for name in self._members}
@@ -213,7 +215,9 @@ class Forecaster:
         for name, flags in on_duty.items():
             run(name, places[~flags & unserved])
 
-    def _issues(self, rows: Ints, predictions: dict[str, Predictions], basis: Ints) -> pd.DataFrame:
+    def _issues(
+        self, rows: Ints, predictions: dict[str, Predictions], basis: Ints, limits: tuple[Floats, Floats]
+    ) -> pd.DataFrame:
         history = self._history
         looks_ahead = bool(self._blind)
         if not looks_ahead:
@@ -240,7 +244,8 @@ class Forecaster:
             "weather": [Basis(each).name.lower() for each in basis],
             "notes": notes,
             "late_minutes": history.late(rows) * history.grid.step_minutes,
-            **dict(zip(("minimum", "maximum"), bounds(history, rows, *self._limits), strict=True)),
+            "minimum": limits[0],
+            "maximum": limits[1],
         })  # fmt: skip
 
     def _intervals(

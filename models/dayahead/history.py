@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 
@@ -15,11 +16,12 @@ from models.clock import DayGrid, Readings
 from models.dayahead.drivers import CLEAR_SKY, Driver, clear_sky
 from models.dayahead.lane import Lane
 from models.dayahead.screening import suspect
+from models.dayahead.shared import Given, day_allowances, issue_times, shared_weather
 from models.dayahead.timeline import Timeline
-from models.dayahead.trust.disturbances import Disturbance, allowances, disturbances
+from models.dayahead.trust.disturbances import Disturbance, disturbances
 from models.dayahead.trust.expected_steps import surprises
 from models.dayahead.trust.level import confirmed, level_factors
-from models.dayahead.weather import TEMPERATURES, Variable, Weather, WeatherKey, forecast_lately
+from models.dayahead.weather import Weather, WeatherKey
 from models.types import Flags, Floats, Ints
 
 # No predictor trains on older days, which keeps a night's cost level as the years pass.
@@ -28,6 +30,8 @@ TRAINING_DAYS = 1500
 HISTORY_DAYS = TRAINING_DAYS + 330
 # After a longer silence, the usual profile says as much as the last readings.
 LONGEST_DELAY_DAYS = 7
+# A multiple of the usual days between refits.
+TURNS = 728
 
 
 @dataclass(frozen=True)
@@ -73,17 +77,15 @@ class History:
         self._delayed: dict[int, dict[type, Any]] = {}
         self.is_blind = False
         step = grid.step_minutes
-        self.wanted = slice(lane.first_minute // step, -(-lane.end_minute // step))
-        self.weather_gap = -(-lane.notice_minutes // step)
-        run_days = (grid.day(row - lane.ahead) for row in range(grid.days))
-        self.issued_at: Ints = np.array([int(lane.issued_at(d, grid.timezone).timestamp()) for d in run_days])
+        self.wanted, self.weather_gap = lane.slots(step), lane.notice_slots(step)
+        self.issued_at: Ints = issue_times(grid, lane)
 
         actual, gap = grid.table(data.load), -(-(lane.notice_minutes + delay_minutes) // step)
         on_time = Timeline(np.where(self._late(gap, delay_minutes), np.nan, actual), gap)
         self.readings = on_time.values  # as each first came, whatever is made of it
         distrusted = on_time.as_days(suspect(on_time.segments()))
         self.disturbances, shifts = disturbances(
-            self.readings, self._surprises(), allowances(calendar, grid.summer_time()), gap
+            self.readings, self._surprises(), day_allowances(calendar, grid), gap
         )
         for each in self.disturbances:
             distrusted.flat[each.begin : each.end] = True
@@ -106,6 +108,25 @@ class History:
         }
         temperature, drivers = means.pop("temperature", None), [each.values for each in self.drivers.values()]
         return surprises(self.readings, self.calendar, temperature, [*means.values(), *drivers])
+
+    @cached_property
+    def turn(self) -> int:
+        """By how many days this series' refits are ahead of the calendar's, so that each night has its share.
+
+        It comes from the shape of the first readings, so neither a name nor a unit changes any forecast.
+        """
+        first = self.readings[np.isfinite(self.readings)][: 2 * self.slots]
+        shape = np.floor(first / (np.abs(first).max(initial=0) or 1) * 100 * np.pi)
+        return crc32(shape.astype("<i8").tobytes()) % TURNS
+
+    @cached_property
+    def day_sums(self) -> Floats:
+        """[day, input]: uneven sums, which change with anything that predictors learn from that day."""
+        tables = [self.load.values, *(each.past.values for each in self.weather.variables.values())]
+        tables += [each.values for each in self.drivers.values()]
+        uneven, calendar = 2 + np.sin(np.arange(self.slots)), self.calendar
+        sums = np.nan_to_num([table @ uneven for table in tables])
+        return np.column_stack([*sums, calendar.holiday() + calendar.regional_share(), calendar.day_off()])
 
     def set_aside_for(self, row: int) -> list[Disturbance]:
         """Among the 24 hours that the issue for `row` is the first to know."""
@@ -160,22 +181,8 @@ class History:
 
     @cached_property
     def weather(self) -> Weather:
-        observed, forecasts = self._data.weather, self._data.weather_forecasts
-        known = (self.issued_at, self.weather_gap, self._stands_in)
-        variables = {
-            key: Variable(
-                self.grid, observed.get(key), forecasts.get(key), *known, key[0] in TEMPERATURES, self.wanted
-            )
-            for key in {*observed, *forecasts}
-        }
-        # A day with any forecast gets no hindsight for the hours or variables that it lacks.
-        offered = np.logical_or.reduce(
-            [np.zeros(self.grid.days, bool), *(v.offered for v in variables.values())]
-        )
-        for variable in variables.values():
-            variable.stands_in = variable.stands_in & ~offered
-            variable.estimated = forecast_lately(offered)
-        return Weather(variables)
+        given = Given(self._data.weather, self._data.weather_forecasts)
+        return shared_weather(given, self.grid, self.lane, self._stands_in)
 
     @cached_property
     def drivers(self) -> dict[str, Driver]:
@@ -196,7 +203,7 @@ class History:
 
         A model trained on true weather would trust such a guess far too much.
         """
-        twin = self.with_weather(Weather({key: each.blind() for key, each in self.weather.variables.items()}))
+        twin = self.with_weather(self.weather.blind)
         twin.is_blind = True
         return twin
 

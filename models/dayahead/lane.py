@@ -28,6 +28,13 @@ class Lane:
         """From the issue to the start of the target day; negative within the day."""
         return (self.issued_days_early + self.ahead) * MINUTES_PER_DAY - minute_of_day(self.issue_time)
 
+    def notice_slots(self, step_minutes: int) -> int:
+        return -(-self.notice_minutes // step_minutes)
+
+    def slots(self, step_minutes: int) -> slice:
+        """Those of the target day that it forecasts."""
+        return slice(self.first_minute // step_minutes, -(-self.end_minute // step_minutes))
+
 
 def minute_of_day(moment: time) -> int:
     return moment.hour * 60 + moment.minute

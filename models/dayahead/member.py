@@ -100,14 +100,17 @@ class Member:
         return result
 
     def _due(self, row: int) -> bool:
-        """The schedule follows from the date, and is tighter while the history is short."""
+        """The schedule follows from the date and the series, and is tighter while the history is short."""
         if self._fitted is None:
             return True
         period = self._predictor.refit_days
         known = len(self._history.training_rows(row))
         while period > 7 and period > known / 3:
             period //= 2
-        return bool(self._history.calendar.ordinal[row] // period != self._fitted_on // period)
+        turn = self._history.turn
+        return bool(
+            (self._history.calendar.ordinal[row] + turn) // period != (self._fitted_on + turn) // period
+        )
 
     def _fit(self, row: int) -> None:
         previous, self._fitted, self._restored = self._fitted, None, False

@@ -32,11 +32,14 @@ class Rota:
         return RestState(term=self._term, resting=self._resting, earned=self._earned)
 
     def terms(self, rows: Ints) -> list[Ints]:
-        return np.split(rows, np.flatnonzero(np.diff(self._history.calendar.ordinal[rows] // TERM_DAYS)) + 1)
+        return np.split(rows, np.flatnonzero(np.diff(self._terms(rows))) + 1)
+
+    def _terms(self, rows: Ints) -> Ints:
+        return (self._history.calendar.ordinal[rows] + self._history.turn) // TERM_DAYS
 
     def on_duty(self, rows: Ints) -> dict[str, Flags]:
         """For rows of one term, in order."""
-        if len(rows) and (term := int(self._history.calendar.ordinal[rows[0]]) // TERM_DAYS) != self._term:
+        if len(rows) and (term := int(self._terms(rows)[0])) != self._term:
             self._resting = [
                 name
                 for name, (days, total) in self._earned.items()

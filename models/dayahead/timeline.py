@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from models.dayahead.screening import filled
 from models.types import Floats, Ints
@@ -46,18 +47,17 @@ class Timeline:
 
     def latest(self, rows: Ints, count: int) -> Floats:
         """The last `count` known slots, oldest first."""
-        return self._cells(rows[:, None] * self.slots - self.gap + np.arange(-count, 0))
+        return self._runs(rows * self.slots - self.gap - count, count)
 
     def same_slot(self, rows: Ints, older: int = 0) -> Floats:
         """Each slot's newest known value on an earlier day, or the one `older` days before that."""
-        slot = np.arange(self.slots)
-        days_back = np.maximum((slot + self.gap) // self.slots, 0) + 1 + older
-        return self._cells((rows[:, None] - days_back) * self.slots + slot)
+        gap = max(self.gap, 0)
+        return np.roll(self._runs((rows - 1 - older) * self.slots - gap, self.slots), -gap, axis=1)
 
     def day(self, rows: Ints, days_back: int) -> Floats:
         """A whole earlier day."""
         assert days_back >= self.lag, "that day is not complete at the issue time"
-        return self._cells((rows[:, None] - days_back) * self.slots + np.arange(self.slots))
+        return self._runs((rows - days_back) * self.slots, self.slots)
 
     def segments(self) -> Floats:
         """The values cut at each issue's last known slot instead of at midnight."""
@@ -72,5 +72,11 @@ class Timeline:
     def filled(self, period: int) -> "Timeline":
         return Timeline(self.as_days(filled(self.segments(), period)), self.gap)
 
-    def _cells(self, cells: Ints) -> Floats:
-        return np.where(cells >= 0, self.values.reshape(-1)[np.maximum(cells, 0)], np.nan)
+    def _runs(self, first: Ints, count: int) -> Floats:
+        """`count` cells from each of `first`, with NaN before the table."""
+        begin, cells = int(first.min(initial=self.values.size)), self.values.reshape(-1)
+        if len(first) < 32:
+            places = first[:, None] + np.arange(count)
+            return np.where(places >= 0, cells[np.maximum(places, 0)], np.nan)
+        cells = np.append(np.full(max(-begin, 0), np.nan), cells)
+        return sliding_window_view(cells, count)[first - min(begin, 0)]

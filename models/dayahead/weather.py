@@ -1,9 +1,10 @@
 """A series' weather: as it turned out, and as it was known at each issue."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from copy import copy
 from enum import IntEnum
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,6 +21,9 @@ TEMPERATURES = ("temperature", "temperature_max", "temperature_min")
 # A window holds the target day and the days before it.
 WINDOW_DAYS = 4
 DAILY_SECONDS = 23 * 3600
+MOST_DERIVED = 16
+
+T = TypeVar("T")
 
 
 class Basis(IntEnum):
@@ -171,6 +175,19 @@ class Weather:
         self.variables = dict(sorted(variables.items()))
         self.temperatures = [key for key in self.variables if key[0] in TEMPERATURES]
         self.names = sorted({name for name, _ in self.variables})
+        self._derived: dict[Hashable, Any] = {}
+
+    def derived(self, key: Hashable, work_out: Callable[[], T]) -> T:
+        """Keeps what follows from this weather alone, for the other predictors and series that share it."""
+        if key not in self._derived:
+            if len(self._derived) >= MOST_DERIVED:
+                del self._derived[next(iter(self._derived))]
+            self._derived[key] = work_out()
+        return self._derived[key]
+
+    @cached_property
+    def blind(self) -> "Weather":
+        return Weather({key: each.blind() for key, each in self.variables.items()})
 
     def basis(self, rows: Ints) -> Ints:
         """What each day's forecast rests on: hindsight if any was used, else the best that was had."""
@@ -195,9 +212,8 @@ class Weather:
         return Estimate(*(mean_present(np.stack(tables), 0) for tables in zip(*stations, strict=True)))
 
     def shifted(self, name: str, spreads: float) -> "Weather":
-        return Weather(
-            {k: each.shifted(spreads) if k[0] == name else each for k, each in self.variables.items()}
-        )
+        others = {key: each.shifted(spreads) for key, each in self.variables.items() if key[0] == name}
+        return self.derived((name, spreads), lambda: Weather(self.variables | others))
 
     def is_overdue(self, rows: Ints) -> Flags:
         """Tells a feed that is down from a series that never has more than past weather."""

@@ -1,6 +1,7 @@
 """What the calendar says about each day."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,8 +12,11 @@ from models.dayahead.features.names import Group, Input
 # Days from a festival's first, at which its effect may bend.
 FESTIVAL_KNOTS = (-12, -7, -4, -2, -1, 0, 1, 2, 4, 6, 8, 11, 16)
 END_OF_RAMADAN = re.compile("^Eid.*Fitr$")
+# Series share their calendar, so nobody may change these columns.
+shared = lru_cache(maxsize=8)
 
 
+@shared
 def calendar_columns(calendar: Calendar, lag: int, week_lag: int) -> Columns:
     """`lag` and `week_lag` are the days that load inputs come from, whose own kind matters as much."""
     weekday, holiday = calendar.weekday, calendar.holiday()
@@ -68,6 +72,7 @@ def calendar_columns(calendar: Calendar, lag: int, week_lag: int) -> Columns:
     return flags | yearly_waves(calendar, Group.SEASON, (1, 2))
 
 
+@shared
 def yearly_waves(calendar: Calendar, group: str, cycles: tuple[int, ...]) -> Columns:
     angle = 2 * np.pi * calendar.day_of_year / DAYS_PER_YEAR
     return {
@@ -79,6 +84,7 @@ def holiday_names(joined: str) -> list[str]:
     return [name.removesuffix(" (observed)") for name in joined.split("; ")]
 
 
+@shared
 def named_holiday_columns(calendar: Calendar, lag: int) -> Columns:
     """One column for each holiday, and one for the day whose load inputs fall on it."""
     days: dict[str, list[int]] = {}
@@ -92,6 +98,7 @@ def named_holiday_columns(calendar: Calendar, lag: int) -> Columns:
     }
 
 
+@shared
 def festival_columns(calendar: Calendar, lag: int) -> Columns:
     """For each festival of several days, curves over the days around its first. Ramadan ends with one."""
     columns: Columns = {}

@@ -23,13 +23,19 @@ class Scaler(TypedDict):
 
 def hourly(values: Floats, slots: int) -> Floats:
     """Means over whole hours along the last axis."""
-    return values.reshape(*values.shape[:-1], -1, slots // HOURS).mean(axis=-1)
+    return _means(values, slots // HOURS)
+
+
+def _means(values: Floats, count: int) -> Floats:
+    """Of each `count` neighbours along the last axis. `mean` is slow on so short an axis."""
+    if count == 1:
+        return values
+    return (values.reshape(-1, count) @ np.full(count, 1 / count)).reshape(*values.shape[:-1], -1)
 
 
 def spread_out(name: str, values: Floats, hours_each: int = 1) -> Columns:
     """A profile [row, hour] as one column for every `hours_each` hours."""
-    means = values.reshape(len(values), -1, hours_each).mean(axis=2)
-    return {Input(name).part(index): column for index, column in enumerate(means.T)}
+    return {Input(name).part(index): column for index, column in enumerate(_means(values, hours_each).T)}
 
 
 def stacked(parts: list[Columns]) -> Columns:
@@ -48,7 +54,7 @@ def by_hour(columns: Columns, names: list[str], rows: int) -> Floats:
 
 def by_day(columns: Columns, names: list[str], rows: int) -> Floats:
     """[row, input], from columns that are all [row]."""
-    return np.stack([columns[name] if name in columns else np.full(rows, np.nan) for name in names]).T
+    return np.array([columns[name] if name in columns else np.full(rows, np.nan) for name in names], float).T
 
 
 def informative(columns: Columns) -> list[str]:
@@ -80,7 +86,7 @@ def scaled(table: Floats, scaler: Scaler) -> Floats:
     standard = table - scaler["centre"]
     standard /= scaler["spread"]
     np.copyto(standard, 0.0, where=np.isnan(standard))
-    return quantised(np.clip(standard, -CLIP, CLIP, out=standard))
+    return quantised(np.clip(standard, -CLIP, CLIP, out=standard), out=standard)
 
 
 def each_hour(columns: Columns, names: list[str], scaler: Scaler, rows: int) -> Iterator[Floats]:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -95,28 +95,30 @@ class Features:
 
     def _weather(self, rows: Ints, as_issued: bool, columns: Callable[[WeatherInputs], Columns]) -> Columns:
         history = self._history
-        as_issued = as_issued or history.is_blind
+        weather, lags = history.weather, (history.load.lag, history.load.week_lag)
 
-        def windows(read: Callable[[Variable], Floats]) -> dict[tuple[str, str], Floats]:
-            shape = (len(rows), WINDOW_DAYS * history.slots)
-            return {
-                key: hourly(read(variable).reshape(shape), history.slots)
-                for key, variable in history.weather.variables.items()
-            }
+        def of(rows: Ints) -> Columns:
+            def windows(read: Callable[[Variable], Floats]) -> dict[tuple[str, str], Floats]:
+                shape = (len(rows), WINDOW_DAYS * history.slots)
+                return {
+                    key: hourly(read(variable).reshape(shape), history.slots)
+                    for key, variable in weather.variables.items()
+                }
 
-        return columns(
-            WeatherInputs(
-                windows(
-                    lambda variable: variable.as_issued(rows)[0] if as_issued else variable.outcome(rows)
-                ),
-                windows(lambda variable: variable.outcome(rows - history.load.lag)),
-                windows(lambda variable: variable.outcome(rows - history.load.week_lag)),
-            )
-        )
+            guessed = as_issued or history.is_blind
+            today = windows(lambda each: each.as_issued(rows)[0] if guessed else each.outcome(rows))
+            before = (windows(partial(Variable.outcome, rows=rows - lag)) for lag in lags)
+            return columns(WeatherInputs(today, *before))
+
+        if as_issued:
+            return dict(weather.derived((columns, lags, rows.tobytes()), lambda: of(rows)))
+        return _at(weather.derived((columns, lags), lambda: of(np.arange(history.grid.days))), rows)
 
 
 def _at(columns: Columns, rows: Ints) -> Columns:
-    return {name: values[rows] for name, values in columns.items()}
+    """Consecutive rows, which most are, need no copy."""
+    which = slice(rows[0], rows[-1] + 1) if len(rows) and (np.diff(rows) == 1).all() else rows
+    return {name: values[which] for name, values in columns.items()}
 
 
 def features_of(history: History) -> Features:

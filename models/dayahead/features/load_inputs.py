@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from models.arrays import mean_present, median_present, soft_exp, soft_log
+from models.arrays import LOG_KNEE, mean_present, median_present, previous_rows, soft_exp, soft_log
 from models.dayahead.features.calendar_inputs import calendar_columns, festival_columns, named_holiday_columns
-from models.dayahead.features.columns import HOURS, Columns, hourly, spread_out
+from models.dayahead.features.columns import Columns, hourly, spread_out
 from models.dayahead.features.names import Group
 from models.dayahead.history import History
 from models.types import Floats, Ints
@@ -48,8 +48,7 @@ class LoadInputs:
     def _recent(self) -> Columns:
         """The last known hours, and how they and the last day compare with earlier ones."""
         load, slots = self._history.load, self._history.slots
-        week = self._hours(load.latest(self._all, 8 * slots))
-        last, before, week_ago = week[:, -HOURS:], week[:, -2 * HOURS : -HOURS], week[:, :HOURS]
+        last, before, week_ago = (self._hours(load.latest(self._all - back, slots)) for back in (0, 1, 7))
         newest = self._relative(load.latest(self._all, 1))[:, 0]
         return {
             Group.LAST("1"): last[:, -1],
@@ -62,8 +61,21 @@ class LoadInputs:
             Group.LEVEL("two_days"): before.mean(axis=1),
             Group.LEVEL("week_ago"): week_ago.mean(axis=1),
             Group.LEVEL("week"): -self._anchor[:, 0],
-            Group.LEVEL("month"): mean_present(self._relative(load.latest(self._all, 28 * slots))),
+            Group.LEVEL("month"): self._mean_over(28),
         }
+
+    def _mean_over(self, days: int) -> Floats:
+        """Of the relative load before each issue. Above the knee, each day's logarithms serve every row."""
+        load = self._history.load
+        each = load.latest(self._all, load.slots)
+        lowest, logs = (
+            previous_rows(np.append(daily, np.nan), days)[1:]
+            for daily in (each.min(axis=1), np.log(np.maximum(each, 1e-300)).mean(axis=1))
+        )
+        means = logs.mean(axis=1) - np.log(self._level[:, 0])
+        rows = np.flatnonzero(~(lowest.min(axis=1) >= LOG_KNEE * self._level[:, 0]))
+        means[rows] = mean_present(soft_log(load.latest(rows, days * load.slots) / self._level[rows]))
+        return means - self._anchor[:, 0]
 
     @cached_property
     def _lagged(self) -> Columns:

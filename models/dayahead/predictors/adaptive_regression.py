@@ -1,11 +1,12 @@
-"""Ridge regression for each hour, refitted every day with exponential forgetting."""
+"""Ridge regression for each hour, which learns from each day, with exponential forgetting."""
 
 from collections.abc import Sequence
-from typing import ClassVar, TypedDict
+from itertools import islice, pairwise
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field, PositiveFloat
-from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
+from scipy.linalg import lapack
 
 from models.arrays import quantised
 from models.dayahead.features import features_of
@@ -13,14 +14,17 @@ from models.dayahead.features.columns import (
     HOURS,
     Columns,
     Scaler,
+    by_hour,
     each_hour,
     fit_hourly_scaler,
+    scaled,
     stacked,
 )
 from models.dayahead.features.names import Group, Input
 from models.dayahead.features.weather_inputs import bends
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor, require_days
+from models.dayahead.predictors.solutions import Solvable, solutions
 from models.types import Floats, Ints
 
 # Inputs whose effect changes with the kind of day, and with the season.
@@ -33,11 +37,13 @@ BY_DAY_OFF = (
     Group.SEASON("sin1"),
 )
 BY_SEASON = (Group.TODAY("smooth3"), Group.THEN("smooth3"), Group.TODAY("range"), Group.THEN("range"))
+# How much a new day tells is judged beside so many days before it. A ridge up to so many times as firm
+# stands for the older ones, each of which adds this much to it.
+NEIGHBOURS, FIRMEST, FIRMER_A_DAY = 42, 30.0, 0.25
 
 
-class RegressionFit(TypedDict):
+class RegressionFit(Solvable):
     day: int  # of the fit, as an ordinal
-    since: int
     names: list[str]
     scaler: Scaler
 
@@ -66,22 +72,43 @@ class AdaptiveRegression(Predictor[RegressionFit]):
 
     def predict_each(self, scenarios: Sequence[History], rows: Ints, state: RegressionFit) -> Floats:
         history = scenarios[0]
-        features = features_of(history)
+        features, names = features_of(history), state["names"]
         known = history.training_rows(rows[-1], since=state["since"])
-        every = np.tile(rows, len(scenarios))
-        usable = np.searchsorted(known, every - history.load.lag, side="right")
+        usable = np.searchsorted(known, np.tile(rows, len(scenarios)) - history.load.lag, side="right")
         root = self.forgetting ** ((state["day"] - history.calendar.ordinal[known])[:, None] / 2)
-        past = each_hour(_columns(history, known, False), state["names"], state["scaler"], len(known))
-        asked_for = stacked([_columns(each, rows, True) for each in scenarios])
-        coming = each_hour(asked_for, state["names"], state["scaler"], len(every))
-        targets = quantised(features.targets[known]).reshape(len(known), HOURS, -1)
-        ridge = np.diag([*(self.ridge * _penalty(name) for name in state["names"]), 1e-6])
-        result = np.full((len(every), *targets.shape[1:]), np.nan)
-        wanted = np.arange(history.slots)[history.wanted] * HOURS // history.slots
-        for hour, (inputs, asked) in enumerate(zip(past, coming, strict=True)):
-            if hour in wanted:
-                result[:, hour] = _in_sequence(inputs * root, targets[:, hour] * root, ridge, asked, usable)
-        return features.as_load(rows, result.reshape(len(scenarios), len(rows), -1))
+        targets = quantised(features.targets[known]).reshape(len(known), HOURS, -1).transpose(1, 0, 2) * root
+        ridge = np.array([*(self.ridge * _penalty(name) for name in names), 1e-6])
+        hours = slice(
+            history.wanted.start * HOURS // history.slots, -(-history.wanted.stop * HOURS // history.slots)
+        )
+
+        def solved(counts: Ints) -> list[Floats]:
+            days = slice(counts[-1])
+            tables = each_hour(_columns(history, known[days], False), names, state["scaler"], counts[-1])
+            each = [
+                _slopes(inputs * root[days], own[days], ridge, counts)
+                for inputs, own in islice(zip(tables, targets, strict=True), hours.start, hours.stop)
+            ]
+            return list(np.stack(each, axis=1))
+
+        found = list(solutions(history, rows, known, state, solved))
+        first = max(found[0][1] - NEIGHBOURS, 0)
+        parts = [_columns(history, known[first:], False), *(_columns(each, rows, True) for each in scenarios)]
+        table = scaled(by_hour(stacked(parts), names, len(known) - first + len(usable)), state["scaler"])[
+            hours
+        ]
+        table = np.dstack([table, np.ones(table.shape[:2])])
+        past, coming = table[:, : -len(usable)] * root[first:], table[:, -len(usable) :]
+        result = np.full((HOURS, len(usable), targets.shape[2]), np.nan)
+        for sharing, old, slopes in found:
+            at = np.tile(sharing, len(scenarios))
+            begin, end = max(old - NEIGHBOURS, 0), usable[at][-1]
+            near, new = past[:, begin - first : old - first], past[:, old - first : end - first]
+            firm = ridge * min(1 + FIRMER_A_DAY * begin, FIRMEST)
+            misses = targets[hours, old:end] - new @ slopes
+            carried = _carried(near, new, misses, firm, coming[:, at], usable[at] - old)
+            result[hours, at] = coming[:, at] @ slopes + carried
+        return features.as_load(rows, result.transpose(1, 0, 2).reshape(len(scenarios), len(rows), -1))
 
 
 class LongMemory(AdaptiveRegression):
@@ -99,18 +126,31 @@ def _penalty(name: str) -> float:
     return 0.25 if Input(name).is_flag or name in (Group.LAST("1"), Group.YESTERDAY("1")) else 1.0
 
 
-def _in_sequence(inputs: Floats, targets: Floats, ridge: Floats, asked: Floats, usable: Ints) -> Floats:
-    """Predict each asked row from only the first `usable` rows: one solve, then exact updates."""
-    old, new = inputs[: usable[0]], inputs[usable[0] :]
-    factor = cho_factor(old.T @ old + ridge, check_finite=False)
-    slopes = cho_solve(factor, old.T @ targets[: len(old)], check_finite=False)
-    if not len(new):
-        return asked @ slopes
-    gain = cho_solve(factor, new.T, check_finite=False)
-    lower = cholesky(new @ gain + np.eye(len(new)), lower=True)
-    reach = solve_triangular(lower, (asked @ gain).T, lower=True)
-    surprise = solve_triangular(lower, targets[len(old) :] - new @ slopes, lower=True)
-    return asked @ slopes + (reach * (np.arange(len(old), len(inputs))[:, None] < usable)).T @ surprise
+def _slopes(inputs: Floats, targets: Floats, ridge: Floats, counts: Ints) -> Floats:
+    """[count, input, slot], each from only the first so many rows."""
+    squares, products, slopes = np.diag(ridge), np.zeros((len(ridge), targets.shape[1])), []
+    for begin, end in pairwise([0, *counts]):
+        squares += inputs[begin:end].T @ inputs[begin:end]
+        products += inputs[begin:end].T @ targets[begin:end]
+        slopes.append(lapack.dposv(squares, products)[1])
+    return np.stack(slopes)
+
+
+def _carried(near: Floats, new: Floats, misses: Floats, ridge: Floats, asked: Floats, usable: Ints) -> Floats:
+    """What the `misses` on the first `usable` new rows add to each asked one. Tables are [hour, row, ...]."""
+    count, size = new.shape[1], near.shape[1] + new.shape[1]
+    # A free constant would cost the sums their precision.
+    rows = np.hstack([near, new, asked]) / np.sqrt(np.maximum(ridge, ridge[:-1].min() / 100))
+    products, carried = rows[:, :size] @ rows.mT, np.zeros((*asked.shape[:2], misses.shape[2]))
+    products[:, np.arange(size), np.arange(size)] += 1
+    seen = np.arange(count)[:, None] < usable
+    for hour, own in enumerate(products if count else ()):
+        factor = lapack.dpotrf(own[:, :size], lower=True)[0]
+        reach = lapack.dtrtrs(factor, own[:, size:], lower=True)[0][-count:]
+        carried[hour] = (reach * seen).T @ lapack.dtrtrs(factor[-count:, -count:], misses[hour], lower=True)[
+            0
+        ]
+    return carried
 
 
 def _columns(history: History, rows: Ints, as_issued: bool) -> Columns:

@@ -1,4 +1,4 @@
-"""Gaussian processes with one row a day, refitted exactly every day between fits of their scales."""
+"""Gaussian processes with one row a day, which learn from each day between fits of their scales."""
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,8 @@ from models.dayahead.features.columns import (
 from models.dayahead.features.names import Group, Input
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor, require_days
-from models.kernel_regression import Days, fit_scales, predict_in_sequence
+from models.dayahead.predictors.solutions import Solvable, solutions
+from models.kernel_regression import Days, Solution, fit_scales, predict_after, solve
 from models.types import Floats, Ints
 
 MAIN_INPUTS = (
@@ -48,8 +49,7 @@ class Block(Scaling):
     logs: Floats  # the kernel's scales
 
 
-class ProcessFit(TypedDict):
-    since: int  # the first training day, as an ordinal
+class ProcessFit(Solvable):
     blocks: list[Block]
     robust: NotRequired[bool]  # fits of the first release go on as they were
 
@@ -78,7 +78,7 @@ class Process(Predictor[ProcessFit]):
         require_days(rows)
         state = ProcessFit(since=today - self.training_days, blocks=[], robust=True)
         recent = slice(-self.evidence_days, None)
-        for index, (slots, columns) in enumerate(self._by_block(history, rows, as_issued=False)):
+        for index, (slots, columns) in enumerate(self._by_block(history, self._inputs(history, rows, False))):
             names = features.chosen(columns, rows)
             targets = features.targets[rows, slots]
             scaling = Scaling(
@@ -105,22 +105,41 @@ class Process(Predictor[ProcessFit]):
         every = np.tile(rows, len(scenarios))
         usable = np.searchsorted(known, every - history.load.lag, side="right")
         ordinary = features.ordinary_days[known] if state.get("robust") else None
+        parts = [self._inputs(history, known, False), *(self._inputs(each, rows, True) for each in scenarios)]
+        blocks = [
+            (
+                slots,
+                block,
+                _days(history, np.append(known, every), columns, block),
+                _standardised(features.targets[known, slots], block),
+            )
+            for block, (slots, columns) in zip(
+                state["blocks"], self._by_block(history, stacked(parts)), strict=True
+            )
+        ]
+
+        def solved(counts: Ints) -> list[list[Solution]]:
+            each = [
+                solve(block["logs"], days, targets, counts, ordinary) for _, block, days, targets in blocks
+            ]
+            return [list(own) for own in zip(*each, strict=True)]
+
         result = np.full((len(every), history.slots), np.nan)
-        tables = (
-            self._by_block(history, known, as_issued=False),
-            *(self._by_block(each, rows, as_issued=True) for each in scenarios),
-        )
-        for block, (slots, past), *each in zip(state["blocks"], *tables, strict=True):
-            targets = _standardised(features.targets[known, slots], block)
-            coming = stacked([columns for _, columns in each])
-            days, asked = _days(history, known, past, block), _days(history, every, coming, block)
-            standard = predict_in_sequence(block["logs"], days, targets, asked, usable, ordinary)
-            result[:, slots] = block["mean"] + block["spread"] * standard
+        for sharing, _, found in solutions(history, rows, known, state, solved):
+            at = np.flatnonzero(np.tile(sharing, len(scenarios)))
+            which = slice(None) if sharing.all() else np.r_[: usable[at[-1]], len(known) + at]
+            for (slots, block, days, targets), solution in zip(blocks, found, strict=True):
+                standard = predict_after(
+                    block["logs"], solution, days.take(which), targets, usable[at], ordinary
+                )
+                result[at, slots] = block["mean"] + block["spread"] * standard
         return features.as_load(rows, result.reshape(len(scenarios), len(rows), -1))
 
-    def _by_block(self, history: History, rows: Ints, as_issued: bool) -> Iterator[tuple[slice, Columns]]:
-        columns = self.columns(history, rows, as_issued)
-        columns[Group.TREND("years")] = history.calendar.ordinal[rows] / DAYS_PER_YEAR
+    def _inputs(self, history: History, rows: Ints, as_issued: bool) -> Columns:
+        trend = {Group.TREND("years"): history.calendar.ordinal[rows] / DAYS_PER_YEAR}
+        return self.columns(history, rows, as_issued) | trend
+
+    def _by_block(self, history: History, columns: Columns) -> Iterator[tuple[slice, Columns]]:
         per_hour = history.slots // HOURS
         for hours in self.blocks():
             slots = slice(hours.start * per_hour, hours.stop * per_hour)
@@ -149,7 +168,7 @@ def _over_block(columns: Columns, hours: slice) -> Columns:
             summary[name] = values
             continue
         within = values[:, hours]
-        summary[name] = within.mean(axis=1)
+        summary[name] = within @ np.full(within.shape[1], 1 / within.shape[1])
         if name in MAIN_INPUTS:
             moves = np.diff(within, axis=1).T
             summary |= {

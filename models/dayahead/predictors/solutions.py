@@ -1,0 +1,59 @@
+"""Lets a predictor solve for its whole history every four weeks, and keep the solution between nights.
+
+A solution is only a cache: it follows from the fit, the date and the days that it covers. It is kept with a
+checksum of those days, so a corrected reading has it solved again, and nothing is carried that could drift.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NotRequired, TypedDict
+
+import numpy as np
+
+from models.dayahead.history import History
+from models.types import Flags, Floats, Ints
+
+SOLVING_DAYS = 28
+# The newest days stay out of a solution, since meters and weather services often revise them.
+SETTLING_DAYS = 7
+# The inputs of a day look back so far.
+LOOKBACK_DAYS = 40
+
+
+class Kept(TypedDict):
+    checksum: Floats
+    solution: Any
+
+
+class Solvable(TypedDict):
+    since: int  # the first training day, as an ordinal
+    kept: NotRequired[Kept]
+
+
+def solutions(
+    history: History, rows: Ints, known: Ints, state: Solvable, solve: Callable[[Ints], list[Any]]
+) -> Iterator[tuple[Flags, int, Any]]:
+    """Which `rows` share a solution, how many of the `known` training rows it covers, and the solution.
+
+    `solve` gives one for each count of training rows. The last is left in `state`.
+    """
+    solved_at = rows - (history.calendar.ordinal[rows] + history.turn) % SOLVING_DAYS
+    covered = np.searchsorted(known, solved_at - history.load.lag - SETTLING_DAYS, side="right").clip(1)
+    counts, kept = np.unique(covered), state.get("kept")
+    checksum = _checksum(history, known[: counts[-1]])
+    if len(counts) == 1 and kept and _agree(kept["checksum"], checksum):
+        found = [kept["solution"]]
+    else:
+        found = solve(counts)
+        state["kept"] = Kept(checksum=checksum, solution=found[-1])
+    for count, solution in zip(counts.tolist(), found, strict=True):
+        yield covered == count, count, solution
+
+
+def _checksum(history: History, rows: Ints) -> Floats:
+    days = slice(max(rows[0] - LOOKBACK_DAYS, 0), rows[-1] + 1)
+    sums = (2 + np.sin(history.calendar.ordinal[days])) @ history.day_sums[days]
+    return np.append(sums, [history.load.gap, history.weather_gap, history.calendar.ordinal[rows].sum()])
+
+
+def _agree(then: Floats, now: Floats) -> bool:
+    return then.shape == now.shape and np.allclose(then, now, rtol=1e-11, atol=0)
