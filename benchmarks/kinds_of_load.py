@@ -1,7 +1,5 @@
 """Wind and sun, buildings, young series: python benchmarks/kinds_of_load.py DATA_FOLDER [PART ...]"""
 
-import subprocess
-import sys
 import tempfile
 from datetime import date, timedelta
 from pathlib import Path
@@ -10,6 +8,7 @@ import numpy as np
 import pandas as pd
 from backfill_cost import backfill_cost
 from cases import CASES, HARD_CASES, Case, HardCase
+from measuring import first_release
 from parts import run_parts
 from peers import lightgbm_forecast
 
@@ -18,7 +17,6 @@ from models.calendar import public_holidays, years_around
 from models.simulation.plant import simulate_plant
 
 FESTIVALS = "Spring Festival|Eid al-"
-FIRST_RELEASE = "7a0b7a8"
 
 
 def relative_mae(forecast: pd.Series, actual: pd.Series) -> float:
@@ -136,12 +134,10 @@ def gefcom2014e(data: Path) -> None:
 
 def cost(data: Path) -> None:
     """Seconds for a year's backfill, beside the first release's, which has four predictors and no checks."""
-    with tempfile.TemporaryDirectory() as release:
-        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=Path(__file__).parents[1])
-        subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
-        subprocess.run([sys.executable, "-m", "compileall", "-q", release], check=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        release = first_release(Path(scratch))
         for case in CASES.values():
-            then, now = (backfill_cost(case, data, code)[0] for code in (Path(release), None))
+            then, now = (backfill_cost(case, data, code)[0] for code in (release, None))
             print(f"{case.name}: {now:.1f} against {then:.1f}, {now / then:.2f}", flush=True)
 
 

@@ -1,5 +1,6 @@
 """Runs the premonn command and measures it, with its worker processes."""
 
+import os
 import resource
 import subprocess
 import sys
@@ -10,30 +11,49 @@ from pathlib import Path
 
 import psutil
 
+ROOT, FIRST_RELEASE = Path(__file__).parents[1], "7a0b7a8"
+
 
 @dataclass(frozen=True)
 class Cost:
+    """`own_seconds` is the CPU time of the command's own process, which more workers do not shorten."""
+
     seconds: float
     cpu_seconds: float
+    own_seconds: float
     megabytes: float
 
     def __str__(self) -> str:
-        return f"{self.seconds:6.1f} s, {self.cpu_seconds:6.1f} CPU-s, {self.megabytes:5.0f} MB"
+        cpu = f"{self.cpu_seconds:6.1f} CPU-s ({self.own_seconds:.1f} its own)"
+        return f"{self.seconds:6.1f} s, {cpu}, {self.megabytes:5.0f} MB"
 
 
-def measured(workspace: Path, *arguments: object) -> Cost:
+def first_release(scratch: Path) -> Path:
+    """A folder with its code."""
+    folder = scratch / FIRST_RELEASE
+    folder.mkdir(parents=True)
+    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
+    return folder
+
+
+def measured(workspace: Path, *arguments: object, code: Path | None = None, check: bool = True) -> Cost:
     """Memory is the peak of the summed resident sizes. The command's output goes to last-run.log."""
-    command = [sys.executable, "-m", "premonn", "--workspace", str(workspace), *map(str, arguments)]
-    log, began, spent, peak = workspace / "last-run.log", time.perf_counter(), _cpu_seconds(), 0
+    command = [sys.executable, "-Pm", "premonn", "--workspace", str(workspace), *map(str, arguments)]
+    log, began, spent, peak, own = workspace / "last-run.log", time.perf_counter(), _cpu_seconds(), 0, 0.0
     with log.open("w") as output:
-        process = psutil.Popen(command, stdout=output, stderr=subprocess.STDOUT)
+        environment = os.environ | {"PYTHONPATH": str(code or ROOT)}
+        process = psutil.Popen(command, stdout=output, stderr=subprocess.STDOUT, env=environment)
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(True)]))
-            time.sleep(0.1)
-    if process.returncode:
+                own = sum(process.cpu_times()[:2])
+            with suppress(psutil.TimeoutExpired):
+                process.wait(0.2)
+    if check and process.returncode:
         raise SystemExit(log.read_text())
-    return Cost(time.perf_counter() - began, _cpu_seconds() - spent, peak / 1e6)
+    return Cost(time.perf_counter() - began, _cpu_seconds() - spent, own, peak / 1e6)
 
 
 def _cpu_seconds() -> float:

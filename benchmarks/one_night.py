@@ -1,40 +1,54 @@
-"""Times one simulated series' whole night after a week of forecasts, and after a year.
+"""One simulated series' whole nights and reading commands, beside the first release's.
 
-    python -m benchmarks.one_night [DAYS ...]
+    python -m benchmarks.one_night
 
-Set PREFECT_API_URL and MLFLOW_TRACKING_URI to running servers. The earlier nights are a backfill, which
-leaves the same rows. Every case forecasts the same nights from the same three years of readings.
+Prefect and MLflow are the embedded ones, unless PREFECT_API_URL and MLFLOW_TRACKING_URI name running
+servers. The series has three years of readings and a year of forecasts.
 """
 
-import sys
-from datetime import timedelta
+from collections import defaultdict
 from pathlib import Path
+from statistics import mean
 from tempfile import TemporaryDirectory
 
-from benchmarks.many_series import FIRST_NIGHT, HISTORY_DAYS
-from benchmarks.measuring import measured
-from models.simulation.island import COUNTRY, TIMEZONE, simulate_island
+from benchmarks.fleet import DAY, FIRST_NIGHT, island
+from benchmarks.measuring import first_release, measured
+from models.simulation.island import COUNTRY, TIMEZONE
 
-NIGHTS = 3
-DAY = timedelta(days=1)
+NIGHTS = 7
+READING = ("status", f"export forecasts --start {FIRST_NIGHT}", "score")
 
 
-def benchmark(folder: Path, days: int) -> None:
-    island = simulate_island(FIRST_NIGHT - HISTORY_DAYS * DAY, HISTORY_DAYS + NIGHTS + 1)
-    island["temperature"].to_csv(folder / "weather.csv")
-    (folder / "premonn.toml").write_text(
-        f'[series.after_{days}]\ntimezone = "{TIMEZONE}"\ncountry = "{COUNTRY}"\n'
-        'load = { path = "load.csv" }\nweather = { path = "weather.csv" }\n'
-    )
+def benchmark(scratch: Path) -> None:
+    codes, seconds = {"then": first_release(scratch), "now": None}, defaultdict(lambda: defaultdict(list))
     for day in (FIRST_NIGHT + night * DAY for night in range(NIGHTS + 1)):
-        island.loc[island.index.date < day, "load"].to_csv(folder / "load.csv")
-        if day == FIRST_NIGHT:
-            measured(folder, "backfill", "--start", day - (days - 1) * DAY, "--end", day)
-        else:
-            print(f"after {days:3} days, {day}: {measured(folder, 'forecast', '--date', day)}", flush=True)
+        for name, code in codes.items():
+            folder = _workspace(scratch / name, name, str(day - DAY))
+            if day == FIRST_NIGHT:
+                measured(folder, "backfill", "--start", day - 364 * DAY, "--end", day, code=code)
+                continue
+            seconds["a night"][name].append(measured(folder, "forecast", "--date", day, code=code).seconds)
+    for command in 3 * READING:
+        for name, code in codes.items():
+            cost = measured(scratch / name, *command.split(), code=code, check=command != "status")
+            seconds[command.split()[0]][name].append(cost.seconds)
+    for what, each in seconds.items():
+        then, now = mean(each["then"]), mean(each["now"])
+        print(f"{what}: {now:.2f} s against {then:.2f}, {now / then:.2f}")
+
+
+def _workspace(folder: Path, name: str, until: str) -> Path:
+    folder.mkdir(exist_ok=True)
+    island()["load"][:until].to_csv(folder / "load.csv")
+    if not (folder / "premonn.toml").exists():
+        island()["temperature"].to_csv(folder / "weather.csv")
+        (folder / "premonn.toml").write_text(
+            f'[series.{name}]\ntimezone = "{TIMEZONE}"\ncountry = "{COUNTRY}"\n'
+            'load = { path = "load.csv" }\nweather = { path = "weather.csv" }\n'
+        )
+    return folder
 
 
 if __name__ == "__main__":
-    for days in map(int, sys.argv[1:] or (7, 365)):
-        with TemporaryDirectory() as scratch:
-            benchmark(Path(scratch), days)
+    with TemporaryDirectory() as temporary:
+        benchmark(Path(temporary))

@@ -8,6 +8,7 @@ from prefect.runtime import flow_run
 from tasks.dayahead.families import with_their_sums
 from tasks.dayahead.issue import learn_and_combine, reconcile_sums
 from tasks.dayahead.publish import write_dispatch_files
+from tasks.dayahead.reissue import issue_again, issued_already
 from tasks.dayahead.tracking.load_curves import post_load_curves
 from tasks.dayahead.watch import watch_forecasts
 from tasks.ingest.steps import ingest_sources
@@ -23,7 +24,11 @@ from tasks.tracking.delivery import deliver_to_mlflow
 
 @flow(name="premonn-forecast")
 def forecast(
-    workspace: str | None = None, day: date | None = None, series: list[str] | None = None
+    workspace: str | None = None,
+    day: date | None = None,
+    series: list[str] | None = None,
+    again: bool = False,
+    reason: str = "",
 ) -> Summary:
     """Pull new data, learn from it and issue the day's forecast, after any nights that were missed.
 
@@ -31,6 +36,8 @@ def forecast(
         workspace: The folder that holds premonn.toml.
         day: The local day to forecast; by default the one that was due when this run was scheduled.
         series: The series to forecast; all by default.
+        again: Issue a new version where the day, by default the last, was issued already.
+        reason: Why, for the record of a new version.
     """
     home = Workspace(workspace)
     scheduled = flow_run.scheduled_start_time
@@ -39,8 +46,12 @@ def forecast(
         # Pull.
         summary = ingest_sources(home, chosen, scheduled, day).tolerated()
         # Learn and retrain, then combine.
-        outcome = learn_and_combine(home, chosen, (day, day) if day else None, PRODUCTION, scheduled)
+        repeated = issued_already(home, chosen, day) if again else set()
+        fresh = [each for each in chosen if each.name not in repeated]
+        outcome = learn_and_combine(home, fresh, (day, day) if day else None, PRODUCTION, scheduled)
         outcome = reconcile_sums(home, outcome)
+        if repeated:
+            outcome += issue_again(home, home.series(sorted(repeated)), day, reason)
         # Publish.
         summary += outcome.summary + write_dispatch_files(home, outcome)
         alerts, warnings = watch_forecasts(home, chosen, outcome, day, scheduled)

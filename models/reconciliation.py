@@ -47,3 +47,16 @@ def reconcile(
             variance, start = np.where(stopped, 0, variance), np.where(stopped, within, start)
         shifts[row] = within - values
     return shifts, kept
+
+
+def summed_up(values: Floats, sums: Floats) -> Floats:
+    """[interval, series] with each total the sum of its parts, in the intervals where none is NaN.
+
+    >>> summed_up(np.array([[1.0, 2, 9]]), np.array([[1.0, 1, -1]])).round(9).tolist()
+    [[1.0, 2.0, 3.0]]
+    """
+    totals, result = (sums < 0).any(axis=0), values.copy()
+    whole = ~np.isnan(values[:, sums.any(axis=0)]).any(axis=1)
+    of_parts = sums[:, ~totals] @ np.nan_to_num(values[np.ix_(whole, ~totals)]).T
+    result[np.ix_(whole, totals)] = np.linalg.lstsq(sums[:, totals], -of_parts)[0].T + 0.0
+    return result

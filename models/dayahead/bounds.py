@@ -19,7 +19,9 @@ def bounds(
         np.full(len(rows), way * np.inf if own is None else own) for way, own in ((-1, minimum), (1, maximum))
     )
     if minimum is None and (maximum is None or maximum > 0):
-        new = Timeline(history.readings, history.load.gap).latest(np.arange(history.grid.days), history.slots)
+        new = Timeline(
+            history.declared.restored(np.arange(history.grid.days), history.readings), history.load.gap
+        ).latest(np.arange(history.grid.days), history.slots)
         signs = np.column_stack([np.isfinite(new).any(axis=1), (new < 0).any(axis=1)])
         days, negative = (previous_sums(signs, TRAINING_DAYS) + signs)[rows].T
         low[(days >= LONG_HISTORY_DAYS) & (negative == 0)] = 0.0

@@ -1,23 +1,20 @@
 """The one step that nightly runs, backfills and benchmarks all advance by."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import ThreadpoolController
 
-from models.arrays import mean_present
 from models.calendar import shared_calendar
 from models.clock import day_grid, utc_stamps
-from models.combiner import QUANTILE_NAMES, RULES
 from models.dayahead.bounds import bounds
 from models.dayahead.history import HISTORY_DAYS, History, SeriesData
+from models.dayahead.issued import Intervals, Issued, dates
 from models.dayahead.lane import Lane
 from models.dayahead.learner import Combination, Learner
 from models.dayahead.member import Member, Predictions
-from models.dayahead.notes import driver_notes, findings, load_notes, weather_notes
+from models.dayahead.notes import driver_notes, event_notes, findings, load_notes, weather_notes
 from models.dayahead.predictors.seasonal_naive import last_week
 from models.dayahead.rest import Rota
 from models.dayahead.settings import ForecastSettings
@@ -26,31 +23,12 @@ from models.dayahead.trust.footprint import footprint, what_changed
 from models.dayahead.twins import run_twins
 from models.dayahead.weather import Basis
 from models.errors import TooLittleHistory
-from models.quality import Finding
 from models.types import Floats, Ints, State
 
 STATE_VERSION = 2
 FEWEST_DAYS = 7
 # Matrices here are small: threads cost more than they save, and would make sums depend on the machine.
 _THREADS = ThreadpoolController()
-
-
-@dataclass(frozen=True)
-class Issued:
-    """The forecasts of consecutive run days, as tables.
-
-    issues: day, target_day, issued_at, status, weather, notes, late_minutes (of load that had not come),
-        and the minimum and maximum that its values were held within.
-    forecasts: day, timestamp, minutes, slot, forecast, q05 to q95.
-    predictions: day, timestamp, name, kind (predictor, rule or baseline), value, posterior.
-    weather: day, timestamp, variable, its forecast as `given` and `corrected`, and the load `per_unit` of it.
-    """
-
-    issues: pd.DataFrame
-    forecasts: pd.DataFrame
-    predictions: pd.DataFrame
-    weather: pd.DataFrame = field(default_factory=pd.DataFrame)
-    findings: list[Finding] = field(default_factory=list)
 
 
 def first_needed_day(settings: ForecastSettings, first_day: date) -> date:
@@ -84,6 +62,9 @@ class Forecaster:
 
     `state` is the one left by the day before `first`. Without a usable one, it warms up on recent history.
     `rebuilt` then names what has changed since that state was left, if that is why.
+
+    With `since`, the state or the warm-up comes before that day instead, and the days from there to `first`
+    are learned without being issued. `solutions` are any that an earlier run gave, and only save work.
     """
 
     def __init__(
@@ -94,9 +75,11 @@ class Forecaster:
         first: date,
         last: date,
         state: State | None = None,
+        since: date | None = None,
+        solutions: State | None = None,
     ) -> None:
         self._lane, self._limits = lane, (settings.minimum, settings.maximum)
-        self._history = history = build_history(settings, lane, data, first, last)
+        self._history = history = build_history(settings, lane, data, since or first, last)
         self._row = history.grid.row(first) + lane.ahead
         self._layout = [STATE_VERSION, history.slots, history.wanted.start, history.wanted.stop]
         self.rebuilt = self._changed(state) if state else None
@@ -108,21 +91,22 @@ class Forecaster:
         if state and state["gap"] != history.load.gap:
             self.rebuilt = "the issue time or delay"
         stored = state if state and not self.rebuilt else {"members": {}, "blind": {}}
+        kept = solutions or {}
         self._members = {
-            name: Member(p, history, stored["members"].get(name)) for name, p in settings.roster.items()
+            name: Member(predictor, history, stored["members"].get(name), kept.get(name))
+            for name, predictor in settings.roster.items()
         }
         # Each has a twin for days without a weather forecast, which is fitted only when such a day comes.
         blind = history.blind()
         self._blind = {
-            name: Member(predictor, blind, stored["blind"].get(name))
+            name: Member(predictor, blind, stored["blind"].get(name), kept.get(f"blind {name}"))
             for name, predictor in settings.roster.items()
             if predictor.looks_at_coming_weather
         }
         self._learner = Learner(list(self._members), history, settings.combiner, state and state["learner"])
         self._rota = Rota(settings.roster, history, state.get("rest") if state else None)
-        earliest = self._earliest_row(first)
-        if state is None:
-            rows = np.arange(max(self._row - settings.warmup_days, earliest), self._row)
+        begin = history.grid.row(since or first) + lane.ahead - (0 if state else settings.warmup_days)
+        if len(rows := np.arange(max(begin, self._earliest_row(first)), self._row)):
             self._combine(rows, history.weather.basis(rows), bounds(history, rows, *self._limits))
 
     def _changed(self, state: State) -> str | None:
@@ -144,6 +128,11 @@ class Forecaster:
             "rest": self._rota.state(),
         }
 
+    def new_solutions(self) -> State:
+        """To be added to the `solutions` that it was given."""
+        members = self._members | {f"blind {name}": member for name, member in self._blind.items()}
+        return {name: found for name, member in members.items() if (found := member.solution())}
+
     def advance(self, through: date) -> Issued:
         """Issue the run days that are left up to and including `through`."""
         rows = np.arange(self._row, self._history.grid.row(through) + self._lane.ahead + 1)
@@ -151,7 +140,9 @@ class Forecaster:
         limits = bounds(self._history, rows, *self._limits)
         predictions, naive, days = self._combine(rows, basis, limits)
         self._row += len(rows)
-        tables = self._intervals(rows, predictions, naive, days)
+        intervals = Intervals(self._history, rows, days, limits)
+        weather = intervals.weather() if self._blind else pd.DataFrame()
+        tables = intervals.forecasts(), intervals.predictions(predictions, naive), weather
         return Issued(self._issues(rows, predictions, basis, limits), *tables, findings(self._history, rows))
 
     def _earliest_row(self, first: date) -> int:
@@ -175,6 +166,8 @@ class Forecaster:
     ) -> tuple[dict[str, Predictions], Floats, list[Combination]]:
         history, wanted = self._history, self._history.wanted
         low, high = (each[:, None] for each in limits)
+        if history.declared.shifts:  # the limits are not those of the ordinary load
+            low, high = np.full(low.shape, -np.inf), np.full(high.shape, np.inf)
         naive = last_week(Timeline(history.load.values * history.factors, history.load.gap), rows)
         naive = naive[:, wanted].clip(low, high)
         predictions = {name: Predictions.none(len(rows), history) for name in self._members}
@@ -237,71 +230,14 @@ class Forecaster:
             statuses.append("fallback" if nobody_left else "degraded" if said else "ok")
             notes.append("; ".join(said))
         return pd.DataFrame({
-            "day": self._dates(rows - self._lane.ahead),
-            "target_day": self._dates(rows),
+            "day": dates(history, rows - self._lane.ahead),
+            "target_day": dates(history, rows),
             "issued_at": utc_stamps(history.issued_at[rows]),
             "status": statuses,
             "weather": [Basis(each).name.lower() for each in basis],
             "notes": notes,
+            "events": event_notes(history, rows),
             "late_minutes": history.late(rows) * history.grid.step_minutes,
             "minimum": limits[0],
             "maximum": limits[1],
         })  # fmt: skip
-
-    def _intervals(
-        self, rows: Ints, predictions: dict[str, Predictions], naive: Floats, days: list[Combination]
-    ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-        """The forecasts and predictions on real intervals, of which a day has 23 to 25 hours' worth."""
-        grid, wanted = self._history.grid, self._history.wanted
-        row, slot = np.divmod(grid.cells, grid.slots)
-        chosen = (row >= rows[0]) & (row <= rows[-1]) & (slot >= wanted.start) & (slot < wanted.stop)
-        row, slot = row[chosen], slot[chosen]
-        at = (row - rows[0], slot - wanted.start)
-        keys = {"day": self._dates(row - self._lane.ahead), "timestamp": utc_stamps(grid.starts[chosen])}
-
-        def gathered(part: str) -> Floats:
-            return np.stack([getattr(day, part) for day in days])[at]
-
-        quantiles = dict(zip(QUANTILE_NAMES, gathered("quantiles").T, strict=True))
-        point = {"minutes": grid.step_minutes, "slot": slot, "forecast": gathered("forecast")}
-        names = [*predictions, *RULES, "last_week"]
-        kinds = ["predictor"] * len(predictions) + ["rule"] * len(RULES) + ["baseline"]
-        own = [each.values[:, wanted][at] for each in predictions.values()]
-        values = np.column_stack([*own, gathered("by_rule"), naive[at]])
-        posteriors = np.full(values.shape, np.nan)
-        posteriors[:, : len(predictions)] = gathered("posteriors")
-        long = {key: column.repeat(len(names)) for key, column in keys.items()} | {
-            "name": np.tile(names, len(row)),
-            "kind": np.tile(kinds, len(row)),
-            "value": values.reshape(-1),
-            "posterior": posteriors.reshape(-1),
-        }
-        used = [
-            pd.DataFrame(keys | {"variable": name} | {part: table[at] for part, table in tables.items()})
-            for name, tables in self._weather_used(rows, days)
-        ]
-        weather = pd.concat(used).dropna(subset="given").reset_index(drop=True) if used else pd.DataFrame()
-        return pd.DataFrame(keys | point | quantiles), pd.DataFrame(long), weather
-
-    def _weather_used(self, rows: Ints, days: list[Combination]) -> Iterator[tuple[str, dict[str, Floats]]]:
-        """[row, wanted slot] for each variable that had a forecast."""
-        weather, wanted = self._history.weather, self._history.wanted
-        for name in weather.names if self._blind else ():
-            stations = [each for each in weather.of(name) if each.vendor and each.offered[rows].any()]
-            if not stations:
-                continue
-            spread = weather.estimate(name, rows).spread[:, -1, wanted]
-            response = np.stack([day.responses[name] for day in days])
-            given = np.stack([each.vendor.raw[0][rows, wanted] for each in stations if each.vendor])
-            corrected = np.stack([each.as_issued(rows)[0][:, -1, wanted] for each in stations])
-            yield (
-                name,
-                {
-                    "given": mean_present(given, 0),
-                    "corrected": mean_present(np.where(np.isnan(given), np.nan, corrected), 0),
-                    "per_unit": np.divide(response, spread, out=np.zeros(spread.shape), where=spread > 0),
-                },
-            )
-
-    def _dates(self, rows: Ints) -> np.ndarray:
-        return (np.datetime64(self._history.grid.first_day) + rows).astype("datetime64[s]")

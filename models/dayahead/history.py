@@ -1,6 +1,6 @@
 """Everything that predictors may read, arranged for one lane."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from datetime import date
@@ -14,6 +14,7 @@ from models.arrays import mean_present
 from models.calendar import Calendar
 from models.clock import DayGrid, Readings
 from models.dayahead.drivers import CLEAR_SKY, Driver, clear_sky
+from models.dayahead.events import Declared, Event
 from models.dayahead.lane import Lane
 from models.dayahead.screening import suspect
 from models.dayahead.shared import Given, day_allowances, issue_times, shared_weather
@@ -44,6 +45,7 @@ class SeriesData:
     outside_forecasts: Mapping[str, Readings] = field(default_factory=dict)
     own_holidays: frozenset[date] = frozenset()
     drivers: Mapping[str, Readings] = field(default_factory=dict)
+    events: Sequence[Event] = ()
 
     @property
     def verifying_weather(self) -> dict[WeatherKey, Readings]:
@@ -56,7 +58,8 @@ class History:
 
     `load` has its holes and suspect readings filled, and serves as input. `targets` has NaN there instead,
     and may be read only at `training_rows`. Both are divided by `factors`, which is one but for a while after
-    a sudden change of level; predictions are multiplied by `factor_at_issue`.
+    a sudden change of level; predictions are multiplied by `factor_at_issue`. All of it is the ordinary
+    load, without what people have `declared`.
     """
 
     def __init__(
@@ -80,7 +83,9 @@ class History:
         self.wanted, self.weather_gap = lane.slots(step), lane.notice_slots(step)
         self.issued_at: Ints = issue_times(grid, lane)
 
-        actual, gap = grid.table(data.load), -(-(lane.notice_minutes + delay_minutes) // step)
+        gap = lane.notice_slots(step, delay_minutes)
+        self.declared = Declared(data.events, grid, grid.table(data.load), gap)
+        actual = self.declared.ordinary
         on_time = Timeline(np.where(self._late(gap, delay_minutes), np.nan, actual), gap)
         self.readings = on_time.values  # as each first came, whatever is made of it
         distrusted = on_time.as_days(suspect(on_time.segments()))
@@ -215,9 +220,8 @@ class History:
 
     def late(self, rows: Ints) -> Ints:
         """How many of the last slots before each row's issue had not come at all, up to a week's."""
-        come = np.isfinite(
-            Timeline(self.readings, self.load.gap).latest(rows, LONGEST_DELAY_DAYS * self.slots)
-        )
+        readings = Timeline(np.where(self.declared.excluded, 0, self.readings), self.load.gap)
+        come = np.isfinite(readings.latest(rows, LONGEST_DELAY_DAYS * self.slots))
         return np.where(come.any(axis=1), np.argmax(come[:, ::-1], axis=1), come.shape[1])
 
     def delayed(self, slots: int) -> "History":
@@ -238,4 +242,7 @@ class History:
         vintages = self._data.outside_forecasts.get(name)
         if vintages is None:
             return None
-        return self.grid.table_as_known(vintages, self.issued_at) / self.factor_at_issue
+        return (
+            self.declared.without_shifts(self.grid.table_as_known(vintages, self.issued_at))
+            / self.factor_at_issue
+        )

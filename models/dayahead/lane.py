@@ -23,13 +23,18 @@ class Lane:
     def issued_at(self, run_day: date, timezone: str) -> datetime:
         return local_moment(run_day - timedelta(days=self.issued_days_early), timezone, self.issue_time)
 
+    def ends_at(self, run_day: date, timezone: str) -> datetime:
+        """The end of the last interval that it forecasts."""
+        days, minutes = divmod(self.end_minute, MINUTES_PER_DAY)
+        return local_moment(run_day + timedelta(days=self.ahead + days), timezone, time(*divmod(minutes, 60)))
+
     @property
     def notice_minutes(self) -> int:
         """From the issue to the start of the target day; negative within the day."""
         return (self.issued_days_early + self.ahead) * MINUTES_PER_DAY - minute_of_day(self.issue_time)
 
-    def notice_slots(self, step_minutes: int) -> int:
-        return -(-self.notice_minutes // step_minutes)
+    def notice_slots(self, step_minutes: int, delay_minutes: int = 0) -> int:
+        return -(-(self.notice_minutes + delay_minutes) // step_minutes)
 
     def slots(self, step_minutes: int) -> slice:
         """Those of the target day that it forecasts."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor
+from models.dayahead.predictors.solutions import digest
 from models.errors import SitsOut
 from models.types import Flags, Floats, Ints, State
 
@@ -55,7 +56,10 @@ class MemberState(TypedDict):
 
 
 class Member:
-    def __init__(self, predictor: Predictor, history: History, stored: MemberState | None) -> None:
+    def __init__(
+        self, predictor: Predictor, history: History, stored: MemberState | None, kept: State | None = None
+    ) -> None:
+        """`kept` is what `solution` gave at any earlier time, and only saves work."""
         self._predictor, self._history = predictor, history
         self._signature = (
             f"{type(predictor).__name__} {predictor.state_version} {predictor.model_dump_json()}"
@@ -65,9 +69,19 @@ class Member:
         self._restored = False
         if stored and stored["signature"] == self._signature:
             self._fitted, self._fitted_on, self._restored = stored["fitted"], stored["fitted_on"], True
+            self._fitted = self._fitted and dict(self._fitted)  # the predictor may leave a solution in it
+            if kept and self._fitted and kept["fit"] == digest(self.state()):
+                self._fitted["kept"] = kept["kept"]
+        self._given = (self._fitted or {}).get("kept")
 
     def state(self) -> MemberState:
-        return {"signature": self._signature, "fitted": self._fitted, "fitted_on": self._fitted_on}
+        fitted = self._fitted and {key: value for key, value in self._fitted.items() if key != "kept"}
+        return {"signature": self._signature, "fitted": fitted, "fitted_on": self._fitted_on}
+
+    def solution(self) -> State | None:
+        """What the predictor has solved for, if that is new. It is large, and can be worked out again."""
+        kept = (self._fitted or {}).get("kept")
+        return None if kept is None or kept is self._given else {"fit": digest(self.state()), "kept": kept}
 
     def run(self, rows: Ints, uncertain: Flags | None = None) -> Predictions:
         """On the `uncertain` rows, the prediction allows for the other weather that may come."""
@@ -105,7 +119,7 @@ class Member:
             return True
         period = self._predictor.refit_days
         known = len(self._history.training_rows(row))
-        while period > 7 and period > known / 3:
+        while period > 7 and period > known / 6:
             period //= 2
         turn = self._history.turn
         return bool(

@@ -5,6 +5,7 @@ import numpy as np
 from models.arrays import previous_sums, soft_exp
 from models.clock import utc_stamps
 from models.dayahead.history import History
+from models.dayahead.timeline import Timeline
 from models.dayahead.trust.absurd_weather import Fault
 from models.dayahead.trust.disturbances import Disturbance
 from models.dayahead.weather import Basis, forecast_lately
@@ -27,7 +28,8 @@ EXPECTED_DAYS = 182
 
 def load_notes(history: History, rows: Ints) -> list[list[str]]:
     slots, notes = history.slots, []
-    missing_hours = np.nansum(history.holes.latest(rows, slots), axis=1) * 24 / slots
+    undeclared = Timeline(history.holes.values * ~history.declared.excluded, history.holes.gap)
+    missing_hours = np.nansum(undeclared.latest(rows, slots), axis=1) * 24 / slots
     for row, hours in zip(rows.tolist(), missing_hours, strict=True):
         said = [f"the load {_described(history, each)}" for each in history.set_aside_for(row)]
         if hours:
@@ -73,6 +75,18 @@ def driver_notes(history: History, rows: Ints) -> list[list[str]]:
         for place in np.flatnonzero(lacking > 1 - ENOUGH_COVERAGE):
             notes[place].append(f'the driver "{name}" did not come, so its usual values were assumed')
     return notes
+
+
+def event_notes(history: History, rows: Ints) -> list[str]:
+    """The adjustments that fall on each row's hours, and the shifts that begin on its day."""
+    grid, said = history.grid, [list[str]() for _ in rows]
+    for event in history.declared.events:
+        days, slots = np.divmod(grid.cells[event.cover(grid.starts, 60 * grid.step_minutes) > 0], grid.slots)
+        if event.kind == "adjust":
+            days = days[(slots >= history.wanted.start) & (slots < history.wanted.stop)]
+        for place in np.flatnonzero(np.isin(rows, days[: {"exclude": 0, "shift": 1}.get(event.kind)])):
+            said[place].append(str(event))
+    return ["; ".join(each) for each in said]
 
 
 def findings(history: History, rows: Ints) -> list[Finding]:

@@ -36,3 +36,6 @@ app.command("forecasts", help="Forecasts, actuals, quantiles and each predictor.
 )
 app.command("posteriors", help="Each predictor's posterior for each interval.")(_printing("posterior_table"))
 app.command("days", help="Each day's peak, its time, and the day's energy.")(_printing("day_table"))
+app.command("versions", help="Every version of each forecast, with its time and reason.")(
+    _printing("version_table")
+)

@@ -19,6 +19,9 @@ def score(
         typer.Option(help="Compare with this label on the intervals they share; may be repeated."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
+    newest: Annotated[
+        bool, typer.Option("--newest", help="Score reissued days by their newest version.")
+    ] = False,
 ) -> None:
     """Show the errors of the combined forecast, each predictor, each rule and the baselines."""
     from tasks.dayahead.scores import card_lines, compare_labels, comparison_lines, score_cards
@@ -29,9 +32,9 @@ def score(
     known = workspace.settings.series
     with reading(workspace.database) as database:
         cards = (
-            compare_labels(database, selection, against)
+            compare_labels(database, selection, against, newest)
             if against
-            else score_cards(database, selection, known)
+            else score_cards(database, selection, known, newest)
         )
         labels = database.query("labels_list")["label"].tolist()
     for name in [label, *(against or [])]:

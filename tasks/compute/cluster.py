@@ -47,7 +47,9 @@ class Cluster:
             if caller := TaskRunContext.get():
                 # Prefect sends the calling task's arguments with each chunk: the settings of every series.
                 stack.enter_context(caller.model_copy(update={"parameters": {}}))
-            return partial(self._results, self._runner.submit(compute_chunk, {"packed": pickle.dumps(chunk)}))
+            return partial(
+                self._results, self._runner.submit(compute_chunk.task, {"packed": pickle.dumps(chunk)})
+            )
 
     def _results(self, future: Any) -> Results:
         staffed_at = time.monotonic()

@@ -12,6 +12,8 @@ from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 from tasks.compute.chunk import Chunk, Results, compute
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc would otherwise hand each series' tables back to the system, and fault them in again for the next.
+KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**27), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
 
 class Pool:
@@ -29,7 +31,7 @@ class Pool:
         if self._executor is None:
             # Importing premonn pins its packages, before a worker looks for them in the current folder.
             self._executor = ProcessPoolExecutor(
-                self.size, initializer=import_module, initargs=("premonn",), env=ONE_THREAD
+                self.size, initializer=import_module, initargs=("premonn",), env=ONE_THREAD | KEEP_MEMORY
             )
             for _ in range(self.size):
                 self._executor.submit(_end_with, os.getpid())

@@ -1,9 +1,12 @@
 """Cuts jobs into chunks of bounded size, and reads a chunk's inputs in one visit to the database."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from itertools import groupby
 from typing import TypeVar
 
+from models.dayahead.events import Event
 from models.dayahead.forecaster import first_needed_day
 from tasks.dayahead import inputs, store
 from tasks.dayahead.planning import DAY, Job
@@ -14,6 +17,7 @@ from tasks.store.database import Database
 MOST_DAYS = 250
 # Several chunks for each worker keep all of them busy until the end.
 CHUNKS_PER_WORKER = 4
+CHUNKS_PER_VISIT = 8
 
 T = TypeVar("T")
 
@@ -26,20 +30,27 @@ def batches(items: Sequence[T], size: int) -> Iterator[list[T]]:
 def cut(jobs: list[Job], workers: int, most: int) -> Iterator[list[Job]]:
     """Jobs in a chunk need the same days of data, so that no result depends on its neighbours."""
     alike = defaultdict(list)
-    for job in sorted(jobs, key=lambda job: job.series.site):
-        alike[job.first, job.last, job.series.warmup_days, _furthest(job)].append(job)
+    for job in sorted(jobs, key=lambda job: (job.series.site, job.lane.name)):
+        alike[job.begin, job.first, job.last, _span(job)].append(job)
     share = -(-len(jobs) // (CHUNKS_PER_WORKER * workers)) if workers > 1 else len(jobs)
     for group in alike.values():
-        yield from batches(group, min(most, share, MOST_DAYS // group[0].days))
+        yield from batches(group, min(most, share, MOST_DAYS // group[0].days_computed))
 
 
-def read(database: Database, jobs: list[Job]) -> list[Work]:
+def visits(chunks: Iterable[list[Job]]) -> Iterator[list[list[Job]]]:
+    """The chunks that are read together. Any visit to the database scans the load of all series."""
+    for _, alike in groupby(chunks, key=lambda chunk: (chunk[0].begin, _span(chunk[0]))):
+        yield from batches(list(alike), CHUNKS_PER_VISIT)
+
+
+def read(database: Database, jobs: list[Job], events: Mapping[str, list[Event]] | None = None) -> list[Work]:
     chosen, job = {job.series.name: job.series for job in jobs}, jobs[0]
-    span = first_needed_day(job.series, job.first), job.last + _furthest(job) * DAY
-    data = inputs.many_series_data(database, list(chosen.values()), *span)
-    states = store.encoded_states(database, list(chosen), job.label, job.first - DAY)
+    data = inputs.many_series_data(database, list(chosen.values()), *_span(job), events)
+    states = store.encoded_states(database, list(chosen), job.label, job.begin - DAY)
     return [Work(job, data[job.series.name], states.get(job.track)) for job in jobs]
 
 
-def _furthest(job: Job) -> int:
-    return max(lane.ahead for lane in job.series.lanes)
+def _span(job: Job) -> tuple[date, date]:
+    return first_needed_day(job.series, job.begin), job.last + max(
+        lane.ahead for lane in job.series.lanes
+    ) * DAY

@@ -16,7 +16,7 @@ def forecast_table(database: Database, selection: Selection) -> pd.DataFrame:
     shown = shown.assign(name=shown["name"].mask(own, "predictor_" + shown["name"]))
     wide = shown.pivot(index=INTERVAL, columns="name", values="value")
     table = _on_local_clocks(forecasts.join(wide, on=INTERVAL), ["timestamp", "issued_at"])
-    context = ["day", "lane", "issued_at", "weather", "notes"]
+    context = ["day", "lane", "issued_at", "weather", "notes", "version", "model_forecast", "events"]
     return table[["series", "timestamp", "forecast", "actual", "status", *QUANTILE_NAMES, *wide, *context]]
 
 
@@ -30,9 +30,30 @@ def posterior_table(database: Database, selection: Selection) -> pd.DataFrame:
 
 def day_table(database: Database, selection: Selection) -> pd.DataFrame:
     """Each day's peak, its time, and the day's energy."""
-    table = _on_local_clocks(selection.read(database, "daily_forecasts_select"), ["peak_time"])
+    table = _on_local_clocks(selection.read(database, "daily_forecasts_select"), ["peak_time", "issued_at"])
     figures = ["peak", "peak_time", "energy", "actual_peak", "actual_energy"]
-    return table[["series", "target_day", *figures, "status", "day", "lane", "weather", "notes"]]
+    return table[
+        [
+            "series",
+            "target_day",
+            *figures,
+            "status",
+            "day",
+            "lane",
+            "weather",
+            "notes",
+            "version",
+            "issued_at",
+            "events",
+        ]
+    ]
+
+
+def version_table(database: Database, selection: Selection) -> pd.DataFrame:
+    """Every version's intervals, the superseded ones too."""
+    return _on_local_clocks(selection.read(database, "versions_select"), ["timestamp", "issued_at"]).drop(
+        columns="timezone"
+    )
 
 
 def _read(database: Database, selection: Selection) -> tuple[pd.DataFrame, pd.DataFrame]:

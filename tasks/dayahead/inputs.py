@@ -1,14 +1,17 @@
 """Reads what the day-ahead models need of a series: load, weather, outside forecasts and holidays."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import date, timedelta
 
 import pandas as pd
 
 from models.clock import Readings, local_moment
+from models.dayahead.events import Event
 from models.dayahead.history import SeriesData
 from models.dayahead.weather import WeatherKey
 from models.quality import COLDEST, HOTTEST
+from tasks.dayahead.events import events_by_series
 from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database
 from tasks.store.inputs import DRIVER, load_within
@@ -17,13 +20,24 @@ Stations = dict[WeatherKey, Readings]
 DAY = timedelta(days=1)
 
 
-def series_data(database: Database, series: SeriesSettings, first: date, last: date) -> SeriesData:
-    """The inputs for the local days `first` to `last`."""
-    return many_series_data(database, [series], first, last)[series.name]
+def series_data(
+    database: Database,
+    series: SeriesSettings,
+    first: date,
+    last: date,
+    known: Mapping[str, SeriesSettings] | None = None,
+) -> SeriesData:
+    """The inputs for the local days `first` to `last`. Events reach it through the sums among the `known`."""
+    events = events_by_series(database, known or {series.name: series})
+    return many_series_data(database, [series], first, last, events)[series.name]
 
 
 def many_series_data(
-    database: Database, chosen: list[SeriesSettings], first: date, last: date
+    database: Database,
+    chosen: list[SeriesSettings],
+    first: date,
+    last: date,
+    events: Mapping[str, list[Event]] | None = None,
 ) -> dict[str, SeriesData]:
     """The same by series' name, in four queries. A site's series share its weather arrays."""
     if not chosen:
@@ -56,6 +70,7 @@ def many_series_data(
             outside_forecasts=outside[series.name],
             own_holidays=holidays.get(series.site, frozenset()),
             drivers={key[1]: each for key, each in drivers[series.site].items()} if series.drivers else {},
+            events=(events or {}).get(series.name, ()),
         )
         for series, load in zip(chosen, load_within(database, spans), strict=True)
     }

@@ -9,12 +9,14 @@ from itertools import zip_longest
 import pandas as pd
 
 from models.errors import PremonnError
-from tasks.compute.chunk import Chunk, Failed, cause_of
+from tasks.compute.chunk import Failed, cause_of
 from tasks.compute.workers import Workers
-from tasks.dayahead import chunking, planning, states, store
+from tasks.dayahead import planning, states, store
+from tasks.dayahead.computing import computed
 from tasks.dayahead.families import Family, families_of, with_their_sums
 from tasks.dayahead.planning import Job
 from tasks.dayahead.reconciliation import release
+from tasks.dayahead.relearning import from_their_states
 from tasks.dayahead.store import Computed, Days
 from tasks.ingest.findings import Findings
 from tasks.ingest.workspace import Workspace
@@ -38,6 +40,10 @@ class Outcome:
     days: dict[str, Days] = field(default_factory=dict)
     summary: Summary = field(default_factory=Summary)
     failed: dict[str, str] = field(default_factory=dict)
+
+    def __add__(self, later: "Outcome") -> "Outcome":
+        days = {name: span for name, span in self.days.items() if name not in later.failed} | later.days
+        return Outcome(self.label, days, self.summary + later.summary, self.failed | later.failed)
 
     def fail(self, name: str, cause: str) -> None:
         self.days.pop(name, None)
@@ -120,14 +126,20 @@ def _plan(
                 outcome.fail(series.name, str(error))
                 continue
             if not own:
-                untouched.append((series.name, "already issued, and left as it was"))
+                untouched.append(
+                    (
+                        series.name,
+                        "already issued, and left as it was; `premonn forecast --again` issues a new version",
+                    )
+                )
             outcome.days[series.name] = (min([first, *(job.first for job in own)]), last)
             jobs += own
+        jobs = from_their_states(database, jobs, runs, label)
         if label == PRODUCTION and (days is None or days[0] == days[1]):
             owed = [(job.series.name, job.first) for job in jobs]
             database.append("files_owed", pd.DataFrame(owed, columns=["series", "day"]))
-    outcome.summary.lines += grouped(retired)
-    outcome.summary.lines += grouped(untouched)
+    relearned = {job.series.name: f"its models learned afresh from {job.since}" for job in jobs if job.since}
+    outcome.summary.lines += grouped(retired) + grouped(untouched) + grouped(relearned.items())
     return jobs
 
 
@@ -140,18 +152,14 @@ def _compute(
     for job in jobs:
         days_left[job.series.name] += job.days
 
-    def chunks(pieces: list[Job]) -> Iterator[Chunk]:
-        for group in chunking.cut(pieces, workers.size, settings.chunk_series):
-            with reading(workspace.database) as database:
-                chunk = chunking.read(database, group)
-            yield chunk
-
     with (
         progress("Forecasting days", sum(days_left.values())) as advance,
         Workers(settings, jobs, outcome.summary.warnings.append) as workers,
     ):
         for pieces in zip_longest(*(job.pieces(DAYS_PER_COMMIT) for job in jobs)):
-            for results in workers.run(chunks([j for j in pieces if j and j.series.name in outcome.days])):
+            for results in computed(
+                workspace, workers, [j for j in pieces if j and j.series.name in outcome.days]
+            ):
                 batch = [result for result in results if isinstance(result, Computed)]
                 with writing(workspace.database) as database:
                     store.save(database, batch, held)

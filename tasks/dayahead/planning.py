@@ -20,13 +20,20 @@ IssuedRuns = Mapping[Track, list[Days]]
 
 @dataclass(frozen=True)
 class Job:
-    """Consecutive run days of one lane that have not been issued."""
+    """Consecutive run days of one lane to issue. Those from `since` are learned again first."""
 
     series: SeriesSettings
     lane: Lane
     label: str
     first: date
     last: date
+    since: date | None = None
+    # For a reissue, the moment at which it is made.
+    again: datetime | None = None
+
+    @property
+    def begin(self) -> date:
+        return self.since or self.first
 
     @property
     def track(self) -> Track:
@@ -36,9 +43,21 @@ class Job:
     def days(self) -> int:
         return (self.last - self.first).days + 1
 
+    @property
+    def days_computed(self) -> int:
+        return (self.last - self.begin).days + 1
+
     def pieces(self, days: int) -> list["Job"]:
         starts = (self.first + offset * DAY for offset in range(0, self.days, days))
-        return [replace(self, first=day, last=min(day + (days - 1) * DAY, self.last)) for day in starts]
+        return [
+            replace(
+                self,
+                first=day,
+                last=min(day + (days - 1) * DAY, self.last),
+                since=self.since if day == self.first else None,
+            )
+            for day in starts
+        ]
 
 
 def missing_runs(issued: list[Days], first: date, last: date) -> list[Days]:

@@ -96,7 +96,8 @@ def _selections(workspace: Workspace, outcome: Outcome) -> Iterator[Selection]:
 def _day_line(day: Any) -> str:
     figures = f"peak {amount(day.peak)} at {day.peak_time[11:16]}, energy {amount(day.energy)}"
     hindsight = " (on observed weather)" if day.weather == "observed" else ""
-    return f"{day.series} {day.target_day:%F}: {figures}, {day.status}{hindsight}"
+    more = f", version {day.version}" * (day.version > 1) + f"; {day.events}" * bool(day.events)
+    return f"{day.series} {day.target_day:%F}: {figures}, {day.status}{hindsight}{more}"
 
 
 def _overview(workspace: Workspace, outcome: Outcome) -> list[str]:

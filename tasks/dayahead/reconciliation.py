@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from models.clock import epoch_seconds
-from models.reconciliation import reconcile, sum_matrix
+from models.reconciliation import reconcile, sum_matrix, summed_up
 from models.types import Flags, Floats
 from tasks.dayahead import store
 from tasks.dayahead.chunking import batches
@@ -27,28 +27,46 @@ def release(path: Path, family: Family, label: str, attempted: Days | None) -> N
     Other days stay held: they belong to an interrupted run, whose rerun will complete them.
     """
     with reading(path) as database:
-        held = database.query("held_days", series=family.names, label=label)
-    ready = held["members"] == len(family.names)
-    if attempted:
-        ready |= held["day"].between(*map(pd.Timestamp, attempted))
-    held = held[ready]
+        held = _ready(database, family, label, attempted)
     for days in batches(held["day"].drop_duplicates().tolist(), MOST_ISSUES // len(family.names)):
         with writing(path) as database:
             _issue(database, family, label, held[held["day"].isin(days)])
 
 
+def release_within(database: Database, family: Family, label: str, attempted: Days) -> None:
+    """The same in the caller's transaction."""
+    _issue(database, family, label, _ready(database, family, label, attempted))
+
+
+def _ready(database: Database, family: Family, label: str, attempted: Days | None) -> pd.DataFrame:
+    held = database.query("held_days", series=family.names, label=label)
+    ready = held["members"] == len(family.names)
+    if attempted:
+        ready |= held["day"].between(*map(pd.Timestamp, attempted))
+    return held[ready]
+
+
 def _issue(database: Database, family: Family, label: str, due: pd.DataFrame) -> None:
     rows = database.query("held_select", series=family.names, label=label, due=due).assign(label=label)
-    parts = ["forecast", "width", "minimum", "maximum"]
+    parts = ["forecast", "adjustment", "adjusted_share", "width", "minimum", "maximum"]
     wide = rows.pivot(index=INTERVAL, columns="series", values=parts)
-    values, widths, *limits = (wide[name].reindex(columns=family.names).to_numpy() for name in parts)
-    shifts, degraded, left_out = np.zeros(values.shape), *np.zeros((2, *values.shape), bool)
+    values, given, shares, widths, *limits = (
+        wide[name].reindex(columns=family.names).to_numpy() for name in parts
+    )
+    (shifts, adjustments), (degraded, left_out) = (
+        np.zeros((2, *values.shape), kind) for kind in (float, bool)
+    )
     for own, sums in _sums(database, family, wide.index.get_level_values("timestamp")):
-        shifts[own], kept = reconcile(values[own], widths[own], sums, *(limit[own] for limit in limits))
+        # The models' own forecasts are reconciled, so that adjusting one zone moves no other.
+        shifts[own], kept = reconcile(
+            (values - given)[own], widths[own], sums, *(limit[own] for limit in limits)
+        )
+        adjustments[own] = summed_up((given + shares * shifts)[own], sums)
         degraded[own], left_out[own] = ~kept @ (sums < 0), ~kept @ (sums != 0)
     interval = wide.index.get_indexer(pd.MultiIndex.from_frame(rows[INTERVAL]))
     member = pd.Index(family.names).get_indexer(rows["series"])
-    rows["shift"] = shifts[interval, member]
+    rows["shift"] = (shifts + adjustments - given)[interval, member]
+    rows["adjusted"] = adjustments[interval, member]
     rows["degraded"] = degraded[interval, member]
     rows["remark"] = np.where(
         left_out[interval, member], "not reconciled, as a zone or total was not forecast with it", ""
@@ -56,7 +74,7 @@ def _issue(database: Database, family: Family, label: str, due: pd.DataFrame) ->
     remarks = rows.drop_duplicates(["series", "lane", "day"])
     database.query(
         "held_release",
-        shifts=rows[["series", "label", *INTERVAL, "shift"]],
+        shifts=rows[["series", "label", *INTERVAL, "shift", "adjusted"]],
         remarks=remarks[["series", "label", "lane", "day", "degraded", "remark"]],
     )
     store.fill_actuals(database, rows)

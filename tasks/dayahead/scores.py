@@ -20,17 +20,26 @@ MEANINGS = {
     "last_week": "same time last week",
     "hindsight": "best fixed blend, in hindsight",
 }
+FIRST = ("first_forecasts_select", "first_predictions_select", "first_weather_select")
+NEWEST = ("forecasts_select", "predictions_select", "issued_weather_select")
 
 
 def score_cards(
-    database: Database, selection: Selection, known: Mapping[str, SeriesSettings] | None = None
+    database: Database,
+    selection: Selection,
+    known: Mapping[str, SeriesSettings] | None = None,
+    newest: bool = False,
 ) -> list[dict[str, Any]]:
-    """One card for each series and lane that has an actual. The `known` series' weather is scored too."""
+    """One card for each series and lane that has an actual. The `known` series' weather is scored too.
+
+    They go by what was first issued, which no reissue can flatter, unless the `newest` is asked for.
+    """
     cards = []
+    intervals, by_predictor, weather_used = NEWEST if newest else FIRST
     for name in selection.series:
         one = replace(selection, series=[name])
-        predictions = one.read(database, "predictions_select")
-        for lane, rows in one.read(database, "forecasts_select").groupby("lane"):
+        predictions = one.read(database, by_predictor)
+        for lane, rows in one.read(database, intervals).groupby("lane"):
             scores = score(rows, predictions[predictions["lane"] == lane])
             if scores is None:
                 continue
@@ -38,15 +47,30 @@ def score_cards(
             card = {"series": name, "label": selection.label, "lane": lane}
             card |= {"start": f"{days['day'].min():%F}", "end": f"{days['day'].max():%F}"}
             counts = {f"days_by_{key}": days[key].value_counts().to_dict() for key in ("status", "weather")}
-            weather = _weather_card(database, one, known[name], rows) if known and name in known else {}
-            cards.append(card | asdict(scores) | counts | {"weather_forecast": weather})
+            weather = {}
+            if known and name in known:
+                weather = _weather_card(database, one.read(database, weather_used), known[name], rows)
+            reissued = days["version"] > 1 if newest else days["reissued"]
+            card |= {"version": "newest" if newest else "first", "days_reissued": int(reissued.sum())}
+            more = {"weather_forecast": weather, "adjustments": _adjustments(rows)}
+            cards.append(card | asdict(scores) | counts | more)
     return cards
 
 
+def _adjustments(rows: pd.DataFrame) -> dict[str, float]:
+    """The error of the intervals that were adjusted, beside what the model's own would have been."""
+    own = rows[(rows["adjustment"] != 0) & rows["actual"].notna()]
+    if own.empty:
+        return {}
+    mae, unadjusted = (
+        float((own[name] - own["actual"]).abs().mean()) for name in ("forecast", "model_forecast")
+    )
+    return {"count": len(own), "mae": mae, "model_mae": unadjusted}
+
+
 def _weather_card(
-    database: Database, selection: Selection, series: SeriesSettings, rows: pd.DataFrame
+    database: Database, used: pd.DataFrame, series: SeriesSettings, rows: pd.DataFrame
 ) -> dict[str, dict[str, float | None]]:
-    used = selection.read(database, "issued_weather_select")
     used = used[used["lane"] == rows["lane"].iloc[0]]
     if used.empty:
         return {}
@@ -73,6 +97,15 @@ def card_lines(card: dict[str, Any]) -> list[str]:
     lines.append(
         "  Days: " + ", ".join(f"{n} {status}" for status, n in card["days_by_status"].items()) + "."
     )
+    if again := card.get("days_reissued"):
+        counted = "newest version counts" if card["version"] == "newest" else "first counts; see --newest"
+        lines.append(f"  Reissued: {again} of these days, for which the {counted}.")
+    if found := card.get("adjustments"):
+        verdict = "helped" if found["mae"] < found["model_mae"] else "did not help"
+        lines.append(
+            f"  Adjustments {verdict}: on their {found['count']:,} intervals the MAE is "
+            f"{amount(found['mae'])}, and the model's own {amount(found['model_mae'])}."
+        )
     if zeros := card["combined"]["zero_actuals"]:
         lines.append(f"  MAPE leaves out {zeros:,} zero actuals.")
     if hindsight := card["days_by_weather"].get("observed"):
@@ -91,7 +124,9 @@ def card_lines(card: dict[str, Any]) -> list[str]:
     return lines
 
 
-def compare_labels(database: Database, selection: Selection, others: list[str]) -> list[dict[str, Any]]:
+def compare_labels(
+    database: Database, selection: Selection, others: list[str], newest: bool = False
+) -> list[dict[str, Any]]:
     """Each label's errors over the intervals that all of them forecast."""
     rows = database.query(
         "labels_compare",
@@ -99,6 +134,7 @@ def compare_labels(database: Database, selection: Selection, others: list[str]) 
         labels=list(dict.fromkeys([selection.label, *others])),
         first=selection.first,
         last=selection.last,
+        newest=newest,
     )
     return list(rows.astype(object).where(rows.notna(), None).to_dict("records"))
 

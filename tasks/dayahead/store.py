@@ -8,7 +8,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from models.dayahead.forecaster import Issued
+from models.dayahead.issued import Issued
 from models.types import State
 from tasks.dayahead import states
 from tasks.settings.labels import PRODUCTION
@@ -16,6 +16,7 @@ from tasks.store import plain_data
 from tasks.store.database import Database
 
 Days = tuple[date, date]
+DAY = timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Computed:
     answered: bool
     restarted: bool = False
     rebuilt: str | None = None  # what had changed, if the state no longer followed from it
+    solutions: bytes | None = None  # if they are new
 
 
 def issued_runs(database: Database, names: list[str], label: str) -> dict[Track, list[Days]]:
@@ -63,7 +65,7 @@ def issued_runs(database: Database, names: list[str], label: str) -> dict[Track,
 
 
 def encoded_states(database: Database, names: list[str], label: str, day: date) -> dict[Track, bytes]:
-    """The states that `day` left, for the tracks in which it ends a run of issued days."""
+    """The states that `day` left, for the tracks in which it is one of the last two nights of a run."""
     found = database.query("checkpoint_read", series=names, label=label, day=day)
     tracks = (Track(row.series, label, row.lane) for row in found.itertuples())
     return dict(zip(tracks, states.get(database, found), strict=True))
@@ -76,8 +78,11 @@ def checkpoint(database: Database, track: Track, day: date) -> State | None:
 
 def save(database: Database, batch: Sequence[Computed], held: Collection[str] = ()) -> None:
     """Store a batch in the caller's transaction. The `held` series wait for reconciliation."""
-    if not batch:
-        return
+    save_forecasts(database, batch, held)
+    save_states(database, batch)
+
+
+def save_forecasts(database: Database, batch: Sequence[Computed], held: Collection[str] = ()) -> None:
     waiting = [each for each in batch if each.track.series in held]
     final = [each for each in batch if each.track.series not in held]
     for table, members, part in (
@@ -90,15 +95,28 @@ def save(database: Database, batch: Sequence[Computed], held: Collection[str] = 
     ):
         if members:
             database.append(table, _keyed(members, [getattr(each.issued, part) for each in members]))
-    keys = pd.DataFrame([asdict(each.track) for each in batch])
-    stale = keys.assign(day=[each.days[0] - timedelta(days=1) for each in batch])
-    dropped = database.query("checkpoint_drop", stale=stale)["state_id"].dropna()
-    if len(dropped):
-        states.sweep(database, int(dropped.min()), int(dropped.max()))
-    stored = states.put(database, [each.state for each in batch])
-    database.append("checkpoints", keys.join(stored).assign(day=[each.days[1] for each in batch]))
     if answered := [each for each in final if each.answered]:
         fill_actuals(database, _keyed(answered, [each.issued.forecasts[["timestamp"]] for each in answered]))
+
+
+def save_states(database: Database, batch: Sequence[Computed]) -> None:
+    """After a single night the state before it stays too, so that the night can be issued again at once."""
+    if not batch:
+        return
+    stale = [
+        asdict(each.track) | {"day": day}
+        for each in batch
+        for first, last in [each.days]
+        for day in (first - 2 * DAY, *[first - DAY] * (first < last), last)
+    ]
+    dropped = database.query("checkpoint_drop", stale=pd.DataFrame(stale))["state_id"].dropna()
+    if len(dropped):
+        states.sweep(database, int(dropped.min()), int(dropped.max()))
+    keys, stored = (
+        pd.DataFrame([asdict(each.track) for each in batch]),
+        states.put(database, [each.state for each in batch]),
+    )
+    database.append("checkpoints", keys.join(stored).assign(day=[each.days[1] for each in batch]))
 
 
 def fill_actuals(database: Database, intervals: pd.DataFrame) -> None:

@@ -6,7 +6,9 @@ import numpy as np
 
 from models.dayahead.forecaster import Forecaster
 from models.dayahead.history import SeriesData
+from models.dayahead.reissue import as_known_at, with_newer_load
 from models.errors import PremonnError
+from tasks.dayahead import solutions
 from tasks.dayahead.planning import Job
 from tasks.dayahead.store import Computed
 from tasks.store import plain_data
@@ -17,6 +19,7 @@ class Work:
     job: Job
     data: SeriesData
     state: bytes | None
+    solutions: bytes | None = None
 
     @property
     def series(self) -> str:
@@ -35,21 +38,26 @@ class Work:
 
 
 def _advance(work: Work, stored: bytes | None) -> Computed:
-    job, load = work.job, work.data.load
-    state = None if stored is None else plain_data.decode(stored)
-    forecaster = Forecaster(job.series, job.lane, work.data, job.first, job.last, state)
+    job, data, load = work.job, work.data, work.data.load
+    if job.again:
+        data = as_known_at(data, job.lane, job.last, job.series.timezone, job.again)
+    state, kept = None if stored is None else plain_data.decode(stored), solutions.decode(work.solutions)
+    forecaster = Forecaster(job.series, job.lane, data, job.first, job.last, state, job.since, kept)
     issued = forecaster.advance(job.last)
-    blank = issued.forecasts.loc[~np.isfinite(issued.forecasts["forecast"]), "day"]
-    if len(blank):
-        raise PremonnError(f"no recent load to forecast {blank.min():%F} from: add newer readings")
-    answered = (load.start + load.seconds).max() > issued.forecasts["timestamp"].min().timestamp()
-    encoded = plain_data.encode(forecaster.state())
+    state, solved = forecaster.state(), forecaster.new_solutions()
+    encoded = plain_data.encode(state)
+    if job.again:
+        issued = with_newer_load(issued, job.series, job.lane, work.data, job.last, job.again, state)
+    if (blank := ~np.isfinite(issued.forecasts["forecast"].to_numpy())).any():
+        day = issued.forecasts["day"][blank].min()
+        raise PremonnError(f"no recent load to forecast {day:%F} from: add newer readings")
     return Computed(
         job.track,
         (job.first, job.last),
         issued,
         encoded,
-        bool(answered),
-        stored is not work.state,
-        forecaster.rebuilt,
+        answered=bool((load.start + load.seconds).max() > issued.forecasts["timestamp"].iloc[0].timestamp()),
+        restarted=stored is not work.state,
+        rebuilt=forecaster.rebuilt,
+        solutions=solutions.encode(kept | solved) if solved else None,
     )

@@ -1,29 +1,42 @@
 """Issues outlooks, and scores the earlier ones."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from re import sub
+from typing import NamedTuple
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from models.errors import PremonnError, TooLittleHistory
-from models.outlook.engine import Outlook, Outlooker
+from models.outlook.engine import Outlook
 from models.outlook.history import HORIZONS, Kind
 from models.outlook.settings import KindSettings
+from tasks.compute.chunk import Chunk, Failed
+from tasks.compute.workers import Workers
 from tasks.ingest.workspace import Workspace
 from tasks.outlook import store
-from tasks.outlook.inputs import chosen_origin, read_past, with_todays_forecast
-from tasks.outlook.risk import capacity_chances, month_figures, month_lines
+from tasks.outlook.risk import month_figures, month_lines
 from tasks.outlook.scores import run_entry, score_arrivals
 from tasks.outlook.store import Track
+from tasks.outlook.work import Done, read_work
 from tasks.reports.tables import as_csv, write_whole
+from tasks.runtime.progress import progress
 from tasks.runtime.step import step
 from tasks.runtime.summary import Summary
 from tasks.settings.series import SeriesSettings
 from tasks.settings.workspace import file_name
-from tasks.store.database import reading, writing
+from tasks.store.database import writing
 from tasks.tracking import outbox
 from tasks.tracking.outbox import Entry, dated_point
+
+# A series' outlooks take about as long as so many days of its forecasts.
+DAYS_OF_WORK = 30
+
+
+class _Size(NamedTuple):
+    series: SeriesSettings
+    days: int
 
 
 @step
@@ -36,56 +49,67 @@ def issue_outlooks(
         summary.warnings.append(
             f'[outlook.peaks] capacity names "{min(unknown)}", which is no series: correct it'
         )
-    for series in chosen:
-        if series.retired_by(day + timedelta(days=1) if day else series.due_day(now)):
-            summary.lines.append(f"{series.name}: retired from {series.retired_on}")
-            continue
-        tracks = [Track(series.name, label, each) for each in HORIZONS if kind in (each, "both")]
-        unsuited = []
-        for track in tracks:
-            try:
-                summary += _issue(workspace, series, track, day, now)
-            except TooLittleHistory as error:
-                unsuited.append(f"{track}: {error}")
-            except PremonnError as error:
-                summary.failures.append(f"{track}: {error}")
-        (summary.failures if len(unsuited) == len(tracks) else summary.warnings).extend(unsuited)
+    retired = [
+        each for each in chosen if each.retired_by(day + timedelta(days=1) if day else each.due_day(now))
+    ]
+    summary.lines += [f"{each.name}: retired from {each.retired_on}" for each in retired]
+    chosen = [each for each in chosen if each not in retired]
+    kinds = [each for each in HORIZONS if kind in (each, "both")]
+    unsuited: dict[str, list[str]] = defaultdict(list)
+
+    def chunks() -> Iterator[Chunk]:
+        for series in chosen:
+            for track in (Track(series.name, label, each) for each in kinds):
+                try:
+                    yield [read_work(workspace, series, track, day, now)]
+                except PremonnError as error:
+                    refused(track, error)
+
+    def refused(track: Track, error: PremonnError) -> None:
+        (unsuited[track.series] if isinstance(error, TooLittleHistory) else summary.failures).append(
+            f"{track}: {error}"
+        )
+
+    known, sizes = {each.name: each for each in chosen}, [_Size(each, DAYS_OF_WORK) for each in chosen]
+    with (
+        progress("Outlooks", len(chosen) * len(kinds)) as advance,
+        Workers(workspace.settings.compute, sizes, summary.warnings.append) as workers,
+    ):
+        for (result,) in workers.run(chunks()):
+            advance(1)
+            if isinstance(result, Failed):
+                summary.failures.append(f"{result.series}: {result.cause}")
+            elif result.refusal:
+                refused(result.track, result.refusal)
+            else:
+                stored = _store(workspace, known[result.track.series], result, now)
+                summary.lines += stored.lines
+                summary.warnings += stored.warnings
+    for reasons in unsuited.values():
+        (summary.failures if len(reasons) == len(kinds) else summary.warnings).extend(reasons)
     return summary
 
 
-def _issue(
-    workspace: Workspace, series: SeriesSettings, track: Track, day: date | None, now: datetime
-) -> Summary:
-    settings, summary, outlook = workspace.settings.outlook.of(track.kind), Summary(), None
-    with reading(workspace.database) as database:
-        origin = chosen_origin(database, series, track.kind, day, now)
-        past = with_todays_forecast(read_past(database, series, track.kind), origin, series.timezone, now)
-        outlooker = Outlooker(past, settings, store.read_trials(database, track, settings))
-        issued = store.read_outlook(database, track, origin)
-    is_new, chances = issued.empty, None
-    capacity = workspace.settings.outlook.peaks.capacity_of(series.name) if track.kind == "peaks" else None
-    with threadpool_limits(1):
-        if is_new:
-            outlook = outlooker.issue(origin)
-        elif capacity is not None and (issued["capacity"] != capacity).any():
-            chances = capacity_chances(issued, past.until(origin, settings.history_years), capacity)
+def _store(workspace: Workspace, series: SeriesSettings, done: Done, now: datetime) -> Summary:
+    track, origin, outlook, summary = done.track, done.origin, done.outlook, Summary()
+    settings = workspace.settings.outlook.of(track.kind)
     with writing(workspace.database) as database:
         if outlook and store.read_outlook(database, track, origin).empty:
-            store.save_outlook(database, track, origin, outlook, now, capacity)
-            store.save_trials(database, track, settings, outlooker.trials)
+            store.save_outlook(database, track, origin, outlook, now, done.capacity)
+            store.save_trials(database, track, settings, done.trials)
             entry = _entry(track, origin, store.read_outlook(database, track, origin))
             outbox.post(database, [_with_choices(entry, origin, outlook, settings)])
-        elif chances is not None:
+        elif done.chances is not None:
             database.query(
-                "outlook_capacity_refresh", fresh=chances, origin=store.last_day(origin), **vars(track)
+                "outlook_capacity_refresh", fresh=done.chances, origin=store.last_day(origin), **vars(track)
             )
             outbox.post(database, [_entry(track, origin, store.read_outlook(database, track, origin))])
-        scored = score_arrivals(database, series, track, past)
+        scored = score_arrivals(database, series, track, done.past)
         table = store.read_outlook(database, track, origin)
     folder = workspace.output / "outlooks" / file_name(track.label) / file_name(track.series)
     path = folder / f"{track.kind}-{origin}.csv"
     write_whole(path, as_csv(table))
-    verb = "issued" if is_new else "already issued (replay it under a new --label)"
+    verb = "issued" if outlook else "already issued (replay it under a new --label)"
     summary.lines.append(f"{track} after {origin}: {verb}; {_headline(track.kind, table)}; see {path}")
     summary.lines += [f"{track}: {line}" for line in month_lines(table)]
     if scored:

@@ -1,7 +1,39 @@
 """The Prefect task decorator that every step of a flow uses."""
 
-from prefect import task
-from prefect.cache_policies import NO_CACHE
+from collections.abc import Callable
+from functools import cached_property, update_wrapper
+from typing import Any, Generic, ParamSpec, TypeVar
 
-# The database says what is done. Prefect's cache would only hash large inputs for nothing.
-step = task(cache_policy=NO_CACHE, persist_result=False)
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+class Step(Generic[P, R]):
+    """A function that becomes a Prefect task when it is first used as one.
+
+    Prefect takes a second to import, which a command that only reads should not wait for.
+    """
+
+    def __init__(self, fn: Callable[P, R]) -> None:
+        update_wrapper(self, fn)
+        self.fn = fn
+
+    @cached_property
+    def task(self) -> Any:
+        from prefect import task
+        from prefect.cache_policies import NO_CACHE
+
+        # The database says what is done. Prefect's cache would only hash large inputs for nothing.
+        return task(cache_policy=NO_CACHE, persist_result=False)(self.fn)
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        return self.task(*args, **kwargs)
+
+    def __getattr__(self, name: str) -> Any:
+        """`submit`, `with_options` and whatever else a task has."""
+        if name.startswith("_") or name in ("task", "fn"):
+            raise AttributeError(name)
+        return getattr(self.task, name)
+
+
+step = Step

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, get_args
 
-from pydantic import BaseModel, Field, ValidationError, field_validator
+from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
 from models.errors import PremonnError
 from models.types import Settings
@@ -16,7 +16,7 @@ from tasks.settings.harvest import HarvestSettings
 from tasks.settings.operations import OperationsSettings
 from tasks.settings.outlook import OutlookSettings
 from tasks.settings.series import SeriesSettings
-from tasks.settings.sources import BACKSLASHES
+from tasks.settings.sources import BACKSLASHES, FileSource
 
 WHOLE_BLOCK = {
     "site",
@@ -25,6 +25,7 @@ WHOLE_BLOCK = {
     "weather_forecast",
     "drivers",
     "holidays",
+    "events",
     "all_series",
     "total",
     "overrides",
@@ -37,6 +38,17 @@ class Document(Settings):
     outlook: OutlookSettings = OutlookSettings()
     operations: OperationsSettings = OperationsSettings()
     compute: ComputeSettings = ComputeSettings()
+    # For each block that names none of its own.
+    events: FileSource | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _events_for_all(cls, document: Any) -> Any:
+        blocks = document.get("series") if isinstance(document, dict) and "events" in document else None
+        if not isinstance(blocks, dict) or not all(isinstance(block, dict) for block in blocks.values()):
+            return document
+        shared = {"events": document["events"]}
+        return document | {"series": {name: shared | block for name, block in blocks.items()}}
 
     @field_validator("series", mode="before")
     @classmethod

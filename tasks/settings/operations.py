@@ -9,6 +9,7 @@ class OperationsSettings(Settings):
     """The [operations] block."""
 
     webhook: HttpUrl | None = None
+    reissue_degraded: bool = False
     stale_hours: float = Field(36, gt=0)
     drift_ratio: float = Field(2, gt=1)
     run_wait_seconds: float = Field(600, ge=0)

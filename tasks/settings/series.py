@@ -26,6 +26,7 @@ class SeriesSettings(ForecastSettings):
     weather_forecast: WeatherOrigin | None = None
     drivers: OutsideOrigin | None = None
     holidays: FileSource | None = None
+    events: FileSource | None = None
     stations: list[Name] | None = Field(None, min_length=1)
     sum_of: list[Name] = Field(default_factory=list)
 

@@ -14,6 +14,7 @@ from models.errors import PremonnError
 from tasks.settings.sources import FileSource, ReadingOptions, WeatherSource
 from tasks.sources.files.account import Account
 from tasks.sources.files.drivers import driver_pieces
+from tasks.sources.files.events import events_in
 from tasks.sources.files.formats import leave_member, read_tables
 from tasks.sources.files.frames import Piece, join
 from tasks.sources.files.load import load_pieces
@@ -169,6 +170,14 @@ def parse_holidays(path: Path, source: ReadingOptions) -> Parsed:
     with _reading(path) as found:
         days = {day for table in read_tables(path, source, found) for day in holidays_in(table, source)}
     return Parsed(pd.DataFrame({"day": pd.Series(sorted(days), dtype=object)}), None, **vars(found))
+
+
+def parse_events(path: Path, source: ReadingOptions, timezone: str) -> Parsed:
+    """With the columns of `events_in`. A file with only its header lists none."""
+    with _reading(path) as found:
+        tables = read_tables(path, source, found, RecordLayout)
+        frames = [events_in(table, source, timezone, path) for table in tables if len(table.lines)]
+    return Parsed(pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(), None, **vars(found))
 
 
 def read_records(

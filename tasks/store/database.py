@@ -3,17 +3,19 @@
 import os
 import re
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from importlib.resources import files
 from itertools import count
+from operator import methodcaller
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
+import numpy as np
 import pandas as pd
 from filelock import FileLock
 
@@ -26,6 +28,8 @@ HELD = ("Could not set lock", "already open in", "different configuration")
 NO_ROOM = ("No space left", "not enough space", "quota exceeded", "File too large")
 # The old storage format keeps the file readable by analysts' older DuckDB viewers.
 CONFIG: dict[str, Any] = {"storage_compatibility_version": "v1.0.0", "autoinstall_known_extensions": False}
+
+T = TypeVar("T")
 
 
 @cache
@@ -43,18 +47,22 @@ class Database:
 
     def query(self, name: str, /, **arguments: Any) -> pd.DataFrame:
         """Run a named query. Data frames become tables of their name, and the rest `$parameters`."""
-        return self._run(_query(name), arguments)
+        return self._run(_query(name), arguments, methodcaller("df"))
 
     def query_about(self, name: str, words: Mapping[str, str], /, **arguments: Any) -> pd.DataFrame:
         """Run a query that serves several tables. Its `{words}` are SQL, and never a user's text."""
-        return self._run(_query(name).format_map(words), arguments)
+        return self._run(_query(name).format_map(words), arguments, methodcaller("df"))
 
-    def _run(self, script: str, arguments: dict[str, Any]) -> pd.DataFrame:
+    def arrays(self, name: str, /, **arguments: Any) -> dict[str, np.ndarray]:
+        """As `query`, but plain columns, which are quicker for millions of rows."""
+        return self._run(_query(name), arguments, methodcaller("fetchnumpy"))
+
+    def _run(self, script: str, arguments: dict[str, Any], fetch: Callable[[Any], T]) -> T:
         tables = {key: value for key, value in arguments.items() if isinstance(value, pd.DataFrame)}
         for key, table in tables.items():
             self.connection.register(key, table)
         parameters = {key: value for key, value in arguments.items() if key not in tables}
-        result = self.connection.execute(script, parameters).df()
+        result = fetch(self.connection.execute(script, parameters))
         for key in tables:
             self.connection.unregister(key)
         return result

@@ -25,6 +25,9 @@ def own_holidays(database: Database, site: str) -> frozenset[date]:
 def load_within(database: Database, spans: pd.DataFrame) -> list[Readings]:
     """The load of each row (series, since, until)."""
     places = np.arange(len(spans), dtype=np.int32)
-    rows = database.query("load_within", chosen=spans.assign(place=places), earliest=spans["since"].min())
-    load, edges = Readings.from_frame(rows), np.searchsorted(rows["place"], np.arange(len(spans) + 1))
-    return [load.take(np.arange(edges[place], edges[place + 1])) for place in places]
+    rows = database.arrays("load_within", chosen=spans.assign(place=places), earliest=spans["since"].min())
+    # Rows come in long runs that are in order already, which a stable sort makes use of and DuckDB does not.
+    order = np.argsort((rows["place"].astype(np.int64) << 38) + rows["start"], kind="stable")
+    ends = np.cumsum(np.bincount(rows["place"], minlength=len(spans)))
+    load = Readings(rows["start"], rows["seconds"], rows["value"])
+    return [load.take(own) for own in np.split(order, ends[:-1])]

@@ -6,13 +6,13 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 import pandas as pd
-from prefect import Task
 
 import flows.forecast
 from models.simulation.island import TIMEZONE
 from tasks.dayahead.exports import forecast_table
 from tasks.dayahead.store import Selection
 from tasks.ingest.workspace import Workspace
+from tasks.runtime.step import Step
 from tasks.runtime.summary import Summary
 from tasks.store.database import reading
 
@@ -39,7 +39,7 @@ def before(frame, day):
 
 def night(folder, day):
     """Run what was scheduled for the midnight that starts `day`."""
-    parts = {name: each.fn for name, each in vars(flows.forecast).items() if isinstance(each, Task)} | {
+    parts = {name: each.fn for name, each in vars(flows.forecast).items() if isinstance(each, Step)} | {
         "flow_run": SimpleNamespace(scheduled_start_time=midnight(day).tz_convert("UTC").to_pydatetime()),
         "post_load_curves": lambda *_: None,
         "deliver_to_mlflow": lambda *_: Summary(),

@@ -6,6 +6,7 @@ checksum of those days, so a corrected reading has it solved again, and nothing 
 
 from collections.abc import Callable, Iterator
 from typing import Any, NotRequired, TypedDict
+from zlib import crc32
 
 import numpy as np
 
@@ -47,6 +48,17 @@ def solutions(
         state["kept"] = Kept(checksum=checksum, solution=found[-1])
     for count, solution in zip(counts.tolist(), found, strict=True):
         yield covered == count, count, solution
+
+
+def digest(data: Any, so_far: int = 0) -> int:
+    """Of plain data, and the same once that has been stored."""
+    if isinstance(data, np.ndarray):
+        return crc32(data.tobytes(), so_far)
+    if isinstance(data, dict) or (isinstance(data, list) and data and not isinstance(data[0], str)):
+        for part in data.values() if isinstance(data, dict) else data:
+            so_far = digest(part, so_far)
+        return so_far
+    return crc32(str(data).encode(), so_far)
 
 
 def _checksum(history: History, rows: Ints) -> Floats:

@@ -1,2 +1,2 @@
 SELECT series, lane, state_id, state FROM checkpoints
-WHERE list_contains($series, series) AND label = $label AND day = $day;
+WHERE series IN (SELECT unnest($series)) AND label = $label AND day = $day;

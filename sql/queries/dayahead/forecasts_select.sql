@@ -1,3 +1,4 @@
 SELECT * FROM forecasts JOIN series USING (series)
 WHERE list_contains($series, series) AND label = $label AND day BETWEEN $first AND $last
-ORDER BY series, day, issued_at, "timestamp";
+-- Lanes are named in the order of their issue times, which a reissue does not keep.
+ORDER BY series, day, lane, "timestamp";

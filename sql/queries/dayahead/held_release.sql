@@ -4,7 +4,7 @@ SELECT series, label, lane, day, "timestamp", 'unreconciled' AS name, 'baseline'
 FROM held_intervals SEMI JOIN shifts USING (series, label, lane, day, "timestamp");
 
 INSERT INTO issued_intervals BY NAME
-SELECT series, label, lane, day, "timestamp", minutes, slot, actual,
+SELECT series, label, lane, day, "timestamp", minutes, slot, actual, adjusted AS adjustment, adjusted_share,
     least(greatest(forecast + shift, minimum), maximum) AS forecast,
     -- A quantile at a limit stays there, as readings often do.
     if(COLUMNS('^q[0-9]+$') IN (minimum, maximum), COLUMNS('^q[0-9]+$'),

@@ -1,3 +1,2 @@
-SELECT state_id, word FROM state_words SEMI JOIN wanted USING (state_id)
-WHERE state_id BETWEEN $low AND $high
-ORDER BY state_id, position;
+SELECT state_id, position, word FROM state_words SEMI JOIN wanted USING (state_id)
+WHERE state_id BETWEEN $low AND $high;

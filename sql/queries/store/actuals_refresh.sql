@@ -1,10 +1,9 @@
 -- Sets the actuals of the intervals within "spans" (series, since, until) from the current readings:
 -- their time-weighted mean, once they cover three quarters. Quarter hours turn the overlap into an equality.
-UPDATE issued_intervals f SET actual = fresh.actual
-FROM (
+CREATE OR REPLACE TEMP TABLE fresh_actuals AS FROM (
     WITH intervals AS (
         SELECT DISTINCT series, "timestamp", minutes
-        FROM issued_intervals JOIN spans USING (series)
+        FROM (FROM issued_intervals UNION ALL BY NAME FROM earlier_intervals) JOIN spans USING (series)
         WHERE "timestamp" > since - INTERVAL 1 HOUR AND "timestamp" < until
     ),
     interval_quarters AS (
@@ -25,6 +24,12 @@ FROM (
         END AS actual
     FROM interval_quarters LEFT JOIN reading_quarters USING (series, quarter)
     GROUP BY series, "timestamp", minutes
-) fresh
+);
+
+UPDATE issued_intervals f SET actual = fresh.actual FROM fresh_actuals fresh
+WHERE f.series = fresh.series AND f."timestamp" = fresh."timestamp" AND f.minutes = fresh.minutes
+    AND f.actual IS DISTINCT FROM fresh.actual;
+
+UPDATE earlier_intervals f SET actual = fresh.actual FROM fresh_actuals fresh
 WHERE f.series = fresh.series AND f."timestamp" = fresh."timestamp" AND f.minutes = fresh.minutes
     AND f.actual IS DISTINCT FROM fresh.actual;

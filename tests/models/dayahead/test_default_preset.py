@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from models.dayahead.forecaster import Forecaster
 from models.dayahead.history import SeriesData
-from models.dayahead.predictors.adaptive_regression import _in_sequence
+from models.dayahead.predictors.adaptive_regression import _carried, _slopes
 from models.dayahead.screening import suspect
 from tasks.store import plain_data
 from tests.support import DAY, island, issue, readings, series_data, settings
@@ -35,7 +35,11 @@ def test_sequential_ridge_equals_a_refit_for_every_day():
         row @ np.linalg.solve(inputs[:n].T @ inputs[:n] + np.eye(4), inputs[:n].T @ targets[:n])
         for row, n in zip(asked, usable, strict=True)
     ]
-    assert_allclose(_in_sequence(inputs, targets, np.eye(4), asked, usable), refits)
+    (slopes,) = _slopes(inputs, targets, np.ones(4), np.array([24]))
+    old, new, misses = inputs[None, :24], inputs[None, 24:], (targets - inputs @ slopes)[None, 24:]
+    assert_allclose(
+        asked @ slopes + _carried(old, new, misses, np.ones(4), asked[None], usable - 24)[0], refits
+    )
 
 
 def test_nights_without_later_data_equal_a_backfill_on_a_history_longer_than_any_window():

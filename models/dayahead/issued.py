@@ -1,0 +1,119 @@
+"""What a run issued, as tables on real intervals, of which a day has 23 to 25 hours' worth."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import mean_present
+from models.clock import utc_stamps
+from models.combiner import QUANTILE_NAMES, RULES
+from models.dayahead.events import adjustments
+from models.dayahead.history import History
+from models.dayahead.learner import Combination
+from models.dayahead.member import Predictions
+from models.quality import Finding
+from models.types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Issued:
+    """The forecasts of consecutive run days.
+
+    issues: day, target_day, issued_at, status, weather, notes, events, late_minutes (of load that had not
+        come), and the minimum and maximum that its values were held within.
+    forecasts: day, timestamp, minutes, slot, forecast, q05 to q95, the `adjustment` that events made to the
+        model's forecast, and the `adjusted_share` of that forecast which is part of it.
+    predictions: day, timestamp, name, kind (predictor, rule or baseline), value, posterior.
+    weather: day, timestamp, variable, its forecast as `given` and `corrected`, and the load `per_unit` of it.
+    """
+
+    issues: pd.DataFrame
+    forecasts: pd.DataFrame
+    predictions: pd.DataFrame
+    weather: pd.DataFrame = field(default_factory=pd.DataFrame)
+    findings: list[Finding] = field(default_factory=list)
+
+
+def dates(history: History, rows: Ints) -> np.ndarray:
+    return (np.datetime64(history.grid.first_day) + rows).astype("datetime64[s]")
+
+
+class Intervals:
+    """Those of consecutive rows, with each row's combination and its lowest and highest value."""
+
+    def __init__(
+        self, history: History, rows: Ints, days: Sequence[Combination], limits: tuple[Floats, Floats]
+    ) -> None:
+        grid, wanted = history.grid, history.wanted
+        near = np.flatnonzero(
+            (grid.cells >= rows[0] * grid.slots) & (grid.cells < (rows[-1] + 1) * grid.slots)
+        )
+        near = near[
+            (grid.cells[near] % grid.slots >= wanted.start) & (grid.cells[near] % grid.slots < wanted.stop)
+        ]
+        self._history, self._rows, self._days = history, rows, days
+        self._cells, self._starts = grid.cells[near], grid.starts[near]
+        row, self._slot = np.divmod(self._cells, grid.slots)
+        self._at = (row - rows[0], self._slot - wanted.start)
+        self._limits = [each[row - rows[0], None] for each in limits]
+        self._keys = {"day": dates(history, row - history.lane.ahead), "timestamp": utc_stamps(self._starts)}
+
+    def forecasts(self) -> pd.DataFrame:
+        history, step = self._history, self._history.grid.step_minutes
+        model = self._as_load(np.column_stack([self._gathered("forecast"), self._gathered("quantiles")]))
+        share, amount = adjustments(history.declared.events, self._starts, 60 * step)
+        issued = (model * (1 + share[:, None]) + amount[:, None]).clip(*self._limits)
+        columns = {"minutes": step, "slot": self._slot} | dict(
+            zip(["forecast", *QUANTILE_NAMES], issued.T, strict=True)
+        )
+        return pd.DataFrame(
+            self._keys | columns | {"adjustment": (issued - model)[:, 0], "adjusted_share": share}
+        )
+
+    def predictions(self, predictions: Mapping[str, Predictions], naive: Floats) -> pd.DataFrame:
+        names = [*predictions, *RULES, "last_week"]
+        kinds = ["predictor"] * len(predictions) + ["rule"] * len(RULES) + ["baseline"]
+        own = [each.values[:, self._history.wanted][self._at] for each in predictions.values()]
+        values = self._as_load(np.column_stack([*own, self._gathered("by_rule"), naive[self._at]]))
+        posteriors = np.full(values.shape, np.nan)
+        posteriors[:, : len(predictions)] = self._gathered("posteriors")
+        long = {key: column.repeat(len(names)) for key, column in self._keys.items()}
+        texts = {"name": names * len(values), "kind": kinds * len(values)}
+        return pd.DataFrame(long | texts | {"value": values.reshape(-1), "posterior": posteriors.reshape(-1)})
+
+    def weather(self) -> pd.DataFrame:
+        used = [
+            pd.DataFrame(
+                self._keys | {"variable": name} | {part: each[self._at] for part, each in tables.items()}
+            )
+            for name, tables in self._weather_used()
+        ]
+        return pd.concat(used).dropna(subset="given").reset_index(drop=True) if used else pd.DataFrame()
+
+    def _gathered(self, part: str) -> Floats:
+        return np.stack([getattr(day, part) for day in self._days])[self._at]
+
+    def _as_load(self, ordinary: Floats) -> Floats:
+        return self._history.declared.restored_at(self._cells, ordinary).clip(*self._limits)
+
+    def _weather_used(self) -> Iterator[tuple[str, dict[str, Floats]]]:
+        """[row, wanted slot] for each variable that had a forecast."""
+        weather, wanted, rows = self._history.weather, self._history.wanted, self._rows
+        for name in weather.names:
+            stations = [each for each in weather.of(name) if each.vendor and each.offered[rows].any()]
+            if not stations:
+                continue
+            spread = weather.estimate(name, rows).spread[:, -1, wanted]
+            response = np.stack([day.responses[name] for day in self._days])
+            given = np.stack([each.vendor.raw[0][rows, wanted] for each in stations if each.vendor])
+            corrected = np.stack([each.as_issued(rows)[0][:, -1, wanted] for each in stations])
+            yield (
+                name,
+                {
+                    "given": mean_present(given, 0),
+                    "corrected": mean_present(np.where(np.isnan(given), np.nan, corrected), 0),
+                    "per_unit": np.divide(response, spread, out=np.zeros(spread.shape), where=spread > 0),
+                },
+            )

@@ -1,0 +1,90 @@
+"""Lets a day that is not over be issued again, from all that is known by now."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import UTC, date, datetime
+from typing import TypeVar
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from models.clock import Readings
+from models.dayahead.forecaster import Forecaster
+from models.dayahead.history import SeriesData
+from models.dayahead.issued import Issued
+from models.dayahead.lane import Lane
+from models.dayahead.settings import ForecastSettings
+from models.types import State
+
+K = TypeVar("K")
+
+
+def as_known_at(data: SeriesData, lane: Lane, day: date, timezone: str, now: datetime) -> SeriesData:
+    """Forecasts and drivers that came by `now` count as in time for the issue, unless its hours are over."""
+    if now >= lane.ends_at(day, timezone):
+        return data
+    issue, until = int(lane.issued_at(day, timezone).timestamp()), int(now.timestamp())
+
+    def in_time(each: Readings) -> Readings:
+        assert each.issued is not None
+        # Among equal issue times the last counts, which must be the newest.
+        order = np.argsort(each.issued, kind="stable")
+        issued = each.issued[order]
+        return replace(each.take(order), issued=np.where(issued <= until, np.minimum(issued, issue), issued))
+
+    def all_in_time(vintages: Mapping[K, Readings]) -> dict[K, Readings]:
+        return {key: in_time(each) for key, each in vintages.items()}
+
+    return replace(
+        data,
+        weather_forecasts=all_in_time(data.weather_forecasts),
+        outside_forecasts=all_in_time(data.outside_forecasts),
+        drivers=all_in_time(data.drivers),
+    )
+
+
+def with_newer_load(
+    issued: Issued,
+    settings: ForecastSettings,
+    lane: Lane,
+    data: SeriesData,
+    day: date,
+    now: datetime,
+    state: State,
+) -> Issued:
+    """If there are readings from after the issue, the intervals after them are forecast from those too.
+
+    `state` is the one that `issued` left. Nothing is learned from this forecast, whose notice is its own.
+    """
+    step, delay, zone = 60 * settings.step_minutes, 60 * settings.delay_minutes, settings.timezone
+    regular, ends = int(lane.issued_at(day, zone).timestamp()), data.load.start + data.load.seconds
+    newest = int(ends[ends <= now.timestamp() - delay].max(initial=0)) + delay
+    moment = datetime.fromtimestamp(regular + (newest - regular) // step * step, UTC)
+    if moment.timestamp() <= regular or now >= lane.ends_at(day, zone):
+        return issued
+    local = moment.astimezone(ZoneInfo(zone))
+    later = replace(
+        lane, issue_time=local.time().replace(fold=0), issued_days_early=(day - local.date()).days
+    )
+    fits = {
+        part: {name: fit for name, fit in state[part].items() if settings.roster[name].suits_any_delay}
+        for part in ("members", "blind")
+    }
+    state = state | fits | {"gap": later.notice_slots(settings.step_minutes, settings.delay_minutes)}
+    fresh = Forecaster(settings, later, as_known_at(data, later, day, zone, now), day, day, state).advance(
+        day
+    )
+
+    def joined(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+        if old.empty or new.empty:
+            return old
+        return pd.concat([old[old["timestamp"] < moment], new[new["timestamp"] >= moment]], ignore_index=True)
+
+    return replace(
+        issued,
+        issues=fresh.issues.assign(late_minutes=issued.issues["late_minutes"]),
+        forecasts=joined(issued.forecasts, fresh.forecasts),
+        predictions=joined(issued.predictions, fresh.predictions),
+        weather=joined(issued.weather, fresh.weather),
+    )

@@ -1,0 +1,1 @@
+SELECT series, lane, day FROM checkpoints WHERE label = $label;

@@ -1,0 +1,1 @@
+FROM events ORDER BY since, source, site;

@@ -1,0 +1,48 @@
+"""Gives jobs to the workers, with their inputs, and hands their results back in batches."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from time import monotonic
+
+from tasks.compute.chunk import Chunk, Failed
+from tasks.compute.workers import Workers
+from tasks.dayahead import chunking, solutions
+from tasks.dayahead.events import events_by_series
+from tasks.dayahead.planning import Job
+from tasks.dayahead.store import Computed
+from tasks.ingest.workspace import Workspace
+from tasks.store.database import reading
+
+# Each commit has its price, and a run that is killed loses what came since the last.
+SECONDS_BETWEEN_COMMITS = 20
+
+
+def computed(workspace: Workspace, workers: Workers, jobs: list[Job]) -> Iterator[list[Computed | Failed]]:
+    batch: list[Computed | Failed] = []
+    chunks, days, began = 0, 0, monotonic()
+    for results in workers.run(_chunks(workspace, workers.size, jobs)):
+        for result in results:
+            if isinstance(result, Computed):
+                days += len(result.issued.issues)
+                if result.solutions:
+                    solutions.write(workspace.root, result.track, result.solutions)
+                    result = replace(result, solutions=None)
+            batch.append(result)
+        chunks += 1
+        full = chunks >= chunking.CHUNKS_PER_VISIT or days >= chunking.MOST_DAYS
+        if full or monotonic() - began > SECONDS_BETWEEN_COMMITS:
+            yield batch
+            batch, chunks, days, began = [], 0, 0, monotonic()
+    if batch:
+        yield batch
+
+
+def _chunks(workspace: Workspace, workers: int, jobs: list[Job]) -> Iterator[Chunk]:
+    with reading(workspace.database) as database:
+        events = events_by_series(database, workspace.settings.series)
+    for visit in chunking.visits(chunking.cut(jobs, workers, workspace.declared.compute.chunk_series)):
+        with reading(workspace.database) as database:
+            work = chunking.read(database, [job for chunk in visit for job in chunk], events)
+        for chunk in visit:
+            own, work = work[: len(chunk)], work[len(chunk) :]
+            yield [replace(each, solutions=solutions.read(workspace.root, each.job.track)) for each in own]

@@ -1,0 +1,162 @@
+"""Issues a day again, as a new version beside the old."""
+
+from dataclasses import asdict
+from datetime import UTC, date, datetime
+from typing import NamedTuple
+
+import pandas as pd
+
+from tasks.compute.chunk import Failed
+from tasks.compute.workers import Workers
+from tasks.dayahead import store
+from tasks.dayahead.computing import computed
+from tasks.dayahead.families import families_of, with_their_sums
+from tasks.dayahead.issue import Outcome
+from tasks.dayahead.planning import Job
+from tasks.dayahead.reconciliation import release_within
+from tasks.dayahead.relearning import from_their_states
+from tasks.dayahead.store import Computed
+from tasks.ingest.workspace import Workspace
+from tasks.runtime.progress import progress
+from tasks.runtime.step import step
+from tasks.runtime.wording import grouped
+from tasks.settings.labels import PRODUCTION
+from tasks.settings.series import SeriesSettings
+from tasks.store.changes import record_change
+from tasks.store.database import reading, writing
+
+STATUSES = ["ok", "degraded", "fallback"]
+
+
+class IssuedDay(NamedTuple):
+    day: date
+    version: int
+    status: str
+    notes: str
+
+
+# By series and lane.
+Standing = dict[tuple[str, str], IssuedDay]
+
+
+def standing(workspace: Workspace, chosen: list[SeriesSettings], day: date | None) -> Standing:
+    """What has been issued on that run day; by default on each series' last."""
+    if not workspace.database.exists():
+        return {}
+    names = pd.DataFrame({"series": [series.name for series in chosen]}, dtype="str")
+    with reading(workspace.database) as database:
+        rows = database.query("issues_of_day", chosen=names, day=day)
+    return {
+        (row.series, row.lane): IssuedDay(row.day.date(), row.version, row.status, row.notes)
+        for row in rows.itertuples()
+    }
+
+
+def issued_already(workspace: Workspace, chosen: list[SeriesSettings], day: date | None) -> set[str]:
+    return {name for name, _ in standing(workspace, chosen, day)}
+
+
+def rehearse(workspace: Workspace, chosen: list[SeriesSettings], day: date | None) -> list[str]:
+    chosen = with_their_sums(chosen, workspace.settings.series)
+    found = {name: each for (name, _), each in standing(workspace, chosen, day).items()}
+    lines = [
+        (
+            name,
+            f"version {each.version + 1} of {each.day} would be issued; it is {each.status} now",
+        )
+        for name, each in found.items()
+    ]
+    lines += [(each.name, "not issued yet, so it would be now") for each in chosen if each.name not in found]
+    return [*grouped(lines), "This was a dry run: nothing has changed."]
+
+
+@step
+def issue_again(workspace: Workspace, chosen: list[SeriesSettings], day: date | None, reason: str) -> Outcome:
+    """For those of the chosen series, and of their sums, that have that day. All is one transaction."""
+    chosen = with_their_sums(chosen, workspace.settings.series)
+    outcome, now = Outcome(PRODUCTION), datetime.now(UTC)
+    before = standing(workspace, chosen, day)
+    batch = _compute(workspace, chosen, before, now, outcome)
+    tied = families_of(chosen, workspace.settings.series)[0]
+    for family in tied:
+        # Half a sum issued again would no longer add up.
+        if failed := sorted(outcome.failed.keys() & set(family.names)):
+            for name in family.names:
+                outcome.fail(name, f"not issued again, since {failed[0]} of the same sum failed")
+    batch = [each for each in batch if each.track.series not in outcome.failed]
+    outcome.summary.failures += grouped(outcome.failed.items())
+    if not batch:
+        return outcome
+    outcome.days = {each.track.series: each.days for each in batch}
+    versions = {name: each for (name, _), each in before.items() if name in outcome.days}
+    lines = grouped(
+        (name, f"version {each.version + 1} of {each.day} was issued") for name, each in versions.items()
+    )
+    with writing(workspace.database) as database:
+        runs = store.issued_runs(database, list(outcome.days), PRODUCTION)
+        database.query(
+            "issues_supersede", again=pd.DataFrame([asdict(e.track) | {"day": e.days[0]} for e in batch])
+        )
+        store.save_forecasts(database, batch, {name for family in tied for name in family.names})
+        for family in tied:
+            for days in {outcome.days[name] for name in family.names if name in outcome.days}:
+                release_within(database, family, PRODUCTION, days)
+        database.query("issues_renumber", now=now, reason=reason)
+        # Posteriors will learn from the last day's new version. From earlier days they have learned already.
+        store.save_states(database, [e for e in batch if any(e.days[1] == last for _, last in runs[e.track])])
+        owed = [(name, first) for name, (first, _) in outcome.days.items()]
+        database.append("files_owed", pd.DataFrame(owed, columns=["series", "day"]))
+        record_change(database, f"forecast {f'--date {day} ' if day else ''}--again", reason, lines)
+    outcome.summary.lines += lines
+    return outcome
+
+
+@step
+def now_better(workspace: Workspace, chosen: list[SeriesSettings]) -> list[SeriesSettings]:
+    """Those whose last forecast was degraded, and would be less so with the data that has come since."""
+    if not workspace.database.exists():
+        return []
+    sites = pd.DataFrame([(each.name, each.site) for each in chosen], columns=["series", "site"])
+    with reading(workspace.database) as database:
+        names = set(database.query("degraded_with_news", chosen=sites)["series"])
+    hopeful = [series for series in chosen if series.name in names]
+    before, better = standing(workspace, hopeful, None), set()
+    for each in _compute(workspace, hopeful, before, datetime.now(UTC), Outcome(PRODUCTION)):
+        old, new = before[each.track.series, each.track.lane], each.issued.issues.iloc[0]
+        if _flaws(new["status"], new["notes"]) < _flaws(old.status, old.notes):
+            better.add(each.track.series)
+    return [series for series in hopeful if series.name in better]
+
+
+def _flaws(status: str, notes: str) -> tuple[int, int]:
+    own = [note for note in notes.split("; ") if note and not note.startswith("not reconciled")]
+    return STATUSES.index(status) if own else 0, len(own)
+
+
+def _compute(
+    workspace: Workspace, chosen: list[SeriesSettings], before: Standing, now: datetime, outcome: Outcome
+) -> list[Computed]:
+    jobs = [
+        Job(series, lane, PRODUCTION, issued.day, issued.day, again=now)
+        for series in chosen
+        for lane in series.lanes
+        if (issued := before.get((series.name, lane.name)))
+    ]
+    if not jobs:
+        return []
+    with reading(workspace.database) as database:
+        runs = store.issued_runs(database, [series.name for series in chosen], PRODUCTION)
+        jobs = from_their_states(database, jobs, runs, PRODUCTION)
+    batch = []
+    with (
+        progress("Forecasting again", len(jobs)) as advance,
+        Workers(workspace.settings.compute, jobs, outcome.summary.warnings.append) as workers,
+    ):
+        for results in computed(workspace, workers, jobs):
+            advance(len(results))
+            for result in results:
+                if isinstance(result, Failed):
+                    outcome.fail(result.series, result.cause)
+                else:
+                    batch.append(result)
+    return batch
