@@ -94,7 +94,7 @@ class _Reader:
 
     def _named(self, name: str, place: str) -> list[SeriesSettings]:
         known = self.workspace.settings.series
-        if name and name not in known:
+        if name and (name := self.workspace.current_name(name)) not in known:
             some = ", ".join(list(known)[:10]) + ", ..." * (len(known) > 10)
             raise PremonnError(f'{place}: "{name}" is not a series: write one of {some}, or nothing for all')
         return [known[name]] if name else self.blocks
@@ -111,7 +111,7 @@ class _Reader:
         amount = event.amount * units.factor(units.power_unit(event.unit), unit, place)
         return (
             series.site,
-            event.series or None,
+            series.name if event.series else None,
             event.kind,
             since,
             until,

@@ -6,6 +6,8 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from models.dayahead.predictors.solutions import SOLVING_DAYS
+from tasks.dayahead import solutions
 from tasks.operations.mending import BACKUP
 from tasks.settings.workspace import WorkspaceFolder
 
@@ -21,6 +23,8 @@ def prune_output(workspace: WorkspaceFolder) -> None:
     outlooks = (f"outlooks/*/*/{kind}-[0-9]*.csv" for kind in ("peaks", "monthly"))
     for pattern in (f"forecasts/*/{DAY}.csv", f"harvest/{DAY}", *outlooks):
         _delete_older(output.glob(pattern), days)
+    # Those that are in use are written again every four weeks.
+    _delete_older((workspace.root / solutions.FOLDER).glob("*.solutions*"), 2 * SOLVING_DAYS)
     _delete_older([*output.rglob(DRAFT_FILE), *output.glob(DRAFT_COPY)], DRAFT_DAYS)
 
 

@@ -1,7 +1,7 @@
 """The one reader of load, weather, holiday and record files. docs/inputs.md says what it takes."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date
 from glob import glob
@@ -21,7 +21,7 @@ from tasks.sources.files.load import load_pieces
 from tasks.sources.files.record_layout import RecordLayout
 from tasks.sources.files.records import holidays_in, records_in
 from tasks.sources.files.series import Sheet
-from tasks.sources.files.table import Findings, Table
+from tasks.sources.files.table import Findings, NoRows, Table
 from tasks.sources.files.unpack import data_among
 from tasks.sources.files.weather import weather_pieces
 from tasks.sources.files.words import PREFIXES
@@ -174,9 +174,10 @@ def parse_holidays(path: Path, source: ReadingOptions) -> Parsed:
 
 def parse_events(path: Path, source: ReadingOptions, timezone: str) -> Parsed:
     """With the columns of `events_in`. A file with only its header lists none."""
-    with _reading(path) as found:
+    frames = []
+    with _reading(path) as found, suppress(NoRows):
         tables = read_tables(path, source, found, RecordLayout)
-        frames = [events_in(table, source, timezone, path) for table in tables if len(table.lines)]
+        frames = [events_in(table, source, timezone, path) for table in tables]
     return Parsed(pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(), None, **vars(found))
 
 

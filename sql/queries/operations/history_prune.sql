@@ -7,6 +7,14 @@ DELETE FROM issued_intervals t USING limits l
 WHERE t.series = l.series AND t.label = 'production' AND t.day < l.forecasts_from;
 DELETE FROM issues t USING limits l
 WHERE t.series = l.series AND t.label = 'production' AND t.day < l.forecasts_from;
+DELETE FROM earlier_issues t USING limits l
+WHERE t.series = l.series AND t.label = 'production' AND t.day < l.forecasts_from;
+DELETE FROM earlier_intervals t USING limits l
+WHERE t.series = l.series AND t.label = 'production' AND t.day < l.forecasts_from;
+DELETE FROM earlier_predictions t USING limits l
+WHERE t.series = l.series AND t.label = 'production' AND t.day < l.details_from;
+DELETE FROM earlier_weather t USING limits l
+WHERE t.series = l.series AND t.label = 'production' AND t.day < l.details_from;
 DELETE FROM checkpoints t USING limits l
 WHERE t.series = l.series AND t.label = 'production' AND t.day < l.forecasts_from;
 DELETE FROM outside_revisions t USING limits l WHERE t.series = l.series AND t."timestamp" < l.details_from;

@@ -3,6 +3,10 @@ DELETE FROM predictions t USING chosen c WHERE t.series = c.series AND t.label =
 DELETE FROM issued_weather t USING chosen c WHERE t.series = c.series AND t.label = c.label;
 DELETE FROM issued_intervals t USING chosen c WHERE t.series = c.series AND t.label = c.label;
 DELETE FROM issues t USING chosen c WHERE t.series = c.series AND t.label = c.label;
+DELETE FROM earlier_issues t USING chosen c WHERE t.series = c.series AND t.label = c.label;
+DELETE FROM earlier_intervals t USING chosen c WHERE t.series = c.series AND t.label = c.label;
+DELETE FROM earlier_predictions t USING chosen c WHERE t.series = c.series AND t.label = c.label;
+DELETE FROM earlier_weather t USING chosen c WHERE t.series = c.series AND t.label = c.label;
 DELETE FROM checkpoints t USING chosen c WHERE t.series = c.series AND t.label = c.label;
 DELETE FROM held_issues t USING chosen c WHERE t.series = c.series AND t.label = c.label;
 DELETE FROM held_intervals t USING chosen c WHERE t.series = c.series AND t.label = c.label;

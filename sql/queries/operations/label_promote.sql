@@ -17,6 +17,18 @@ FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label IN ('pro
 UPDATE checkpoints t SET label = CASE WHEN t.label = 'production' THEN p.archive ELSE 'production' END
 FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label IN ('production', p.label);
 
+UPDATE earlier_issues t SET label = CASE WHEN t.label = 'production' THEN p.archive ELSE 'production' END
+FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label IN ('production', p.label);
+
+UPDATE earlier_intervals t SET label = CASE WHEN t.label = 'production' THEN p.archive ELSE 'production' END
+FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label IN ('production', p.label);
+
+UPDATE earlier_predictions t SET label = CASE WHEN t.label = 'production' THEN p.archive ELSE 'production' END
+FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label IN ('production', p.label);
+
+UPDATE earlier_weather t SET label = CASE WHEN t.label = 'production' THEN p.archive ELSE 'production' END
+FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label IN ('production', p.label);
+
 -- What an interrupted night left waiting would otherwise be issued a second time.
 UPDATE held_issues t SET label = p.archive
 FROM promoted p WHERE t.series = p.series AND t.day = p.day AND t.label = 'production';

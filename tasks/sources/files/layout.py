@@ -14,7 +14,7 @@ from tasks.sources.files import words as w
 from tasks.sources.files.account import HEADER, OPEN, REMARK, TITLE, Account
 from tasks.sources.files.cells import days_in, kind_of, usual_kind
 from tasks.sources.files.headers import Row, distinct, header_rows, joined
-from tasks.sources.files.table import Findings, Table
+from tasks.sources.files.table import Findings, NoRows, Table
 
 HEAD_ROWS = 300
 # So many dated rows are no title.
@@ -204,7 +204,7 @@ class Layout:
             found.note(f"Lines {above[0]} to {above[-1]} look like another table, and were left out.")
         body, headings = self._body([row for row in rows if row[0] >= self.first_line], found, account)
         if not body:
-            raise PremonnError(f"{self.name} has a header but no rows: check that the export is complete")
+            raise NoRows(f"{self.name} has a header but no rows: check that the export is complete")
         for line, cells in body:
             if len(cells) > self.width:
                 raise TooManyCells(

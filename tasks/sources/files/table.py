@@ -42,6 +42,10 @@ class Findings:
             self.notes.append(text)
 
 
+class NoRows(PremonnError):
+    """The table has only its header."""
+
+
 class SeveralSeries(PremonnError):
     """The file holds several series: alike, if they are `zones`, or else different measures."""
 

@@ -161,7 +161,7 @@ def wide(table, column="forecast"):
         ("z0,adjust,-20%", (0.8, 1)),
         ("z0,adjust,-100%", (0, 1)),
         ("all,adjust,10 %", (1.1, 1.1)),
-        (",adjust,-5%", (0.95, 0.95)),
+        (",adjust,+5%", (1.05, 1.05)),
     ],
 )
 def test_an_adjustment_moves_its_zones_and_their_total_and_no_other(tmp_path, clean, row, factors):
@@ -169,8 +169,10 @@ def test_an_adjustment_moves_its_zones_and_their_total_and_no_other(tmp_path, cl
     workspace, _ = with_events(tmp_path, f"{HEADER}{FIRST},{FIRST},{row},works\n")
     run(workspace, FIRST, FIRST).summary.checked()
     table, usual = issued(workspace), wide(on(clean, FIRST))
-    assert_frame_equal(wide(table, "model_forecast"), usual, rtol=1e-7)
-    wanted = usual[["z0", "z1"]] * factors
+    model = wide(table, "model_forecast")
+    # A zone that is shut has no band left to be weighed by.
+    assert_frame_equal(model, usual, rtol=1e-7 if all(factors) else 0.01)
+    wanted = model[["z0", "z1"]] * list(factors)
     assert_frame_equal(wide(table), wanted.assign(all=wanted.sum(axis=1))[usual.columns], atol=1e-6)
     assert "Adjustments did not help" in "".join(card_lines(cards(workspace)))
 
@@ -193,7 +195,7 @@ def test_a_stretch_that_is_excluded_afterwards_is_unlearned(tmp_path):
     assert_frame_equal(on(issued(after), LAST + DAY), on(issued(before), LAST + DAY), rtol=1e-7)
     assert on(issued(after), LAST)["forecast"].tolist() != on(issued(before), LAST)["forecast"].tolist()
     with_events(tmp_path / "after", text.replace("storm", "gale"))
-    assert rows(after.root, "SELECT count(DISTINCT series), any_value(note) FROM checkpoints, events") == [
+    assert rows(after.root, "SELECT count(DISTINCT c.series), max(note) FROM checkpoints c, events") == [
         (3, "gale")
     ]
 
