@@ -11,6 +11,7 @@ import typer
 
 from models.errors import PremonnError
 from premonn import commands
+from tasks.settings.redaction import redacted
 
 app = typer.Typer(
     help="Load forecasts and harvest plans from local predictors combined by Bayesian posteriors.",
@@ -44,7 +45,7 @@ def main() -> None:
     try:
         app()
     except (PremonnError, OSError) as error:
-        typer.echo(f"Error: {error}", err=True)
+        typer.echo(redacted(f"Error: {error}"), err=True)
         sys.exit(1)
     finally:
         gc.freeze()

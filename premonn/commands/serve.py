@@ -6,6 +6,7 @@ import typer
 
 from models.errors import PremonnError
 from premonn.commands.common import open_workspace
+from tasks.settings.redaction import redacted
 
 # A backfill or an outlook must leave room for the night's run.
 RUNS_AT_ONCE = 4
@@ -48,6 +49,7 @@ def serve(
         deployment.entrypoint = f"{deployments.__name__}.{name}"
         served.append(deployment)
     typer.echo("\n".join(listed(workspace)))
-    typer.echo(f"Serving with Prefect at {os.environ['PREFECT_API_URL'].removesuffix('/api')}. Ctrl-C stops.")
+    address = redacted(os.environ["PREFECT_API_URL"].removesuffix("/api"))
+    typer.echo(f"Serving with Prefect at {address}. Ctrl-C stops.")
     # Left unpaused, a night that falls while this is stopped runs as soon as it is back.
     prefect.serve(*served, limit=RUNS_AT_ONCE, pause_on_shutdown=False, print_starting_message=False)

@@ -40,6 +40,8 @@ def ui(
         HOST,
         "--port",
         str(port),
+        "--allowed-hosts",
+        f"{HOST},localhost,{HOST}:*,localhost:*",
         "--workers",
         "1",
         "--backend-store-uri",

@@ -25,6 +25,7 @@ from tasks.runtime.summary import Summary
 from tasks.runtime.wording import some
 from tasks.settings.feeds import Feed
 from tasks.settings.labels import PRODUCTION
+from tasks.settings.redaction import redacted
 from tasks.settings.series import SeriesSettings
 from tasks.store.database import reading, writing
 
@@ -146,7 +147,7 @@ class Session:
     def _fail(self, name: str, source: str, error: PremonnError) -> None:
         self.summary.failures.append(f"{name}: {error}")
         moment = int(self.run.now.timestamp())
-        self.findings.add(name, source, [Finding("unreadable", moment, moment, 0, str(error))])
+        self.findings.add(name, source, [Finding("unreadable", moment, moment, 0, redacted(str(error)))])
 
     def finish(self, members: list[SeriesSettings]) -> Summary:
         """Store what still waits. With nothing read and no database yet, none is made."""

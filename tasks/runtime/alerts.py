@@ -1,14 +1,16 @@
-"""Tells people what needs them, through Prefect events and a webhook."""
+"""Tells people what needs them, through Prefect events, a webhook and a heartbeat."""
 
 import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 
 import httpx
 
 from models.errors import PremonnError
 from tasks.runtime.summary import Summary
+from tasks.runtime.unlogged import unlogged
 from tasks.settings.workspace import WorkspaceFolder
 
 WEBHOOK_TIMEOUT_SECONDS = 5
@@ -55,11 +57,24 @@ def call_webhook(workspace: WorkspaceFolder, alerts: Sequence[Alert]) -> Summary
         "workspace": str(workspace.root),
         "alerts": [asdict(alert) for alert in alerts],
     }
-    # The address is a secret, and httpx's own messages repeat it.
+    return _call("webhook", partial(httpx.post, str(address), json=body))
+
+
+def call_heartbeat(workspace: WorkspaceFolder, summary: Summary, alerts: Sequence[Alert]) -> Summary:
+    """After a night that issued every forecast. The user's monitoring notices when the calls stop."""
+    address = os.environ.get("PREMONN_HEARTBEAT") or workspace.declared.operations.heartbeat
+    if not address or summary.failures or any(alert.kind == "forecast.missing" for alert in alerts):
+        return Summary()
+    return _call("heartbeat", partial(httpx.get, str(address), follow_redirects=True))
+
+
+def _call(what: str, request: Callable[..., httpx.Response]) -> Summary:
+    # The address is a secret, and httpx's own messages and logs repeat it.
     try:
-        httpx.post(str(address), json=body, timeout=WEBHOOK_TIMEOUT_SECONDS).raise_for_status()
+        with unlogged():
+            request(timeout=WEBHOOK_TIMEOUT_SECONDS).raise_for_status()
     except httpx.HTTPStatusError as error:
-        return Summary(warnings=[f"the webhook answered {error.response.status_code}: check its address"])
-    except (httpx.HTTPError, httpx.InvalidURL) as error:
-        return Summary(warnings=[f"the webhook could not be called ({type(error).__name__})"])
+        return Summary(warnings=[f"the {what} answered {error.response.status_code}: check its address"])
+    except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
+        return Summary(warnings=[f"the {what} could not be called ({type(error).__name__})"])
     return Summary()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import flow_run
@@ -10,6 +11,7 @@ from models.errors import PremonnError
 from tasks.runtime.alerts import Alert, call_webhook, emit_events
 from tasks.runtime.step import step
 from tasks.runtime.summary import RunFailed, Summary
+from tasks.settings.redaction import redacted
 from tasks.settings.workspace import WorkspaceFolder
 
 LISTED_LINES = 300
@@ -18,6 +20,8 @@ LISTED_LINES = 300
 @step
 def finish_run(workspace: WorkspaceFolder, summary: Summary, alerts: Sequence[Alert] = ()) -> Summary:
     """Leave an artifact, raise the alerts, and fail the run if any part of it failed."""
+    summary = summary.without_secrets()
+    alerts = [replace(alert, message=redacted(alert.message)) for alert in alerts]
     raised = [*alerts, *(Alert("run.failed", None, failure) for failure in summary.failures)]
     summary += call_webhook(workspace, raised)
     try:

@@ -12,9 +12,11 @@ import threading
 import time
 from pathlib import Path
 
+from tasks.runtime.own_origin import only_from, own_origins
 from tasks.runtime.run_history import prepare_database
 
 GRACE_SECONDS = 2
+ORIGINS = "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"
 
 
 def main(descriptor: int, with_scheduler: bool) -> None:
@@ -28,6 +30,10 @@ def main(descriptor: int, with_scheduler: bool) -> None:
 
     threading.Thread(target=watch_parent, daemon=True).start()
     gc.disable()  # the imports make millions of objects and free none
+    listener = socket.socket(fileno=descriptor)
+    named = [each.strip() for each in os.environ.get(ORIGINS, "").split(",") if "://" in each]
+    origins = own_origins(listener.getsockname()[1]) + named
+    os.environ[ORIGINS] = ",".join(origins)
     # The parent reads warnings from standard output until it closes. All else goes to the log.
     with os.fdopen(os.dup(1), "w", encoding="utf-8") as parent:
         os.dup2(2, 1)
@@ -38,14 +44,14 @@ def main(descriptor: int, with_scheduler: bool) -> None:
     app = create_app(ephemeral=not with_scheduler, final=True)
     gc.freeze()
     gc.enable()
-    server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on"))
+    server = uvicorn.Server(uvicorn.Config(only_from(app, origins), log_level="error", lifespan="on"))
 
     def stop() -> None:
         orphaned.wait()
         server.should_exit = True
 
     threading.Thread(target=stop, daemon=True).start()
-    asyncio.run(server.serve([socket.socket(fileno=descriptor)]))
+    asyncio.run(server.serve([listener]))
     os._exit(0)
 
 

@@ -48,6 +48,9 @@ def _prune(database: Path) -> None:
     with closing(sqlite3.connect(database, timeout=30)) as connection:
         try:
             connection.executescript((files("sql") / "prefect" / "prune.sql").read_text())
+            with connection:
+                root = {"root": str(database.parents[1])}
+                connection.execute((files("sql") / "prefect" / "relocate.sql").read_text(), root)
         except sqlite3.OperationalError as error:
             if error.sqlite_errorcode not in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL):
                 raise

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from tasks.settings.redaction import redacted
+
 
 @dataclass
 class Summary:
@@ -25,6 +27,12 @@ class Summary:
     def tolerated(self) -> "Summary":
         """The same, for a step whose failures must not stop the run."""
         return Summary(self.lines, self.warnings + self.failures, table=self.table)
+
+    def without_secrets(self) -> "Summary":
+        lines, warnings, failures = (
+            list(map(redacted, each)) for each in (self.lines, self.warnings, self.failures)
+        )
+        return Summary(lines, warnings, failures, self.table)
 
     def checked(self) -> "Summary":
         """End a flow: raises if anything failed, so that Prefect shows the run as failed."""

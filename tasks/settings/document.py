@@ -15,6 +15,7 @@ from tasks.settings.compute import ComputeSettings
 from tasks.settings.harvest import HarvestSettings
 from tasks.settings.operations import OperationsSettings
 from tasks.settings.outlook import OutlookSettings
+from tasks.settings.redaction import redacted
 from tasks.settings.series import SeriesSettings
 from tasks.settings.sources import BACKSLASHES, FileSource
 
@@ -30,6 +31,8 @@ WHOLE_BLOCK = {
     "total",
     "overrides",
 }
+# Their values are never repeated in a message.
+PRIVATE = re.compile(r"\.(webhook|heartbeat|url|headers|query|scheduler|\w+_env)\b")
 
 
 class Document(Settings):
@@ -119,8 +122,12 @@ def _problems(error: ValidationError) -> list[str]:
         elif found["type"] == "value_error":
             problems[place] = f"{place}: {found['msg'].removeprefix('Value error, ')}"
         else:
-            problems.setdefault(place, f"{place}: {found['msg']}, but is {found['input']!r}")
-    return list(problems.values())
+            # A whole table may hold one of the private settings.
+            private = PRIVATE.search(place) or "{" in repr(found["input"])
+            problems.setdefault(
+                place, f"{place}: {found['msg']}" + f", but is {found['input']!r}" * (not private)
+            )
+    return [redacted(problem) for problem in problems.values()]
 
 
 def _setting_names(annotation: Any) -> Iterator[str]:

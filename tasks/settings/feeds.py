@@ -11,7 +11,10 @@ from tasks.settings.sources import FileSource, WeatherSource
 
 
 def _web_address(address: str) -> str:
-    parts = urlsplit(address)
+    try:
+        parts = urlsplit(address)
+    except ValueError:  # whose message may repeat the password
+        raise ValueError("is not a web address: correct it") from None
     if parts.scheme not in ("http", "https") or not parts.netloc:
         raise ValueError("must start with http:// or https://")
     if parts.password and not parts.password.startswith("${"):

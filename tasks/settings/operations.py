@@ -10,6 +10,7 @@ class OperationsSettings(Settings):
 
     webhook: HttpUrl | None = None
     reissue_degraded: bool = False
+    heartbeat: HttpUrl | None = None
     stale_hours: float = Field(36, gt=0)
     drift_ratio: float = Field(2, gt=1)
     run_wait_seconds: float = Field(600, ge=0)

@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import sqlite3
 import subprocess
 import sys
 from contextlib import suppress
@@ -12,6 +13,7 @@ from filelock import FileLock
 
 from tasks.runtime.embedded import quiet_defaults
 from tasks.settings.workspace import WorkspaceFolder
+from tasks.tracking.relocation import artifacts_uri, relocate
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -36,8 +38,10 @@ def tracking_lock(workspace: WorkspaceFolder) -> FileLock:
 def prepare_mlflow(workspace: WorkspaceFolder) -> None:
     """Create a new workspace's MLflow tables beside the run, since that takes seconds.
 
-    If this fails, the first delivery creates them.
+    If this fails, the first delivery creates them. The store of a workspace that has moved follows it.
     """
+    with suppress(sqlite3.Error):  # delivery reports it
+        relocate(workspace)
     if not os.environ.get("MLFLOW_TRACKING_URI") and not workspace.mlflow.exists():
         command = [sys.executable, "-P", "-m", __name__, str(workspace.root)]
         quiet = subprocess.DEVNULL
@@ -59,6 +63,7 @@ def open_client(workspace: WorkspaceFolder) -> "MlflowClient":
     from mlflow import MlflowClient  # reads its telemetry settings on import
 
     workspace.mlflow.mkdir(exist_ok=True)
+    relocate(workspace)
     return MlflowClient(tracking_uri(workspace))
 
 
@@ -67,7 +72,7 @@ def experiment_id(client: "MlflowClient", workspace: WorkspaceFolder, name: str)
         if found.lifecycle_stage == "deleted":
             client.restore_experiment(found.experiment_id)
         return str(found.experiment_id)
-    artifacts = None if on_server(workspace) else (workspace.mlflow / "artifacts").as_uri()
+    artifacts = None if on_server(workspace) else artifacts_uri(workspace)
     # Without its kind, the UI opens an experiment on its pages for language models.
     return client.create_experiment(name, artifacts, {"mlflow.experimentKind": "custom_model_development"})
 

@@ -7,6 +7,7 @@ from uuid import uuid4
 
 import pandas as pd
 
+from tasks.settings.redaction import redacted
 from tasks.store import plain_data
 from tasks.store.database import Database
 from tasks.tracking.provenance import provenance
@@ -50,10 +51,19 @@ def post(database: Database, entries: list[Entry]) -> None:
     encoded = []
     for entry in entries:
         tags = origin | entry.tags | ({"mlflow.runName": entry.run} if entry.run in known else {})
-        encoded.append(
-            plain_data.encode(vars(entry) | {"run": known.get(entry.run, entry.run), "tags": tags})
-        )
+        changes = {
+            "run": known.get(entry.run, entry.run),
+            "tags": _redacted(tags),
+            "params": _redacted(entry.params),
+        }
+        encoded.append(plain_data.encode(vars(entry) | changes))
     database.append("outbox", pd.DataFrame({"entry": encoded}))
+
+
+def _redacted(texts: dict[str, str]) -> dict[str, str]:
+    """Most have nothing to hide, and one look at them all says so."""
+    whole = "\n".join(texts.values())
+    return texts if redacted(whole) == whole else {name: redacted(text) for name, text in texts.items()}
 
 
 def identities(database: Database) -> dict[str, str]:

@@ -6,6 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import models
+from tasks.settings.redaction import redacted
 
 
 @cache
@@ -22,5 +23,5 @@ def provenance() -> dict[str, str]:
     tags = {"code_version": code_version(), "mlflow.source.name": "premonn"}
     if run := flow_run.id:
         ui = get_current_settings().ui_url
-        tags["prefect_run"] = f"{ui}/runs/flow-run/{run}" if ui else str(run)
+        tags["prefect_run"] = redacted(f"{ui}/runs/flow-run/{run}") if ui else str(run)
     return tags

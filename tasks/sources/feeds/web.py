@@ -1,14 +1,13 @@
 """One HTTP GET, bounded in time and size, whose address reaches no log and no error."""
 
-import logging
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from datetime import datetime, timedelta
 
 import httpx
 
 from models.errors import PremonnError
+from tasks.runtime.unlogged import unlogged
 from tasks.settings.feeds import Feed
 from tasks.sources.feeds.retry import Passing, with_retries
 from tasks.sources.feeds.secrets import Secrets
@@ -35,7 +34,7 @@ def get(
 
     def attempt() -> bytes:
         try:
-            with _unlogged():
+            with unlogged():
                 response, body = _request(url, feed, params, headers)
         except httpx.ConnectTimeout:
             raise Passing(f"{UNREACHABLE} (timeout_seconds = {feed.timeout_seconds:g})") from None
@@ -85,20 +84,3 @@ def _request(
             if time.monotonic() > deadline:
                 raise httpx.ReadTimeout("too slow")
     return response, bytes(body)
-
-
-@contextmanager
-def _unlogged() -> Iterator[None]:
-    """httpx logs each address in full, and httpcore the headers of each answer."""
-    loggers = [logging.getLogger(name) for name in ("httpx", "httpcore.http11")]
-
-    def drop(record: logging.LogRecord) -> bool:
-        return False
-
-    for logger in loggers:
-        logger.addFilter(drop)
-    try:
-        yield
-    finally:
-        for logger in loggers:
-            logger.removeFilter(drop)
