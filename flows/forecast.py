@@ -15,6 +15,7 @@ from tasks.ingest.steps import ingest_sources
 from tasks.ingest.workspace import Workspace
 from tasks.operations.report import refresh_report
 from tasks.operations.retention import prune_history
+from tasks.runtime.alerts import call_heartbeat
 from tasks.runtime.finish import finish_run, reporting_failure
 from tasks.runtime.lock import run_lock
 from tasks.runtime.summary import Summary
@@ -60,4 +61,5 @@ def forecast(
         summary += warnings + deliver_to_mlflow(home)
         prune_history(home, outcome)
         summary += refresh_report(home, load_only=True)
+        summary += call_heartbeat(home, summary, alerts)
     return finish_run(home, summary, alerts)

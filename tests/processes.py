@@ -76,3 +76,30 @@ def counting(function, folder, *arguments):
     done = subprocess.run(command, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr
     return done
+
+
+# Runs the command, which dies as soon as one function has returned.
+DYING = """
+import os, pkgutil, signal, sys
+from premonn.cli import main
+
+owner, name = sys.argv.pop(1).rsplit(".", 1)
+owner = pkgutil.resolve_name(owner)
+real = getattr(owner, name)
+
+def last(*arguments):
+    real(*arguments)
+    print(os.environ.get("PREFECT_API_URL"), flush=True)
+    os.kill(os.getpid(), signal.SIGKILL)
+
+setattr(owner, name, last)
+main()
+"""
+
+
+def killed_after(function, folder, *arguments):
+    """Returns the address of the Prefect server that the run used."""
+    command = [sys.executable, "-c", DYING, function, "--workspace", folder, *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    assert done.returncode == -signal.SIGKILL, done.stderr
+    return done.stdout.strip()

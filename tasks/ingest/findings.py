@@ -14,6 +14,7 @@ from tasks.tracking import outbox
 EXPERIMENT = "premonn-data"
 ROWS_IN_MLFLOW = 10_000
 SERIES_IN_SUMMARY = 5
+WRONG_FILE_KINDS = ("unit", "temperature")
 COLUMNS = ["series", "source", "kind", "since", "until", "count", "detail"]
 
 
@@ -55,5 +56,6 @@ class Findings:
                 lines.append(
                     f"{series}: {kind} in {source} {where} at {last['since']:%Y-%m-%d %H:%M} UTC: "
                     + last["detail"]
+                    + ". If a wrong file brought this, run `premonn undo FILE`" * (kind in WRONG_FILE_KINDS)
                 )
         return lines

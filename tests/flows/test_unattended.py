@@ -8,6 +8,8 @@ from pathlib import Path
 import httpx
 from mlflow import MlflowClient
 
+from tasks.ingest.workspace import Workspace
+from tasks.tracking.client import open_client
 from tests.flows.nights import QUICK
 from tests.processes import running, trigger, until
 from tests.support import BIN, exported, free_port, premonn, write_workspace
@@ -43,6 +45,17 @@ def test_serve_runs_a_forecast_and_stops_with_its_server(tmp_path):
     folder, port = write_workspace(tmp_path / "site", extra=QUICK), free_port()
     with running("premonn", "--workspace", folder, "serve", "--port", port) as serve:
         trigger(f"http://127.0.0.1:{port}/api", "premonn-forecast/site", day="2023-04-04")
+        asked = [
+            httpx.get(f"http://127.0.0.1:{port}/api/hello", headers={name: value})
+            for name, value in (
+                ("Origin", f"http://localhost:{port}"),
+                ("Origin", "https://other.example"),
+                ("Host", f"other.example:{port}"),
+            )
+        ]
+        assert [answer.status_code for answer in asked] == [200, 403, 403]
+        allowed = [answer.headers.get("access-control-allow-origin") for answer in asked]
+        assert allowed == [f"http://localhost:{port}", None, None]
         serve.terminate()
         assert serve.wait(60) == 0
     assert (folder / "output/forecasts/island/2023-04-04.csv").exists()
@@ -63,5 +76,13 @@ def test_a_replay_is_compared_and_promoted(prefect_server, tmp_path):
         "production": errors["one"],
         archive: errors["production"],
     }
+    client = open_client(Workspace(tmp_path))
+    curves = {
+        run.info.run_name: [
+            point.value for point in client.get_metric_history(run.info.run_id, "mae/combined")
+        ]
+        for run in client.search_runs([client.get_experiment_by_name("premonn-load").experiment_id])
+    }
+    assert curves["island (production)"] == curves["island (one)"] != curves[f"island ({archive})"]
     premonn(tmp_path, "discard", archive)
     assert len(premonn(tmp_path, "query", "SELECT DISTINCT label FROM issues").stdout.split()) == 2

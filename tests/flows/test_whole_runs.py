@@ -2,9 +2,7 @@
 
 import json
 import os
-import signal
 import subprocess
-import sys
 from contextlib import ExitStack
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from threading import Thread
@@ -17,35 +15,14 @@ from tasks.ingest.workspace import Workspace
 from tasks.runtime.alerts import Alert, call_webhook
 from tasks.tracking.client import open_client
 from tests.flows.nights import QUICK, april, before, files, issued
-from tests.processes import nobody_listening, running, until
+from tests.processes import killed_after, nobody_listening, running, until
 from tests.support import island, premonn, write_workspace
 
 TONIGHT = ("forecast", "--date", "2023-04-04")
-# Runs the command, which dies as soon as one function has returned.
-DYING = """
-import os, pkgutil, signal, sys
-from premonn.cli import main
-
-owner, name = sys.argv.pop(1).rsplit(".", 1)
-owner = pkgutil.resolve_name(owner)
-real = getattr(owner, name)
-
-def last(*arguments):
-    real(*arguments)
-    print(os.environ["PREFECT_API_URL"], flush=True)
-    os.kill(os.getpid(), signal.SIGKILL)
-
-setattr(owner, name, last)
-main()
-"""
 
 
 def kill_after(function, folder, *options):
-    """Returns the address of the Prefect server that the run used."""
-    command = [sys.executable, "-c", DYING, function, "--workspace", folder, *TONIGHT, *options]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
-    assert done.returncode == -signal.SIGKILL, done.stderr
-    return done.stdout.strip()
+    return killed_after(function, folder, *TONIGHT, *options)
 
 
 def is_gone(address):

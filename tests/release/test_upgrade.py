@@ -2,6 +2,7 @@
 
 import io
 import os
+import shutil
 import subprocess
 import sys
 
@@ -13,6 +14,8 @@ from mlflow import MlflowClient
 from pandas.testing import assert_frame_equal
 
 from models.simulation.beet import simulate_beet
+from tasks.ingest.workspace import Workspace
+from tasks.tracking.client import open_client
 from tests.processes import running, trigger
 from tests.support import exported, island, premonn, write_workspace
 
@@ -147,3 +150,11 @@ def test_the_replay_the_outlooks_and_the_plan_go_on(built, prefect_server):
     assert "Fields moved" in premonn(folder, "harvest", "plan", "--as-of", "2023-09-10").stdout
     page = (folder / "output" / "report.html").read_text(encoding="utf-8")
     assert all(title in page for title in ("island: forecast for", "Outlooks", "Harvest plan"))
+
+
+def test_a_copy_undoes_the_releases_file_and_keeps_to_its_own_folder(built, tmp_path):
+    copy = shutil.copytree(built[0], tmp_path / "copy")
+    assert "north: has no readings left" in premonn(copy, "undo", "zones.csv", "--all").stdout
+    client = open_client(Workspace(copy))
+    runs = client.search_runs([each.experiment_id for each in client.search_experiments()])
+    assert {run.info.artifact_uri.startswith(copy.as_uri()) for run in runs} == {True}

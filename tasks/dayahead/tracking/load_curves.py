@@ -24,7 +24,7 @@ EXPERIMENT = "premonn-load"
 ILLUSTRATED_SERIES = 8
 TREND_DAYS = 28
 # These may hold addresses and passwords.
-PRIVATE = re.compile(r"url|token|key$|password|secret|connection|dsn|database|header", re.IGNORECASE)
+PRIVATE = re.compile(r"url|token|key$|password|secret|connection|dsn|database|header|query", re.IGNORECASE)
 
 
 def run_name(series: str, label: str) -> str:

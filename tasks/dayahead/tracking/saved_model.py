@@ -25,8 +25,11 @@ def pack(
     settings: ForecastSettings, data: SeriesData, state: State, issued: pd.DataFrame, weights: pd.DataFrame
 ) -> bytes:
     """`state` was left by the day whose intervals are `issued`, with these `weights` by predictor."""
+    # Without an outside forecast's source, which may hold a key.
+    options = {name: settings._options(name) for name in settings.predictor}
+    plain = settings.model_copy(update={"predictor": options})
     return plain_data.encode({
-        "settings": settings.model_dump(mode="json", include=set(ForecastSettings.model_fields)),
+        "settings": plain.model_dump(mode="json", include=set(ForecastSettings.model_fields)),
         "day": issued["day"].iloc[0].toordinal(),
         "state": state,
         "weights": {name: weights[name].fillna(0).to_numpy() for name in weights},

@@ -9,6 +9,7 @@ from models.errors import PremonnError
 from tasks.ingest.undo import redo_import, undo_imports
 from tasks.ingest.workspace import Workspace
 from tasks.store.database import writing
+from tests.support import premonn
 from tests.tasks.ingest.helpers import LOAD, declare, ingest, rows, values, write
 
 DAY = "2024-03-04"
@@ -124,7 +125,7 @@ def naive(path, start, **columns):
 
 
 @pytest.mark.parametrize("released", [False, True])
-def test_corrected_options_replace_what_the_files_gave(tmp_path, released):
+def test_corrected_options_replace_what_the_files_gave(tmp_path, released, request):
     def settings(zone, unit):
         sources = "".join(
             f'{role} = {{ path = "{role}.csv", timezone = "{zone}" }}\n'
@@ -141,7 +142,11 @@ def test_corrected_options_replace_what_the_files_gave(tmp_path, released):
     if released:
         forget_origins(tmp_path)
     settings("Asia/Dhaka", "MW")
-    said = str(ingest(tmp_path).warnings)
+    if released:
+        said = str(ingest(tmp_path).warnings)
+    else:
+        request.getfixturevalue("prefect_server")
+        said = premonn(tmp_path, "ingest").stderr
     assert "96 values that it gave before were withdrawn" in said and "kW now counts as MW" in said
     assert stored(tmp_path) == afresh(tmp_path)
 
