@@ -6,7 +6,7 @@ import pandas as pd
 
 from models.errors import PremonnError
 from tasks.ingest import store, tables, totals
-from tasks.ingest.aftermath import EVER
+from tasks.ingest.aftermath import EVER, forget
 from tasks.ingest.parts import load_ends
 from tasks.ingest.workspace import Workspace
 from tasks.operations.retirement import follow_parts
@@ -20,6 +20,7 @@ UNIQUE = {
     ("series", "series"): [],
     ("series_origins", "series"): [],
     ("retirements", "series"): [],
+    ("learning_starts", "series"): [],
     ("findings", "series"): ["source", "kind", "since", "until"],
     ("total_parts", "series"): ["total"],
     ("total_parts", "total"): ["series"],
@@ -45,6 +46,9 @@ def rename_series(database: Database, workspace: Workspace, old: str, new: str) 
     lines = [f"{old}: is now {new}, with its readings, forecasts, state and MLflow runs"]
     if joining := new in registered or new in origins:
         lines.append(f"{new}: the readings that it had already are joined to those of {old}")
+        arrived = database.query("name_arrival", series=new)["recorded_at"].dropna()
+        if len(arrived) and forget(database, [old], arrived[0]):
+            lines.append(f"{new}: the next run learns again, since {old} was last forecast without those")
     columns = database.query("named_columns")
     lines += _move_forecasts(database, old, new, sorted(set(columns.query("labelled")["table_name"])))
     database.query("rename_prepare", names=names)

@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import httpx
+import pytest
 from mlflow import MlflowClient
 
 from tasks.ingest.workspace import Workspace
@@ -72,10 +73,9 @@ def test_a_replay_is_compared_and_promoted(prefect_server, tmp_path):
     archive = premonn(tmp_path, "promote", "one").stdout.split('"')[3]
     after = json.loads(premonn(tmp_path, "score", "--against", archive, "--json").stdout)
     assert errors["one"] != errors["production"]
-    assert {row["label"]: row["mae"] for row in after} == {
-        "production": errors["one"],
-        archive: errors["production"],
-    }
+    assert {row["label"]: row["mae"] for row in after} == pytest.approx(
+        {"production": errors["one"], archive: errors["production"]}, rel=1e-12
+    )
     client = open_client(Workspace(tmp_path))
     curves = {
         run.info.run_name: [

@@ -1,0 +1,1 @@
+SELECT min(recorded_at) AS recorded_at FROM load WHERE series = $series;
