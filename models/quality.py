@@ -77,7 +77,8 @@ def _over(readings: Readings, kind: str, begin: int, end: int, detail: str) -> F
 
 def _runs(flags: Flags, at_least: int = 1) -> Ints:
     """[run, (begin, end)]"""
-    runs = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.concatenate([[False], flags, [False]])
+    runs = np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
     return runs[runs[:, 1] - runs[:, 0] >= at_least]
 
 
@@ -113,7 +114,8 @@ def _unit_changes(load: Readings) -> Iterator[tuple[int, float]]:
 
 def _spikes(load: Readings, level: float) -> Iterator[Finding]:
     """One or two readings far from their neighbours, by the series' level and by its usual moves."""
-    if len(load.value) < 12:
+    # A reading is at most two moves from the median of its neighbours.
+    if len(load.value) < 12 or 2 * np.abs(np.diff(load.value)).max() < 0.25 * level:
         return
     around = np.sort(sliding_window_view(np.pad(load.value, 2, mode="reflect"), 5))[:, 2]
     limit = max(0.25 * level, 4 * float(np.quantile(np.abs(np.diff(load.value)), 0.95)))
@@ -137,7 +139,8 @@ def _flat_runs(load: Readings, level: float) -> Iterator[Finding]:
 
 def _unusual_runs(load: Readings, flags: Flags, seconds: int) -> Iterator[tuple[int, int]]:
     """Long runs, but not those that come at the same hours on most days, like a solar park's nights."""
-    runs = _runs(flags, at_least=3)
+    if not len(runs := _runs(flags, at_least=3)):
+        return
     lengths = load.start[runs[:, 1] - 1] + load.seconds[runs[:, 1] - 1] - load.start[runs[:, 0]]
     hour = load.start % DAY // HOUR
     others = np.bincount(hour, flags, 24)[hour] - flags, np.bincount(hour, minlength=24)[hour] - 1

@@ -133,6 +133,7 @@ def slug(header: str) -> str:
     )
 
 
+@lru_cache(maxsize=4096)
 def unit_in(header: str) -> str | None:
     """A unit of power or energy, such as kW or MWh."""
     header = unicodedata.normalize("NFKC", header)
