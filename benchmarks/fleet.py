@@ -2,7 +2,7 @@
 
 Computing every first night would take hours. So `TEMPLATES` series, which differ by their noise, are read
 from files and really forecast for two nights. The rest are copies of those, made in the database: their
-readings, forecasts, states and solutions. The readings are stored as quarterly files would leave them.
+readings, forecasts, states and cached files. The readings are stored as quarterly files would leave them.
 """
 
 import shutil
@@ -17,8 +17,8 @@ import pandas as pd
 
 from benchmarks.measuring import Cost, measured
 from models.simulation.island import COUNTRY, TIMEZONE, simulate_island
-from tasks.dayahead import solutions
 from tasks.dayahead.store import Track
+from tasks.store import cache as kept
 from tasks.store.database import CONFIG
 
 DAY = timedelta(days=1)
@@ -81,8 +81,9 @@ class Fleet:
             with duckdb.connect(folder / "premonn.duckdb", config=CONFIG) as connection:
                 _copy_rows(connection, copies)
         for copy, template in copies.itertuples(index=False):
-            if kept := solutions.read(folder, Track(template, "production", "day1")):
-                solutions.write(folder, Track(copy, "production", "day1"), kept)
+            for old, new in zip(_cache_keys(template), _cache_keys(copy), strict=True):
+                if content := kept.read(folder, old):
+                    kept.write(folder, new, content)
         return Fleet(folder, count, self.code, self.day)
 
     def _deliver(self, rows: pd.DataFrame) -> None:
@@ -90,6 +91,10 @@ class Fleet:
         loads = rows[["load"]].to_numpy() * noise[:, np.arange(self.count) % TEMPLATES]
         table = pd.DataFrame(loads.round(2), rows.index, list(map(name, range(self.count))))
         table.to_csv(self.folder / "load" / f"{rows.index[0]:%F}.csv")
+
+
+def _cache_keys(series: str) -> tuple[object, ...]:
+    return Track(series, "production", "day1"), ("load", series)
 
 
 def _copy_rows(connection: duckdb.DuckDBPyConnection, copies: pd.DataFrame) -> None:

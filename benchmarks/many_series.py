@@ -46,7 +46,7 @@ def ordinary_nights(scratch: Path, sizes: list[int], nights: int) -> None:
             print(
                 f"{size:6,} series, {fleet.day}: {cost}; "
                 f"database {before:,.0f} to {fleet.megabytes():,.0f} MB, "
-                f"solutions {fleet.megabytes('.cache/*'):,.0f} MB",
+                f"cache {fleet.megabytes('.cache/*'):,.0f} MB",
                 flush=True,
             )
         for command in ("export forecasts --series all", "score --series substation_00001"):

@@ -12,6 +12,7 @@ from tasks.dayahead import inputs, store
 from tasks.dayahead.planning import DAY, Job
 from tasks.dayahead.work import Work
 from tasks.store.database import Database
+from tasks.store.inputs import load_within
 
 # Results take memory in proportion to a chunk's days, summed over its series.
 MOST_DAYS = 250
@@ -38,14 +39,19 @@ def cut(jobs: list[Job], workers: int, most: int) -> Iterator[list[Job]]:
 
 
 def visits(chunks: Iterable[list[Job]]) -> Iterator[list[list[Job]]]:
-    """The chunks that are read together. Any visit to the database scans the load of all series."""
+    """The chunks that are read together."""
     for _, alike in groupby(chunks, key=lambda chunk: (chunk[0].begin, _span(chunk[0]))):
         yield from batches(list(alike), CHUNKS_PER_VISIT)
 
 
-def read(database: Database, jobs: list[Job], events: Mapping[str, list[Event]] | None = None) -> list[Work]:
+def read(
+    database: Database,
+    jobs: list[Job],
+    events: Mapping[str, list[Event]] | None = None,
+    read_load: inputs.ReadLoad = load_within,
+) -> list[Work]:
     chosen, job = {job.series.name: job.series for job in jobs}, jobs[0]
-    data = inputs.many_series_data(database, list(chosen.values()), *_span(job), events)
+    data = inputs.many_series_data(database, list(chosen.values()), *_span(job), events, read_load)
     states = store.encoded_states(database, list(chosen), job.label, job.begin - DAY)
     return [Work(job, data[job.series.name], states.get(job.track)) for job in jobs]
 

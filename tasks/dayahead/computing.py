@@ -6,11 +6,13 @@ from time import monotonic
 
 from tasks.compute.chunk import Chunk, Failed
 from tasks.compute.workers import Workers
-from tasks.dayahead import chunking, solutions
+from tasks.dayahead import chunking
 from tasks.dayahead.events import events_by_series
+from tasks.dayahead.kept_load import KeptLoad
 from tasks.dayahead.planning import Job
 from tasks.dayahead.store import Computed
 from tasks.ingest.workspace import Workspace
+from tasks.store import cache
 from tasks.store.database import reading
 
 # Each commit has its price, and a run that is killed loses what came since the last.
@@ -25,7 +27,7 @@ def computed(workspace: Workspace, workers: Workers, jobs: list[Job]) -> Iterato
             if isinstance(result, Computed):
                 days += len(result.issued.issues)
                 if result.solutions:
-                    solutions.write(workspace.root, result.track, result.solutions)
+                    cache.write(workspace.root, result.track, result.solutions)
                     result = replace(result, solutions=None)
             batch.append(result)
         chunks += 1
@@ -38,11 +40,14 @@ def computed(workspace: Workspace, workers: Workers, jobs: list[Job]) -> Iterato
 
 
 def _chunks(workspace: Workspace, workers: int, jobs: list[Job]) -> Iterator[Chunk]:
+    if not jobs:
+        return
     with reading(workspace.database) as database:
         events = events_by_series(database, workspace.settings.series)
+        load = KeptLoad(workspace.root, database, [job.series.name for job in jobs])
     for visit in chunking.visits(chunking.cut(jobs, workers, workspace.declared.compute.chunk_series)):
         with reading(workspace.database) as database:
-            work = chunking.read(database, [job for chunk in visit for job in chunk], events)
+            work = chunking.read(database, [job for chunk in visit for job in chunk], events, load.within)
         for chunk in visit:
             own, work = work[: len(chunk)], work[len(chunk) :]
-            yield [replace(each, solutions=solutions.read(workspace.root, each.job.track)) for each in own]
+            yield [replace(each, solutions=cache.read(workspace.root, each.job.track)) for each in own]

@@ -1,7 +1,7 @@
 """Reads what the day-ahead models need of a series: load, weather, outside forecasts and holidays."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date, timedelta
 
 import pandas as pd
@@ -17,6 +17,7 @@ from tasks.store.database import Database
 from tasks.store.inputs import DRIVER, load_within
 
 Stations = dict[WeatherKey, Readings]
+ReadLoad = Callable[[Database, pd.DataFrame], list[Readings]]
 DAY = timedelta(days=1)
 
 
@@ -38,6 +39,7 @@ def many_series_data(
     first: date,
     last: date,
     events: Mapping[str, list[Event]] | None = None,
+    read_load: ReadLoad = load_within,
 ) -> dict[str, SeriesData]:
     """The same by series' name, in four queries. A site's series share its weather arrays."""
     if not chosen:
@@ -72,7 +74,7 @@ def many_series_data(
             drivers={key[1]: each for key, each in drivers[series.site].items()} if series.drivers else {},
             events=(events or {}).get(series.name, ()),
         )
-        for series, load in zip(chosen, load_within(database, spans), strict=True)
+        for series, load in zip(chosen, read_load(database, spans), strict=True)
     }
 
 

@@ -109,7 +109,7 @@ def _plan(
     untouched, retired, label = [], [], outcome.label
     with writing(workspace.database) as database:
         states.sweep(database)  # of labels that were removed since the last run
-        newest = database.query("load_spans").set_index("series")["last"].to_dict()
+        newest = database.query("last_readings_read").set_index("series")["last"].to_dict()
         runs = store.issued_runs(database, [series.name for series in chosen], label)
         for series in chosen:
             if series.retired_by(days[0] if days else series.due_day(now)):

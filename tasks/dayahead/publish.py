@@ -13,7 +13,7 @@ from tasks.dayahead.issue import Outcome
 from tasks.dayahead.scores import MEANINGS, card_lines, score_cards
 from tasks.dayahead.store import Selection
 from tasks.ingest.workspace import Workspace
-from tasks.reports.tables import amount, as_csv, write_whole
+from tasks.reports.tables import amount, as_csv_files, write_whole
 from tasks.runtime.step import step
 from tasks.runtime.summary import Summary
 from tasks.runtime.wording import MOST_LISTED, MOST_NAMED, grouped
@@ -33,9 +33,9 @@ def write_dispatch_files(workspace: Workspace, outcome: Outcome) -> Summary:
         with reading(workspace.database) as database:
             table = exports.forecast_table(database, selection).drop(columns="actual")
             days += exports.day_table(database, replace(selection, first=selection.last)).itertuples()
-        for (name, day), rows in table.groupby(["series", "day"]):
+        for (name, day), text in as_csv_files(table, ["series", "day"]):
             try:
-                write_whole(folder / file_name(name) / f"{day:%F}.csv", as_csv(rows))
+                write_whole(folder / file_name(name) / f"{day:%F}.csv", text)
             except OSError as error:
                 failed[name] = f"issued, but its file was not written ({error.strerror}): check {folder}"
     written = {name: last for name, (_, last) in outcome.days.items() if name not in failed}

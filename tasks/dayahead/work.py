@@ -8,10 +8,9 @@ from models.dayahead.forecaster import Forecaster
 from models.dayahead.history import SeriesData
 from models.dayahead.reissue import as_known_at, with_newer_load
 from models.errors import PremonnError
-from tasks.dayahead import solutions
 from tasks.dayahead.planning import Job
 from tasks.dayahead.store import Computed
-from tasks.store import plain_data
+from tasks.store import cache, plain_data
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ def _advance(work: Work, stored: bytes | None) -> Computed:
     job, data, load = work.job, work.data, work.data.load
     if job.again:
         data = as_known_at(data, job.lane, job.last, job.series.timezone, job.again)
-    state, kept = None if stored is None else plain_data.decode(stored), solutions.decode(work.solutions)
+    state, kept = None if stored is None else plain_data.decode(stored), cache.decode(work.solutions)
     forecaster = Forecaster(job.series, job.lane, data, job.first, job.last, state, job.since, kept)
     issued = forecaster.advance(job.last)
     state, solved = forecaster.state(), forecaster.new_solutions()
@@ -59,5 +58,5 @@ def _advance(work: Work, stored: bytes | None) -> Computed:
         answered=bool((load.start + load.seconds).max() > issued.forecasts["timestamp"].iloc[0].timestamp()),
         restarted=stored is not work.state,
         rebuilt=forecaster.rebuilt,
-        solutions=solutions.encode(kept | solved) if solved else None,
+        solutions=cache.encode(kept | solved) if solved else None,
     )

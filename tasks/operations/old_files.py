@@ -7,9 +7,9 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from models.dayahead.predictors.solutions import SOLVING_DAYS
-from tasks.dayahead import solutions
 from tasks.operations.mending import BACKUP
 from tasks.settings.workspace import WorkspaceFolder
+from tasks.store import cache
 
 DAY = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"
 STAMP = "[0-9]" * 8 + "T" + "[0-9]" * 6 + "Z"
@@ -24,7 +24,7 @@ def prune_output(workspace: WorkspaceFolder) -> None:
     for pattern in (f"forecasts/*/{DAY}.csv", f"harvest/{DAY}", *outlooks):
         _delete_older(output.glob(pattern), days)
     # Those that are in use are written again every four weeks.
-    _delete_older((workspace.root / solutions.FOLDER).glob("*.solutions*"), 2 * SOLVING_DAYS)
+    _delete_older((workspace.root / cache.FOLDER).glob("*"), 2 * SOLVING_DAYS)
     _delete_older([*output.rglob(DRAFT_FILE), *output.glob(DRAFT_COPY)], DRAFT_DAYS)
 
 

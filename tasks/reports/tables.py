@@ -1,7 +1,8 @@
 """Writes tables for people and their spreadsheets."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 from uuid import uuid4
 
 import pandas as pd
@@ -11,10 +12,22 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def as_csv(table: pd.DataFrame) -> str:
     """CSV in which text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return _guarded(table).to_csv(index=False, lineterminator="\n")
+
+
+def as_csv_files(table: pd.DataFrame, keys: list[str]) -> Iterator[tuple[Any, str]]:
+    """`as_csv` of each group of rows. All are formatted at once, which is many times quicker."""
+    header, *rows = _guarded(table).to_csv(index=False, lineterminator="\n\0").split("\0")
+    whole = len(rows) == len(table) + 1  # unless some text holds that character itself
+    for key, places in table.groupby(keys).indices.items():
+        yield key, header + "".join(rows[at] for at in places) if whole else as_csv(table.iloc[places])
+
+
+def _guarded(table: pd.DataFrame) -> pd.DataFrame:
     safe = table.copy()
     for name in safe.select_dtypes(include="str"):
         safe[name] = safe[name].mask(safe[name].str.startswith(FORMULA_STARTS), "'" + safe[name])
-    return safe.to_csv(index=False, lineterminator="\n")
+    return safe
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

@@ -23,7 +23,7 @@ from models.errors import PremonnError
 from tasks.store import schema
 from tasks.store.copies import copy_held, log_of
 
-LOCK_WAIT_SECONDS = 60.0
+LOCK_WAIT_SECONDS, READING_MEMORY = 60.0, "1GB"
 HELD = ("Could not set lock", "already open in", "different configuration")
 NO_ROOM = ("No space left", "not enough space", "quota exceeded", "File too large")
 # The old storage format keeps the file readable by analysts' older DuckDB viewers.
@@ -98,6 +98,8 @@ def reading(path: Path) -> Iterator[Database]:
     require(path)
     with _open(path, read_only=True) as connection:
         if not schema.pending(connection, path):
+            # DuckDB would keep all that it scans, up to most of the machine's memory.
+            connection.execute(f"SET memory_limit = '{READING_MEMORY}'")
             yield Database(connection)
             return
     with writing(path) as database:

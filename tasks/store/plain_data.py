@@ -29,11 +29,13 @@ def encode(state: State) -> bytes:
 
 
 def decode(stored: bytes) -> State:
-    header, _, body = bytes(stored).partition(b"\n")
+    stored = bytes(stored)
+    split = stored.index(b"\n")
+    header, body = stored[:split], memoryview(stored)[split + 1 :]
 
     def resolved(entry: dict[str, Any]) -> Any:
         if BYTES in entry:
-            return body[slice(*entry[BYTES])]
+            return bytes(body[slice(*entry[BYTES])])
         if ARRAY in entry:
             begin, end, dtype, shape = entry[ARRAY]
             return np.frombuffer(body[begin:end], dtype).reshape(shape).copy()

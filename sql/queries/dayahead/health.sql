@@ -6,10 +6,6 @@ WITH latest AS (
     FROM issues JOIN wanted USING (series, lane)
     WHERE label = 'production' AND day <= due GROUP BY ALL
 ),
-readings AS (
-    SELECT series, max("timestamp") + to_seconds(60 * arg_max(minutes, "timestamp")) AS read_until
-    FROM load SEMI JOIN wanted USING (series) GROUP BY series
-),
 recent AS (
     SELECT series,
         avg(abs(forecast - actual)) FILTER (f.day >= latest.day - 7) AS mae,
@@ -21,5 +17,5 @@ recent AS (
     WHERE label = 'production' AND f.day BETWEEN latest.day - 63 AND latest.day AND actual IS NOT NULL
     GROUP BY series
 )
-SELECT * FROM wanted LEFT JOIN latest USING (series, lane) LEFT JOIN readings USING (series)
+SELECT * FROM wanted LEFT JOIN latest USING (series, lane) LEFT JOIN last_readings USING (series)
 LEFT JOIN recent USING (series);

@@ -1,0 +1,1 @@
+SELECT series, last FROM last_readings;

@@ -1,0 +1,48 @@
+"""Files that only save work, and can be deleted at any time. Whoever reads one checks that it still holds.
+
+They are larger than all states together, so the database and its backups do without them.
+"""
+
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+from uuid import uuid4
+from zlib import crc32
+
+from models.types import State
+from tasks.store import plain_data
+
+FOLDER = ".cache"
+
+
+def read(root: Path, key: object) -> bytes | None:
+    with suppress(OSError):
+        return _path(root, key).read_bytes()
+    return None
+
+
+def write(root: Path, key: object, encoded: bytes) -> None:
+    path = _path(root, key)
+    draft = path.with_suffix(f".{uuid4().hex}")
+    with suppress(OSError):
+        path.parent.mkdir(exist_ok=True)
+        try:
+            draft.write_bytes(encoded)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def encode(data: State) -> bytes:
+    encoded = plain_data.encode(data)
+    return encoded + crc32(encoded).to_bytes(4)
+
+
+def decode(stored: bytes | None) -> State:
+    """Nothing, from a file that is damaged."""
+    whole = stored and crc32(memoryview(stored)[:-4]).to_bytes(4) == stored[-4:]
+    return plain_data.decode(stored) if stored and whole else {}
+
+
+def _path(root: Path, key: object) -> Path:
+    return root / FOLDER / sha256(repr(key).encode()).hexdigest()[:32]
