@@ -12,6 +12,7 @@ import pandas as pd
 from models.clock import DayGrid, Readings, utc_stamps
 from models.combiner import Combiner, CombinerSettings
 from models.dayahead.drivers import NOTICE_DAYS
+from models.dayahead.explanation.asking import Left
 from models.dayahead.explanation.explainer import Effects, Explainer, Record
 from models.dayahead.forecaster import Forecaster, Issued
 from models.dayahead.history import SeriesData
@@ -161,8 +162,8 @@ def explain(
     lane, first = chosen.lanes[0], pd.Timestamp(day).date()
     forecaster = Forecaster(chosen, lane, data, first, first)
     issued = forecaster.advance(first)
-    issue = issued.issues.iloc[0].to_dict()
-    record = Record(first, issue, issued.forecasts, issued.predictions, issued.weather, forecaster.state())
+    issue, left = issued.issues.iloc[0].to_dict(), Left(forecaster.state(), forecaster.new_solutions())
+    record = Record(first, issue, issued.forecasts, issued.predictions, issued.weather, left)
     return _explanation(Explainer(chosen, lane, data, record).explain(_date(reference), temperature), None)
 
 
@@ -184,8 +185,8 @@ def explain_issued(
     home = Workspace(workspace)
     (chosen,) = home.series([series])
     with reading(home.database) as database:
-        stored = read_issue(database, chosen, label, _date(day), lane)
-    return _explanation(stored.explain(_date(reference), temperature), stored.unit)
+        stored = read_issue(home, database, chosen, label, _date(day), lane)
+    return _explanation(stored.explainer().explain(_date(reference), temperature), stored.unit)
 
 
 def _date(day: date | str | None) -> date | None:

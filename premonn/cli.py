@@ -15,18 +15,37 @@ from tasks.settings.redaction import redacted
 
 app = typer.Typer(
     help="Load forecasts and harvest plans from local predictors combined by Bayesian posteriors.",
+    epilog="New here? Run `premonn demo`, then read `premonn manual first-week`.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
 
+GROUPS = {
+    "Get started": "demo manual inspect init",
+    "Forecast": "forecast ingest outlook harvest",
+    "Understand": "explain report status export query ui track",
+    "Backtest and improve": "backfill score promote discard register",
+    "Put things right": "imports undo redo reset rename retire resum changes",
+    "Run unattended": "serve deploy backup",
+}
+_PANELS = {name: title for title, names in GROUPS.items() for name in names.split()}
+
 # A module of premonn.commands holds a function of its own name, or a group of commands called `app`.
-for found in iter_modules(commands.__path__):
-    module = import_module(f"{commands.__name__}.{found.name}")
+for name in dict.fromkeys([*_PANELS, *(each.name for each in iter_modules(commands.__path__))]):
+    module = import_module(f"{commands.__name__}.{name}")
     if hasattr(module, "app"):
-        app.add_typer(module.app, name=found.name)
-    elif hasattr(module, found.name):
-        app.command()(getattr(module, found.name))
+        app.add_typer(module.app, name=name, rich_help_panel=_PANELS.get(name))
+    elif hasattr(module, name):
+        app.command(rich_help_panel=_PANELS.get(name))(getattr(module, name))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"premonn {version('premonn')}")
+        raise typer.Exit
 
 
 @app.callback()
@@ -35,6 +54,9 @@ def choose_workspace(
     workspace: Annotated[
         Path, typer.Option(envvar="PREMONN_WORKSPACE", help="The folder that holds premonn.toml.")
     ] = Path(),
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
 ) -> None:
     context.obj = workspace
 

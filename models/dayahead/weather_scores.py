@@ -22,7 +22,25 @@ def score_weather(
     `used` and `forecasts` are tables of `Issued`, the second with an `actual`. `load_cost` is how much lower
     the load's MAE would have been without this variable's error, by the predictors' response at the time.
     """
+    return scored(weather_errors(used, forecasts, observed, timezone))
+
+
+def scored(errors: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     rows = []
+    for variable, table in errors.items():
+        cost = (table["miss"].abs() - (table["miss"] - table["by_weather"]).abs()).mean()
+        sizes = [
+            value for each in ("raw", "corrected") for value in (table[each].abs().mean(), table[each].mean())
+        ]
+        rows.append([variable, table["raw"].count(), *sizes, cost])
+    return pd.DataFrame(rows, columns=COLUMNS).set_index("variable")
+
+
+def weather_errors(
+    used: pd.DataFrame, forecasts: pd.DataFrame, observed: Mapping[WeatherKey, Readings], timezone: str
+) -> dict[str, pd.DataFrame]:
+    """By variable: the `truth`, the `raw` and `corrected` errors, the load's `miss`, and their part in it."""
+    found = {}
     for variable, own in used.groupby("variable") if len(used) else ():
         stations = [each for key, each in observed.items() if key[0] == variable]
         table = own.merge(forecasts[["timestamp", "minutes", "forecast", "actual"]]).set_index("timestamp")
@@ -36,8 +54,8 @@ def score_weather(
         if raw.empty or corrected.empty:
             continue
         felt = corrected.ewm(halflife=LAG, times=corrected.index).mean()
-        miss = table["forecast"] - table["actual"]
-        cost = (miss.abs() - (miss - table["per_unit"] * felt).abs()).mean()
-        errors = [value for each in (raw, corrected) for value in (each.abs().mean(), each.mean())]
-        rows.append([variable, len(raw), *errors, cost])
-    return pd.DataFrame(rows, columns=COLUMNS).set_index("variable")
+        miss, part = table["forecast"] - table["actual"], table["per_unit"] * felt
+        found[variable] = pd.DataFrame(
+            {"truth": truth, "raw": raw, "corrected": corrected, "miss": miss, "by_weather": part}
+        )
+    return found

@@ -38,8 +38,8 @@ def explain(
     for each in chosen:
         try:
             with reading(workspace.database) as database:
-                stored = read_issue(database, each, label, day, lane)
-            effects = stored.explain(reference, temperature)
+                stored = read_issue(workspace, database, each, label, day, lane)
+            effects = stored.explainer().explain(reference, temperature)
         except PremonnError as error:
             typer.echo(f"Error: {each.name}: {error}", err=True)
             continue

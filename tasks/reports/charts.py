@@ -1,5 +1,6 @@
 """Charts as inline SVG, which takes milliseconds where a plotting library would take seconds each night."""
 
+import json
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,6 +26,9 @@ class Canvas:
     width: int
     top: int = 10
     parts: list[str] = field(default_factory=list)
+    # What page/readout.js shows under the pointer: "values" by name, their places "x" and perhaps "y", and
+    # their titles "at". Even places are given by their ends, and consecutive days by the "first_day".
+    readout: dict[str, Any] = field(default_factory=dict)
 
     def x(self, values: Any) -> Any:
         low, high = self.x_range
@@ -45,18 +49,17 @@ class Canvas:
 
     def path(self, x: Any, y: Any) -> str:
         """Broken where a value is missing. A lone point shows as a dot."""
-        moves, drawing = [], False
-        for across, down in zip(self.x(x).tolist(), self.y(y).tolist(), strict=True):
-            if present := down == down:
-                moves.append(f"L{across:.1f} {down:.1f}" if drawing else f"M{across:.1f} {down:.1f}h0")
-            drawing = present
-        return "".join(moves)
+        points = np.column_stack([self.x(x), self.y(y)])
+        present = np.isfinite(points[:, 1])
+        continued = np.r_[False, present[:-1]][present].tolist()
+        pattern = "".join(["L%.1f %.1f" if each else "M%.1f %.1fh0" for each in continued])
+        return pattern % tuple(points[present].ravel().tolist())
 
     def legend(self, strokes: dict[str, str]) -> None:
         """Call first: it pushes the plot down."""
         x = LEFT
         for name, stroke in strokes.items():
-            needed = 42 + round(7.3 * len(name))
+            needed = 46 + round(7.5 * len(name))
             if x + needed > self.width and x > LEFT:
                 x, self.top = LEFT, self.top + LEGEND_ROW
             self.parts.append(f'<path d="M{x} {self.top}h24" {stroke}/>')
@@ -77,9 +80,12 @@ class Canvas:
 
     def svg(self, title: str) -> Markup:
         size = f"0 0 {self.width} {self.top + HEIGHT}"
+        data = json.dumps(self.readout, separators=(",", ":"))
+        # In single quotes, so that JSON's double ones need no escaping.
+        readout = data.replace("&", "&amp;").replace("'", "&#39;").replace("<", "&lt;")
         return Markup(
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{size}" role="img" '
-            f'aria-label="{escape(title)}" '
+            f"aria-label=\"{escape(title)}\" data-readout='{readout}' "
             f'font-family="system-ui, sans-serif" font-size="12" fill="{MUTED}" style="background:#fff">'
             f"{''.join(self.parts)}</svg>"
         )
@@ -96,23 +102,39 @@ def round_ticks(low: float, high: float) -> Ticks:
     return {float(value): f"{value:,.{decimals}f}" for value in values}
 
 
+def _shown(values: Any) -> list[float | None]:
+    """Four significant digits of the largest."""
+    numbers = np.asarray(values, float)
+    largest = np.abs(numbers[np.isfinite(numbers)]).max(initial=0) or 1
+    decimals = max(0, 3 - int(np.floor(np.log10(largest))))
+    kind = float if decimals else int
+    return [kind(each) if each == each else None for each in numbers.round(decimals).tolist()]
+
+
+def _titles(index: pd.Index) -> dict[str, Any]:
+    if not isinstance(index, pd.DatetimeIndex):
+        return {"at": [f"{hour:02d}:00" for hour in index]}
+    if index.tz:
+        return {"at": index.tz_localize(None).strftime("%a %d %b %H:%M").tolist()}
+    if (index[-1] - index[0]).days + 1 == len(index):
+        return {"first_day": f"{index[0]:%F}"}
+    return {"at": index.strftime("%a %Y-%m-%d").tolist()}
+
+
 def _positions(index: pd.Index, width: int) -> tuple[np.ndarray, Ticks]:
     """Where an index of hours, dates or zoned times lies, and its ticks."""
     if not isinstance(index, pd.DatetimeIndex):
         every = 3 if len(index) > 8 else 1
         return index.to_numpy(float), {hour: f"{hour:02d}:00" for hour in index if hour % every == 0}
-    seconds = index.as_unit("s").asi8
+    seconds, wall = index.as_unit("s").asi8, index.tz_localize(None).to_numpy("datetime64[s]")
     if index.tz and seconds[-1] - seconds[0] < 2 * 86400:
-        marked, pattern = (
-            index[(index.minute == 0) & (index.hour % (3 if len(index) > 8 else 1) == 0)],
-            "%H:%M",
-        )
+        marked, pattern = wall.astype(int) % (3600 * (3 if len(index) > 8 else 1)) == 0, "%H:%M"
     else:
-        marked, pattern = index[index == index.normalize()], "%d %b"
-        if len(marked) > 100:
-            marked, pattern = marked[marked.day == 1], "%b %Y"
-    marked = marked[:: max(1, -(-len(marked) // (width // 75)))]
-    return seconds, dict(zip(marked.as_unit("s").asi8.tolist(), marked.strftime(pattern), strict=True))
+        marked, pattern = wall == wall.astype("datetime64[D]"), "%d %b"
+        if marked.sum() > 100:
+            marked, pattern = wall == wall.astype("datetime64[M]"), "%b %Y"
+    places = np.flatnonzero(marked)[:: max(1, -(-marked.sum() // (width // 75)))]
+    return seconds, {int(seconds[place]): format(wall[place].item(), pattern) for place in places}
 
 
 def lines(
@@ -124,13 +146,18 @@ def lines(
     from_zero: bool = False,
 ) -> Canvas:
     """A line for each column. `band` has a low and a high column on the same index."""
-    table = table.dropna(axis=1, how="all")
+    drawn = {
+        name: each
+        for name, each in zip(table, table.to_numpy(float).T, strict=True)
+        if np.isfinite(each).any()
+    }
+    shown = drawn if band is None else drawn | dict(zip(("5%", "95%"), band.to_numpy(float).T, strict=True))
     x, x_ticks = _positions(table.index, width)
-    values = np.concatenate([each.to_numpy(float).ravel() for each in (table, band) if each is not None])
-    values = np.append(values[np.isfinite(values)], [0.0] if from_zero or table.empty else [])
+    values = np.concatenate([[], *shown.values()])
+    values = np.append(values[np.isfinite(values)], [0.0] if from_zero or not drawn else [])
     y_ticks = round_ticks(values.min(), values.max())
     canvas = Canvas((x[0], x[-1]), (min(y_ticks), max(y_ticks)), width)
-    strokes = {name: _stroke(name, colours) for name in table}
+    strokes = {name: _stroke(name, colours) for name in drawn}
     shade = f'"{FIXED["combined"]}" opacity=".22"'
     canvas.legend(strokes | ({} if band is None else {"5–95% band": f'stroke-width="10" stroke={shade}'}))
     canvas.axes(x_ticks, y_ticks, *labels)
@@ -142,14 +169,19 @@ def lines(
             canvas.parts.append(f'<path d="{outline}" fill={shade}/>')
     for name, stroke in strokes.items():
         cap = 'stroke-linecap="round"' if '"none"' in stroke or len(x) == 1 else ""
-        canvas.parts.append(f'<path d="{canvas.path(x, table[name])}" fill="none" {cap} {stroke}/>')
+        canvas.parts.append(f'<path d="{canvas.path(x, drawn[name])}" fill="none" {cap} {stroke}/>')
+    places = x[[0, -1]] if len(np.unique(np.diff(x))) == 1 else x
+    canvas.readout = {
+        "x": canvas.x(places).round(1).tolist(),
+        "values": {name: _shown(values) for name, values in shown.items()},
+    } | _titles(table.index)
     return canvas
 
 
 def _stroke(name: str, colours: dict[str, str]) -> str:
-    leads = name in ("actual", "combined")
+    leads = name in ("actual", "combined", "forecast", "assumed")
     dash = "none" if leads else DASHES[list(colours).index(name) % len(DASHES)]
-    thickness = {"combined": 2.6, "actual": 1.2}.get(name, 1.5)
+    thickness = 1.2 if name == "actual" else 2.6 if leads else 1.5
     return f'stroke="{colours[name]}" stroke-width="{thickness}" stroke-dasharray="{dash}"'
 
 
@@ -164,6 +196,31 @@ def bars(values: pd.Series, labels: tuple[str, str]) -> Canvas:
         stroke = f'stroke="{FIXED["combined"]}" opacity=".8" stroke-width="{thickness:.0f}"'
         canvas.parts.append(f'<path d="{canvas.path([place, place], [0, value])}" {stroke}/>')
         canvas.text(canvas.x(place), canvas.y(value) - 4, f"{value:,.{decimals}f}")
+    places = canvas.x(range(len(values))).round(1).tolist()
+    canvas.readout = {"x": places, "at": list(map(str, values.index)), "values": {labels[1]: _shown(values)}}
+    return canvas
+
+
+def dots(groups: dict[str, pd.DataFrame], colours: dict[str, str], labels: tuple[str, str]) -> Canvas:
+    """Each group has rows of (x, y) by day. The last group stands out."""
+    groups = {name: rows.dropna() for name, rows in groups.items()}
+    every = pd.concat(groups.values())
+    x, y = every.to_numpy(float).T
+    x_ticks, y_ticks = (round_ticks(each.min(), each.max()) for each in (x, y))
+    canvas = Canvas((min(x_ticks), max(x_ticks)), (min(y_ticks), max(y_ticks)), HALF)
+    canvas.legend({name: f'stroke="{colours[name]}" stroke-width="8"' for name in groups})
+    canvas.axes(x_ticks, y_ticks, *labels)
+    for place, (name, rows) in enumerate(groups.items(), 1):
+        marks = zip(canvas.x(rows.iloc[:, 0]).tolist(), canvas.y(rows.iloc[:, 1]).tolist(), strict=True)
+        outline = "".join(f"M{across:.0f} {down:.0f}h0" for across, down in marks)
+        size = 'stroke-width="13"' if place == len(groups) else 'stroke-width="4" opacity=".55"'
+        canvas.parts.append(f'<path d="{outline}" stroke="{colours[name]}" stroke-linecap="round" {size}/>')
+    canvas.readout = {
+        "x": canvas.x(x).astype(int).tolist(),
+        "y": canvas.y(y).astype(int).tolist(),
+        "at": [f"{day:%a %F}" for day in every.index],
+        "values": dict(zip(labels, map(_shown, (x, y)), strict=True)),
+    }
     return canvas
 
 

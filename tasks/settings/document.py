@@ -115,7 +115,7 @@ def _problems(error: ValidationError) -> list[str]:
             continue  # inherited from the block
         if found["type"] == "extra_forbidden":
             close = get_close_matches(parts[-1], sorted(set(_setting_names(Document)) - {parts[-1]}), 1)
-            cure = f'did you mean "{close[0]}"?' if close else "remove it, or see docs/settings.md"
+            cure = f'did you mean "{close[0]}"?' if close else "remove it, or see `premonn manual settings`"
             problems[place] = f"{place} is not a setting; {cure}"
         elif found["type"] == "missing":
             problems[place] = f"{place} is missing: add it"

@@ -19,3 +19,4 @@ class OperationsSettings(Settings):
     ingest_minute: int = Field(30, ge=0, le=59)
     outlook_time: time = time(3)
     harvest_time: time = time(5)
+    tracked_series: list[str] = Field(default_factory=list)

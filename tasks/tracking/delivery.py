@@ -13,6 +13,7 @@ from tasks.store.database import reading, writing
 from tasks.tracking import outbox
 from tasks.tracking.client import create_run, existing_runs, experiment_id, open_client, tracking_lock
 from tasks.tracking.outbox import Entry
+from tasks.tracking.views import add_dated_view, with_links
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -57,14 +58,14 @@ def _deliveries(workspace: WorkspaceFolder, entries: list[Entry]) -> Iterator[En
         return
     client = open_client(workspace)
     experiments = {name: experiment_id(client, workspace, name) for name in {e.experiment for e in entries}}
-    runs = {
-        name: existing_runs(client, number, [entry.run for entry in entries if entry.experiment == name])
-        for name, number in experiments.items()
-    }
+    for number in experiments.values():
+        add_dated_view(client, number)
     deadline = time.monotonic() + BUDGET_SECONDS
     for entry in entries:
-        run = runs[entry.experiment].get(entry.run)
-        _deliver(client, run or create_run(client, experiments[entry.experiment], entry.run), entry)
+        number = experiments[entry.experiment]
+        # One at a time, since listing an experiment of thousands of runs would use up the budget.
+        run = existing_runs(client, number, [entry.run]).get(entry.run)
+        _deliver(client, run or create_run(client, number, entry.run), entry)
         yield entry
         if time.monotonic() > deadline:
             return
@@ -73,7 +74,7 @@ def _deliveries(workspace: WorkspaceFolder, entries: list[Entry]) -> Iterator[En
 def _deliver(client: "MlflowClient", run: "Run", entry: Entry) -> None:
     from mlflow.entities import Metric, Param, RunTag
 
-    logged = run.data.params
+    logged, tags = run.data.params, with_links(entry.tags, run.info.experiment_id)
     # Parameters cannot change, so a setting that did is shown as a tag.
     changed = {
         f"now.{name}": value
@@ -84,7 +85,7 @@ def _deliver(client: "MlflowClient", run: "Run", entry: Entry) -> None:
         run.info.run_id,
         metrics=[Metric(*point) for point in entry.points],
         params=[Param(name, value) for name, value in entry.params.items() if name not in logged],
-        tags=[RunTag(name, value) for name, value in (entry.tags | changed).items() - run.data.tags.items()],
+        tags=[RunTag(name, value) for name, value in (tags | changed).items() - run.data.tags.items()],
     )
     for name, content in entry.artifacts.items():
         with TemporaryDirectory() as folder:

@@ -1,7 +1,6 @@
 """Asks a fitted predictor about other versions of one day."""
 
 from collections.abc import Sequence
-from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from models.dayahead.explanation.scenarios import Windows, supposing
 from models.dayahead.history import History
 from models.dayahead.member import Member
 from models.dayahead.predictors.base import Predictor
+from models.dayahead.predictors.solutions import digest
 from models.types import Floats, State
 
 
@@ -20,16 +20,23 @@ class Question(NamedTuple):
     weather: Windows
 
 
+class Left(NamedTuple):
+    """What an issue left, as far as it is kept: `Forecaster.state`, and the solutions that save work."""
+
+    state: State | None = None
+    solutions: State | None = None
+
+
 def answers(
-    name: str, predictor: Predictor, state: State | None, row: int, questions: Sequence[Question], fits: bool
+    name: str, predictor: Predictor, left: Left, row: int, questions: Sequence[Question], fits: bool
 ) -> Floats | None:
     """[question, slot], or None if it cannot answer them all. The first one's history is the real one."""
     real, rows = questions[0].history, np.array([row])
-    fitted, is_twin = _fitted(name, predictor, real, state, twin_will_do=not fits)
+    fitted, is_twin = _fitted(name, predictor, real, left, twin_will_do=not fits)
     if fitted is None and fits:
         member = Member(predictor, real, None)
         member.run(rows)
-        fitted = member.state()["fitted"]
+        fitted = _with_solution(member, member.solution())
     if fitted is None:
         return None
     found = np.empty((len(questions), real.slots))
@@ -40,7 +47,7 @@ def answers(
             history = history.delayed(int(history.delay[row]))
         others = [supposing(history, row, questions[place].weather) for place in places]
         try:
-            found[places] = predictor.predict_each([history, *others], rows, deepcopy(fitted))[1:, 0]
+            found[places] = predictor.predict_each([history, *others], rows, dict(fitted))[1:, 0]
         except Exception:
             return None  # as at night, a predictor that fails sits out
     found *= real.factor_at_issue[row]
@@ -48,11 +55,18 @@ def answers(
 
 
 def _fitted(
-    name: str, predictor: Predictor, history: History, state: State | None, twin_will_do: bool
+    name: str, predictor: Predictor, history: History, left: Left, twin_will_do: bool
 ) -> tuple[State | None, bool]:
     """The twin has learned to distrust the weather that it is told, so it serves only to save a fit."""
-    for group in ("members", "blind")[: 1 + twin_will_do]:
-        stored = state[group].get(name) if state else None
-        if (fitted := Member(predictor, history, stored).state()["fitted"]) is not None:
+    for group, key in (("members", name), ("blind", f"blind {name}"))[: 1 + twin_will_do]:
+        member = Member(predictor, history, left.state[group].get(name) if left.state else None)
+        if (fitted := _with_solution(member, (left.solutions or {}).get(key))) is not None:
             return fitted, group == "blind"
     return None, False
+
+
+def _with_solution(member: Member, solution: State | None) -> State | None:
+    fitted = member.state()["fitted"]
+    if fitted and solution and solution["fit"] == digest(member.state()):
+        return fitted | {"kept": solution["kept"]}
+    return fitted

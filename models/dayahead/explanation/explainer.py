@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from models.arrays import mean_present
 from models.clock import epoch_seconds
 from models.dayahead.explanation import past_days, scenarios
-from models.dayahead.explanation.asking import Question, answers
+from models.dayahead.explanation.asking import Left, Question, answers
 from models.dayahead.explanation.level import RecentLoad, as_a_level
 from models.dayahead.explanation.scenarios import Windows
 from models.dayahead.explanation.shapley import shares, subsets
@@ -24,7 +24,7 @@ from models.dayahead.predictors.outside import Outside
 from models.dayahead.settings import ForecastSettings
 from models.dayahead.weather import TEMPERATURES
 from models.errors import PremonnError
-from models.types import Floats, State
+from models.types import Floats
 
 CAUSES = ("temperature", "weather", "calendar", "level", "drivers", "events", "reconciliation", "other")
 # Between ordinary days this close, the season's own drift is left to the level.
@@ -34,14 +34,14 @@ LARGEST_CHANGE = 30
 
 @dataclass(frozen=True)
 class Record:
-    """One issue as it was stored, in the tables of `Issued`, and the state that it left if that is kept."""
+    """One issue as it was stored, in the tables of `Issued`, and what it left."""
 
     day: date
     issue: Mapping
     forecasts: pd.DataFrame
     predictions: pd.DataFrame
     weather: pd.DataFrame = field(default_factory=pd.DataFrame)
-    state: State | None = None
+    left: Left = field(default_factory=Left)
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,7 @@ class Effects:
     reference_day: date
     holidays: dict[date, str]  # of those two
     similar: pd.DataFrame
+    events: str
     basis: str
     temperature_change: float | None
     notes: list[str]
@@ -76,6 +77,8 @@ class Explainer:
         self._settings, self._data, self._record, self._fits = settings, data, record, fits
         self._history = history = build_history(settings, lane, data, record.day, record.day)
         self._row = history.grid.row(record.day) + lane.ahead
+        if record.left.state:
+            history.turn = record.left.state.get("turn", history.turn)
         self._issued = record.forecasts.set_index("timestamp").sort_index()
         if self._issued["minutes"].iloc[0] != history.grid.step_minutes:
             raise PremonnError(
@@ -110,6 +113,10 @@ class Explainer:
         effects = self._effects(
             other, before, shares(causes, dict(zip(subsets(causes), changes, strict=True)))
         )
+        # Predictors answer for the ordinary load, which events then scale.
+        last_change *= (self._restored(1.0) - self._restored(0.0)) * (
+            1 + self._issued["adjusted_share"].to_numpy()
+        )
         forecast = issued = self._issued["forecast"].to_numpy()
         if temperature is None:
             last_columns = self._miss(-last_change)
@@ -125,11 +132,20 @@ class Explainer:
             days[0],
             days[1],
             {day: name for day in days if (name := history.calendar.names.get(day.toordinal()))},
-            past_days.similar_days(history, self._row, assumed, self._load),
+            past_days.described(history, past_days.similar_rows(history, self._row, assumed), self._load),
+            self._record.issue["events"],
             self._record.issue["weather"],
             temperature,
             [*filter(None, self._record.issue["notes"].split("; ")), *notes, *self._unasked_notes()],
         )
+
+    def earlier_days(self) -> pd.DataFrame:
+        """Those that the issue knew, newest first, as `Effects.similar` describes them."""
+        return past_days.described(self._history, past_days.known_rows(self._history, self._row), self._load)
+
+    def day_before(self) -> Floats:
+        """Its load at the times of day of this issue's intervals, as far as it has been read."""
+        return self._load[self._row - 1, self._slots]
 
     def _recorded_weather(self) -> list[tuple[str, Floats]]:
         used, found = self._record.weather, []
@@ -201,41 +217,50 @@ class Explainer:
             for name, predictor in roster.items():
                 if name not in self._weights or isinstance(predictor, Outside):
                     continue
-                found = answers(name, predictor, self._record.state, self._row, asked, self._fits)
+                found = answers(name, predictor, self._record.left, self._row, asked, self._fits)
                 if found is not None:
                     total += self._weights[name] * (found[1:] - found[0])[:, self._slots]
                     self._unasked.remove(name)
         return total
 
     def _effects(self, other: int, before: Floats, direct: dict[str, Floats]) -> dict[str, Floats]:
-        recent = RecentLoad(self._history, self._row)
+        """Between the two days' ordinary loads, which is what predictors see. Events make up the rest."""
+        issued, recent = self._issued["forecast"], RecentLoad(self._history, self._row)
+        adjusted = self._predicted.get("unreconciled", {"value": issued})["value"].fillna(issued)
+        combined = self._ordinary((adjusted - self._issued["adjustment"]).to_numpy())
+        ordinary = before - np.nan_to_num(self._load - self._history.declared.ordinary)[other, self._slots]
         effects = dict.fromkeys(CAUSES, np.zeros(len(before))) | direct
         asked = 1 - sum(self._weights[name] for name in self._unasked)
-        weekday = recent.weekday_effect(other)[self._slots]
-        effects["calendar"] = effects["calendar"] + asked * weekday
-        effects |= self._after_combining()
+        effects["calendar"] = effects["calendar"] + asked * recent.weekday_effect(other)[self._slots]
         # Nothing can be said of a predictor that was not asked.
         for name in self._unasked:
-            own = np.nan_to_num(self._predicted[name]["value"].to_numpy() - before)
+            own = np.nan_to_num(self._ordinary(self._predicted[name]["value"].to_numpy()) - ordinary)
             effects["other"] = effects["other"] + self._weights[name] * own
-        left = self._issued["forecast"].to_numpy() - before - sum(effects.values())
-        level = as_a_level(left, before)
-        effects["other"] = effects["other"] + left - level
-        own_heat = float(effects["temperature"].mean())
+        left = combined - ordinary - sum(effects.values())
+        level, own_heat = as_a_level(left, ordinary), float(effects["temperature"].mean())
         heat = recent.share_of_earlier_heat(other, self._assumed, own_heat, float(level.mean()))
-        effects["temperature"], effects["level"] = effects["temperature"] + heat * level, (1 - heat) * level
-        return effects
+        return effects | {
+            "temperature": effects["temperature"] + heat * level,
+            "level": (1 - heat) * level,
+            "events": adjusted.to_numpy() - combined - (before - ordinary),
+            "reconciliation": (issued - adjusted).to_numpy(),
+            "other": effects["other"] + left - level,
+        }
+
+    def _restored(self, ordinary: float) -> Floats:
+        table = np.full((1, self._history.slots), ordinary)
+        return self._history.declared.restored(np.array([self._row]), table)[0, self._slots]
+
+    def _ordinary(self, load: Floats) -> Floats:
+        return (load - self._restored(0.0)) / (self._restored(1.0) - self._restored(0.0))
 
     def _with_calendar_of(self, other: int) -> History:
         own, settings = self._history, self._settings
         calendar = scenarios.calendar_like(own, self._row, other)
         known = settings.delay_minutes, settings.observed_weather_stands_in, settings.place
-        return History(self._data, own.grid, own.lane, calendar, *known).with_weather(own.weather)
-
-    def _after_combining(self) -> dict[str, Floats]:
-        forecast = self._issued["forecast"]
-        combined = self._predicted.get("unreconciled", {"value": forecast})["value"].fillna(forecast)
-        return {"reconciliation": (forecast - combined).to_numpy()}
+        other_history = History(self._data, own.grid, own.lane, calendar, *known).with_weather(own.weather)
+        other_history.turn = own.turn
+        return other_history
 
     def _warmer(self, degrees: float) -> Windows:
         if not abs(degrees) <= LARGEST_CHANGE:

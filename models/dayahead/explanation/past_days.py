@@ -38,9 +38,9 @@ def reference_row(history: History, row: int) -> int | None:
     return int(rows[np.lexsort([~each for each in wishes[::-1]])[0]]) if len(rows) else None
 
 
-def similar_days(history: History, row: int, assumed: Windows, load: Floats, count: int = 3) -> pd.DataFrame:
-    """Days of the same kind, nearest in weather, drivers and season: their `peak`, `mean` and `warmest`."""
-    rows, calendar, wanted = known_rows(history, row), history.calendar, history.wanted
+def similar_rows(history: History, row: int, assumed: Windows, count: int = 3) -> Ints:
+    """Days of the same kind, nearest in weather, drivers and season."""
+    rows, calendar = known_rows(history, row), history.calendar
     kind = np.where(calendar.holiday(), -1, calendar.kind_of_day())
     for wish in (kind == kind[row], _undisturbed(history)):
         rows = rows[wish[rows]] if wish[rows].any() else rows
@@ -56,12 +56,21 @@ def similar_days(history: History, row: int, assumed: Windows, load: Floats, cou
     for past, today, weight in inputs:
         if np.isfinite(past).any() and np.isfinite(today).any() and (variance := np.nanvar(past)) > 0:
             distance += weight * np.nan_to_num(mean_present((past - today) ** 2) / variance, nan=2.0)
-    rows = rows[np.argsort(distance, kind="stable")[:count]]
-    temperatures = [np.full((len(rows), history.slots), np.nan)]
-    temperatures += [weather.variables[key].past.values[rows] for key in weather.temperatures]
+    return rows[np.argsort(distance, kind="stable")[:count]]
+
+
+def described(history: History, rows: Ints, load: Floats) -> pd.DataFrame:
+    """Each day's `peak` and `mean` load, its `warmest` and mean `temperature`, and whether it was `off`."""
+    weather, wanted = history.weather, history.wanted
+    stations = [weather.variables[key].past.values[rows] for key in weather.temperatures]
+    temperature = mean_present(np.stack([np.full((len(rows), history.slots), np.nan), *stations]), 0)[
+        :, wanted
+    ]
     columns = {
         "peak": np.fmax.reduce(load[rows][:, wanted], axis=1),
         "mean": mean_present(load[rows][:, wanted]),
-        "warmest": np.fmax.reduce(mean_present(np.stack(temperatures), 0), axis=1),
+        "warmest": np.fmax.reduce(temperature, axis=1),
+        "temperature": mean_present(temperature),
+        "off": history.calendar.day_off()[rows],
     }
     return pd.DataFrame(columns, pd.Index([history.grid.day(each) for each in rows], name="day"))

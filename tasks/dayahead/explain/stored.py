@@ -3,14 +3,18 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from models.dayahead.explanation.explainer import Effects, Explainer, Record
+from models.dayahead.explanation.asking import Left
+from models.dayahead.explanation.explainer import Explainer, Record
 from models.dayahead.forecaster import first_needed_day
 from models.dayahead.history import SeriesData
 from models.dayahead.lane import Lane
+from models.dayahead.reissue import as_known_at
 from models.errors import PremonnError
 from tasks.dayahead import inputs, store
 from tasks.dayahead.store import Selection, Track
+from tasks.ingest.workspace import Workspace
 from tasks.settings.series import SeriesSettings
+from tasks.store import cache
 from tasks.store.database import Database
 from tasks.store.inputs import unit_and_zone
 
@@ -25,14 +29,17 @@ class StoredIssue:
     record: Record
     unit: str | None
 
-    def explain(
-        self, reference: date | None = None, temperature: float | None = None, fits: bool = True
-    ) -> Effects:
-        return Explainer(self.series, self.lane, self.data, self.record, fits).explain(reference, temperature)
+    def explainer(self, fits: bool = True) -> Explainer:
+        return Explainer(self.series, self.lane, self.data, self.record, fits)
 
 
 def read_issue(
-    database: Database, series: SeriesSettings, label: str, day: date | None = None, lane: str | None = None
+    workspace: Workspace,
+    database: Database,
+    series: SeriesSettings,
+    label: str,
+    day: date | None = None,
+    lane: str | None = None,
 ) -> StoredIssue:
     """The newest issue for the local `day`; without one, the latest run's."""
     lanes = {each.name: each for each in series.lanes}
@@ -53,8 +60,13 @@ def read_issue(
         (rows := selection.read(database, query))[rows["lane"] == issue["lane"]]
         for query in ("forecasts_select", "predictions_select", "issued_weather_select")
     )
-    state = store.checkpoint(database, Track(series.name, label, issue["lane"]), run_day)
-    record = Record(run_day, issue, forecasts, predictions, weather, state)
-    data = inputs.series_data(database, series, first_needed_day(series, run_day), target + timedelta(days=1))
+    track = Track(series.name, label, issue["lane"])
+    state = store.checkpoint(database, track, run_day)
+    left = Left(state, cache.decode(cache.read(workspace.root, track)) if state else None)
+    record = Record(run_day, issue, forecasts, predictions, weather, left)
+    span = first_needed_day(series, run_day), target + timedelta(days=1)
+    data = inputs.series_data(database, series, *span, workspace.settings.series)
+    if issue["version"] > 1:
+        data = as_known_at(data, lanes[track.lane], run_day, series.timezone, issue["issued_at"])
     unit = series.unit or unit_and_zone(database, series.name)[0]
     return StoredIssue(series, lanes[issue["lane"]], data, record, unit)

@@ -145,6 +145,7 @@ class Wording:
             return f"{own}, against {theirs}" if own != theirs else "the holidays nearby, or the time of year"
         return {
             "level": "how high the load has run lately, weather and calendar aside",
+            "events": effects.events or "declared for the reference day, or a shift since then",
             "reconciliation": "so that the zones add up to their total",
             "other": "differences in the day's shape",
         }.get(cause, "")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,8 +46,10 @@ def recent_days(database: Database, chosen: list[SeriesSettings], label: str, da
 
 def ranked(database: Database, chosen: list[SeriesSettings], label: str) -> list[Standing]:
     """The neediest first; among equals, the one with the larger error."""
-    days = dict(iter(recent_days(database, chosen, label, RECENT_DAYS + USUAL_DAYS).groupby("series")))
-    standings = [_standing(each, days.get(each.name)) for each in chosen]
+    spans = {"recent": RECENT_DAYS, "days": RECENT_DAYS + USUAL_DAYS}
+    rows = database.query("review_standings", tracks=tracks(chosen, label), **spans)
+    found = {row.series: row for row in rows.itertuples(index=False)}
+    standings = [_standing(each, found.get(each.name)) for each in chosen]
     newest = max((each.day for each in standings if each.day), default=None)
     for each in standings:
         if each.series.retired_by(newest.date() if newest else date.max):
@@ -54,27 +57,23 @@ def ranked(database: Database, chosen: list[SeriesSettings], label: str) -> list
         # Series in different zones may be a day apart.
         elif each.day and (behind := (newest - each.day).days) > 1:
             each.flag(f"{behind} days behind the other series", 8)
-    return sorted(standings, key=lambda each: (-each.urgency, -np.nan_to_num(each.mape)))
+    return sorted(standings, key=lambda each: (-each.urgency, -each.mape if each.mape > 0 else 0))
 
 
-def _standing(series: SeriesSettings, days: pd.DataFrame | None) -> Standing:
-    if days is None:
+def _standing(series: SeriesSettings, row: Any) -> Standing:
+    if row is None:
         return Standing(series, reasons=["no forecast has been issued"], urgency=16)
-    last = days.iloc[-1]
-    standing = Standing(series, last["target_day"], last["status"], last["peak"])
+    standing = Standing(
+        series, row.target_day, row.status, row.peak, row.mape, row.mae, coverage=row.coverage
+    )
     if standing.status != "ok":
-        standing.flag(last["notes"] or standing.status, 8 if standing.status == "fallback" else 2)
-    scored = days[days["mae"].notna()]
-    if scored.empty:
-        return standing
-    if (silent := (last["day"] - scored["day"].iloc[-1]).days) > SILENT_DAYS + series.delay_minutes / 1440:
-        standing.flag(f"no actuals for {silent} days", 4)
-    week, before = scored.iloc[-RECENT_DAYS:], scored["mae"].iloc[:-RECENT_DAYS]
-    standing.mape, standing.mae, standing.coverage = (week[key].mean() for key in ("mape", "mae", "coverage"))
-    if len(before) >= RECENT_DAYS and before.mean() > 0:
-        standing.drift = standing.mae / before.mean()
+        standing.flag(row.notes or standing.status, 8 if standing.status == "fallback" else 2)
+    if row.silent_days > SILENT_DAYS + series.delay_minutes / 1440:
+        standing.flag(f"no actuals for {row.silent_days} days", 4)
+    if row.usual_days >= RECENT_DAYS and row.usual_mae > 0:
+        standing.drift = standing.mae / row.usual_mae
     if standing.drift > DRIFT_RATIO:
         standing.flag(f"error is {standing.drift:.1f} times the usual", min(standing.drift, 6))
-    if len(week) == RECENT_DAYS and standing.coverage < LOW_COVERAGE:
+    if row.recent_days == RECENT_DAYS and standing.coverage < LOW_COVERAGE:
         standing.flag(f"the 90% band held only {standing.coverage:.0f}%", 1)
     return standing

@@ -1,14 +1,25 @@
 """The load forecasts' part of the report: an overview, and the neediest series in detail."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
-from tasks.dayahead.review.overview import ranked
+import numpy as np
+
+from tasks.dayahead.explain.stored import read_issue
+from tasks.dayahead.review.causes import Causes
+from tasks.dayahead.review.morning import Morning
+from tasks.dayahead.review.overview import Standing, ranked
 from tasks.dayahead.review.series_review import SeriesReview
+from tasks.dayahead.store import Selection
 from tasks.ingest.workspace import Workspace
+from tasks.reports.tables import amount
 from tasks.reports.templates import render
-from tasks.store.database import reading
+from tasks.store.database import Database, reading
 
 DETAILED_SERIES = 8
+ROWS_A_PAGE = 100
+
+Details = tuple[SeriesReview, Morning, Causes]
 
 
 class LoadSection(NamedTuple):
@@ -21,18 +32,54 @@ def load_section(workspace: Workspace, names: list[str] | None, label: str) -> L
     chosen = workspace.series(names) if names or workspace.settings.series else []
     with reading(workspace.database) as database:
         standings = ranked(database, chosen, label) if chosen else []
-        issued = [each.series for each in standings if each.day]
-        reviews = [
-            SeriesReview(database, each, label) for each in issued[: None if names else DETAILED_SERIES]
-        ]
-        findings = database.query("review_findings", series=[each.series.name for each in reviews])
-    places = {each.series.name: place for place, each in enumerate(reviews)}
+        detailed = [each for each in standings if each.day][: None if names else DETAILED_SERIES]
+        waiting = [_read(workspace, database, each, label) for each in detailed]
+        findings = database.query("review_findings", series=[each.series.name for each in detailed])
     html = render(
         "load.html",
         standings=standings,
-        reviews=reviews,
-        places=places,
+        overview={"rows": [_row(each) for each in standings], "page": ROWS_A_PAGE},
+        reviews=[work_out() for work_out in waiting],
         findings=dict(iter(findings.groupby("series"))),
     )
     links = {"overview": "Overview"} if len(standings) > 1 else {}
-    return LoadSection(html, links | {f"series-{place}": name for name, place in places.items()})
+    return LoadSection(html, links | {f"series-{n}": each.series.name for n, each in enumerate(detailed)})
+
+
+def _read(workspace: Workspace, database: Database, standing: Standing, label: str) -> Callable[[], Details]:
+    """What is returned does the computing, once the database has been let go."""
+    series = standing.series
+    review = SeriesReview(database, series, label)
+    # Of several issues a day the newest counts, and of several lead days the first.
+    issue = read_issue(
+        workspace, database, series, label, lane=None if series.horizon_hours else review.track.lane
+    )
+    since = review.days["day"].iloc[0].date()
+    used = Selection([series.name], since, label=label).read(database, "issued_weather_select")
+    findings = database.query("review_load_findings", series=series.name, since=since)
+    reissues = database.query("review_reissues", series=series.name, label=label)
+
+    def details() -> Details:
+        morning = Morning(review, standing, issue)
+        temperatures = morning.earlier_days["temperature"]
+        return review, morning, Causes(review, issue.data, used, findings, reissues, temperatures)
+
+    return details
+
+
+def _row(each: Standing) -> list[str]:
+    def load(value: float) -> str:
+        return "–" if np.isnan(value) else f"{amount(value)} {each.series.unit or ''}".rstrip()
+
+    def number(value: float, decimals: int) -> str:
+        return "–" if np.isnan(value) else f"{value:.{decimals}f}"
+
+    figures = (
+        load(each.peak),
+        number(each.mape, 2),
+        load(each.mae),
+        number(each.drift, 2),
+        number(each.coverage, 0),
+    )
+    day = f"{each.day.date()}" if each.day else "–"
+    return [each.series.name, day, each.status, *figures, "; ".join(each.reasons)]

@@ -9,7 +9,6 @@ import pandas as pd
 
 from models.calendar import named_holidays
 from models.combiner import LEVELS, QUANTILE_NAMES
-from tasks.dayahead.review.overview import recent_days
 from tasks.dayahead.store import Selection, Track
 from tasks.reports import charts
 from tasks.reports.charts import WIDE, Canvas
@@ -31,7 +30,9 @@ class SeriesReview:
         self.series = series
         self.unit = series.unit or unit_and_zone(database, series.name)[0] or UNKNOWN_UNIT
         self.track = track = Track(series.name, label, series.lanes[0].name)
-        self.days = recent_days(database, [series], label, REVIEW_DAYS).set_index("target_day")
+        every_lane = pd.DataFrame([asdict(track) | {"lane": lane.name} for lane in series.lanes])
+        self.lane_days = database.query("review_days", tracks=every_lane, days=REVIEW_DAYS)
+        self.days = self.lane_days[self.lane_days["lane"] == track.lane].set_index("target_day")
         self.latest = self.days.iloc[-1]
         since, last = self.days["day"].iloc[0].date(), self.latest["day"].date()
         rows = Selection([series.name], since, last, label).read(database, "forecasts_select")
@@ -79,6 +80,14 @@ class SeriesReview:
         """Each predictor's mean weight by hour, lately."""
         return self.weights.loc[self.days.index[-TRUST_DAYS:][0] :].groupby("hour").mean()
 
+    @cached_property
+    def lanes(self) -> pd.DataFrame:
+        """Each lane's latest issue, and its errors over all the days."""
+        by_lane = self.lane_days.groupby("lane")
+        table = by_lane[["issued_at", "target_day", "status", "peak"]].last()
+        table["issued_at"] = table["issued_at"].dt.tz_convert(self.series.timezone)
+        return table.join(by_lane[["mape", "mae", "coverage"]].mean()).assign(days=by_lane["mae"].count())
+
     @property
     def worst_days(self) -> pd.DataFrame:
         worst = self.scored.nlargest(10, self.measure)
@@ -119,8 +128,15 @@ class SeriesReview:
     def weight_by_hour(self) -> Canvas:
         return charts.lines(100 * self.trust, self.colours, (self._hour_axis, "Weight (%)"), from_zero=True)
 
+    @cached_property
+    def _by_hour(self) -> pd.DataFrame:
+        return (100 * self.weights).round(1).unstack("hour").asfreq("D")
+
     def posteriors(self, hour: int) -> Canvas:
-        table = 100 * self.weights.xs(hour, level="hour").asfreq("D")
+        hours = self._by_hour.columns.get_level_values("hour")
+        table = pd.DataFrame(
+            self._by_hour.to_numpy()[:, hours == hour], self._by_hour.index, self.weights.columns
+        )
         return charts.lines(table, self.colours, (self._date_axis, "Posterior (%)"), WIDE, from_zero=True)
 
     def weight_map(self) -> Canvas:
@@ -132,6 +148,11 @@ class SeriesReview:
         table = pd.DataFrame({"each day": daily, "28-day mean": daily.rolling(28, min_periods=1).mean()})
         shades = {"each day": "#a9b2bd", "28-day mean": FIXED["combined"]}
         return charts.lines(table, shades, (self._date_axis, self.error_label), WIDE, from_zero=True)
+
+    def error_by_lane(self) -> Canvas:
+        daily = self.lane_days.pivot(index="target_day", columns="lane", values=self.measure).asfreq("D")
+        table = daily.rolling(7, min_periods=1).mean().where(daily.notna())
+        return charts.lines(table, colours(table), (self._date_axis, self.error_label), WIDE, from_zero=True)
 
     def error_by_weekday(self) -> Canvas:
         days = self.scored.index

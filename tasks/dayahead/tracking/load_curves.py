@@ -1,6 +1,11 @@
-"""What MLflow is told about load forecasts: one run per series and label, with curves over days."""
+"""What MLflow is told about load forecasts: a run per series and label, with curves over days.
+
+Of many series only some get a run, since each costs MLflow a tenth of a second. `fleet` covers them all.
+"""
 
 import re
+from collections.abc import Iterator
+from datetime import date, timedelta
 from typing import Any
 
 import pandas as pd
@@ -10,7 +15,8 @@ from tasks.dayahead import store
 from tasks.dayahead.issue import Outcome
 from tasks.dayahead.review.overview import Standing, ranked, recent_days, tracks
 from tasks.dayahead.review.series_review import SeriesReview
-from tasks.dayahead.tracking.run_page import description, figures
+from tasks.dayahead.tracking.fleet import fleet_entry
+from tasks.dayahead.tracking.run_page import TABLE_DAYS, description, figures
 from tasks.ingest.workspace import Workspace
 from tasks.runtime.step import step
 from tasks.settings.labels import PRODUCTION
@@ -23,6 +29,10 @@ EXPERIMENT = "premonn-load"
 # Only so many series, those most in need of attention, get fresh figures.
 ILLUSTRATED_SERIES = 8
 TREND_DAYS = 28
+# In a workspace with more series than this, only so many of the totals have a run, beside the neediest.
+MOST_RUNS, MOST_TOTALS = 100, 50
+# A series that gets a run for a passing need starts with so many days.
+CATCH_UP = timedelta(days=60)
 # These may hold addresses and passwords.
 PRIVATE = re.compile(r"url|token|key$|password|secret|connection|dsn|database|header|query", re.IGNORECASE)
 
@@ -42,31 +52,60 @@ def post_load_curves(workspace: Workspace, outcome: Outcome) -> None:
 
 
 def _post(workspace: Workspace, outcome: Outcome) -> None:
-    label, chosen = outcome.label, workspace.series(list(outcome.days))
+    label, chosen, known = outcome.label, workspace.series(list(outcome.days)), workspace.settings.series
     with writing(workspace.database) as database:
-        points = database.query("curves_take", chosen=tracks(chosen, label)[["series", "label"]])
-        if points.empty:
-            return
-        curves = _curves(pd.concat([points, _trends(database, chosen, label, points)]))
-        spans = database.query("load_spans").set_index("series")
-        rivals = _against_production(database, chosen, label)
-        entries: list[Entry] = []
-        for standing in ranked(database, [each for each in chosen if each.name in curves], label):
-            name = standing.series.name
-            if standing.day is None:
-                continue
-            entry = _entry(standing, label, spans.loc[name], curves[name])
-            if name in rivals:
-                entry.points.append(dated_point("vs_production/mae_percent", rivals[name], standing.day))
-            review = (
-                SeriesReview(database, standing.series, label) if len(entries) < ILLUSTRATED_SERIES else None
-            )
-            entry.tags["mlflow.note.content"] = description(standing, review, rivals.get(name))
-            if review:
-                entry.artifacts = figures(review)
-                entry.points += _fit_reports(database, review)
-            entries.append(entry)
-        outbox.post(database, entries)
+        standings = ranked(database, chosen, label)
+        since = dict.fromkeys(outcome.days, date.min)
+        if len(known) > MOST_RUNS:
+            neediest = [each.series.name for each in standings[:ILLUSTRATED_SERIES]]
+            totals = [each.name for each in chosen if each.sum_of][:MOST_TOTALS]
+            wanted = {*totals, *map(workspace.current_name, workspace.settings.operations.tracked_series)}
+            since = {name: outcome.days[name][0] - CATCH_UP for name in neediest} | {
+                name: date.min for name in since if name in wanted
+            }
+            # A run for a few series says nothing about the whole.
+            if 2 * len(chosen) > len(known):
+                outbox.post(database, [fleet_entry(database, EXPERIMENT, standings, outcome.days, label)])
+        _post_runs(database, standings, since, label)
+
+
+def post_whole_curves(workspace: Workspace, chosen: list[SeriesSettings], label: str) -> list[str]:
+    """Give these series a run with all their days, however many series there are. Returns the runs' names."""
+    with writing(workspace.database) as database:
+        standings = [each for each in ranked(database, chosen, label) if each.day]
+        _post_runs(database, standings, {each.series.name: date.min for each in standings}, label)
+    return [run_name(each.series.name, label) for each in standings]
+
+
+def _post_runs(database: Database, standings: list[Standing], since: dict[str, date], label: str) -> None:
+    """For the series in `since`, what MLflow has not had from that day on."""
+    standings = [each for each in standings if each.day and each.series.name in since]
+    if not (chosen := [each.series for each in standings]):
+        return
+    own = tracks(chosen, label)
+    starts = own[["series", "label"]].assign(since=[since[each.name] for each in chosen])
+    points = database.query("curves_take", chosen=starts)
+    if points.empty:
+        return
+    curves = _curves(pd.concat([points, _trends(database, chosen, label, points)]))
+    spans = database.query("curves_load_spans", names=list(own["series"])).set_index("series")
+    rivals = _against_production(database, chosen, label)
+    last = pd.Series([each.day for each in standings])
+    shown = own.assign(first=last - pd.Timedelta(days=TABLE_DAYS), last=last)
+    tables = dict(iter(database.query("curves_days", tracks=shown).groupby("series")))
+    entries: list[Entry] = []
+    for standing in (each for each in standings if each.series.name in curves):
+        name = standing.series.name
+        entry = _entry(standing, label, spans.loc[name], curves[name])
+        if name in rivals and standing.day:
+            entry.points.append(dated_point("vs_production/mae_percent", rivals[name], standing.day))
+        review = SeriesReview(database, standing.series, label) if len(entries) < ILLUSTRATED_SERIES else None
+        entry.tags["mlflow.note.content"] = description(standing, review, rivals.get(name), tables[name])
+        if review:
+            entry.artifacts = figures(review)
+            entry.points += _fit_reports(database, review)
+        entries.append(entry)
+    outbox.post(database, entries)
 
 
 def _trends(
@@ -122,12 +161,21 @@ def _entry(standing: Standing, label: str, span: pd.Series, points: list[Point])
 
 
 def _params(series: SeriesSettings) -> dict[str, str]:
-    settings: dict[str, Any] = series.model_dump(mode="json", exclude={"name", "site", "predictor"})
+    settings: dict[str, Any] = series.model_dump(
+        mode="json", exclude={"name", "site", "predictor", "overrides"}
+    )
     settings["predictors"] = list(series.roster)
     settings["predictor"] = {name: each.model_dump(mode="json") for name, each in series.roster.items()}
-    flat = pd.json_normalize(settings).iloc[0]
     return {
         re.sub(r"[^\w.-]+", "_", name): str(value)
-        for name, value in flat.items()
+        for name, value in _flat(settings)
         if value is not None and not PRIVATE.search(name) and "://" not in str(value)
     }
+
+
+def _flat(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in settings.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value

@@ -1,5 +1,6 @@
 """Registers a series' model in MLflow."""
 
+from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,16 +12,15 @@ import pandas as pd
 from models.dayahead.forecaster import first_needed_day
 from models.errors import PremonnError
 from tasks.dayahead import inputs, store
-from tasks.dayahead.review.overview import recent_days
 from tasks.dayahead.store import Selection, Track
 from tasks.dayahead.tracking import saved_model
 from tasks.dayahead.tracking.load_curves import EXPERIMENT, run_name
-from tasks.dayahead.tracking.saved_model import DAY, OUTPUTS, SavedModel
+from tasks.dayahead.tracking.saved_model import DAY, OUTPUTS, LastIssue, SavedModel
 from tasks.ingest.workspace import Workspace
 from tasks.runtime.summary import Summary
 from tasks.settings.series import SeriesSettings
 from tasks.settings.workspace import file_name
-from tasks.store.database import reading
+from tasks.store.database import Database, reading
 from tasks.tracking.client import create_run, existing_runs, experiment_id, open_client, tracking_lock
 from tasks.tracking.outbox import identities
 from tasks.tracking.provenance import code_version
@@ -31,6 +31,8 @@ TOLERANCE = 1e-6
 def register_model(workspace: Workspace, series: SeriesSettings, label: str, alias: str) -> Summary:
     packed, issued = _packed(workspace, series, label)
     example = pd.DataFrame({"timestamp": [stamp.isoformat() for stamp in issued["timestamp"]]})
+    if len(series.lanes) > 1:
+        example["lane"] = issued["lane"].to_numpy()
     difference = np.abs(SavedModel(packed).predict(example)["forecast"].to_numpy() - issued["forecast"]).max()
     reproduces = bool(difference <= TOLERANCE * issued["forecast"].abs().max())
     day, name = f"{issued['day'].iloc[0]:%F}", f"premonn-{file_name(series.name)}"
@@ -52,23 +54,38 @@ def register_model(workspace: Workspace, series: SeriesSettings, label: str, ali
 
 
 def _packed(workspace: Workspace, series: SeriesSettings, label: str) -> tuple[bytes, pd.DataFrame]:
-    """The model as the latest issue left it, and that issue."""
-    track = Track(series.name, label, series.lanes[0].name)
+    """The model as each lane's latest issue left it, and those issues."""
     with reading(workspace.database) as database:
-        days = recent_days(database, [series], label, 1)["day"].dt.date.tolist()
-        if not days or not (state := store.checkpoint(database, track, days[0])):
+        runs = store.issued_runs(database, [series.name], label)
+        lanes = {
+            lane.name: found
+            for lane in series.lanes
+            if (days := runs.get(track := Track(series.name, label, lane.name)))
+            and (found := _last_issue(database, track, days[-1][1]))
+        }
+        if series.lanes[0].name not in lanes:
             raise PremonnError(
                 f'{series.name} has no forecast labelled "{label}": run `premonn forecast` first'
             )
-        selection = Selection([series.name], days[0], days[0], label)
-        issued, predictions = (
-            selection.read(database, f"{what}_select") for what in ("forecasts", "predictions")
+        issued = pd.concat([each.issued for each in lanes.values()], ignore_index=True)
+        first, last = (
+            first_needed_day(series, issued["day"].min().date()),
+            issued["day"].max().date() + 7 * DAY,
         )
-        data = inputs.series_data(database, series, first_needed_day(series, days[0]), days[0] + 7 * DAY)
-    issued = issued[issued["lane"] == track.lane]
+        data = inputs.series_data(database, series, first, last, workspace.settings.series)
+    return saved_model.pack(series, data, *lanes.pop(series.lanes[0].name), lanes), issued
+
+
+def _last_issue(database: Database, track: Track, day: date) -> LastIssue | None:
+    if not (state := store.checkpoint(database, track, day)):
+        return None
+    selection = Selection([track.series], day, day, track.label)
+    issued, predictions = (
+        selection.read(database, f"{what}_select") for what in ("forecasts", "predictions")
+    )
     own = predictions[(predictions["lane"] == track.lane) & (predictions["kind"] == "predictor")]
     weights = own.pivot(index="timestamp", columns="name", values="posterior")
-    return saved_model.pack(series, data, state, issued, weights), issued
+    return LastIssue(state, issued[issued["lane"] == track.lane], weights)
 
 
 def _upload(
@@ -97,7 +114,8 @@ def _write_model(scratch: Path, packed: bytes, example: pd.DataFrame) -> Path:
     from mlflow.models import ModelSignature
     from mlflow.types import ColSpec, Schema
 
-    optional = [ColSpec("double", name, required=False) for name in ("load", "temperature")]
+    optional = [ColSpec("double", name, required=False) for name in SavedModel(packed).columns]
+    optional.append(ColSpec("string", "lane", required=False))
     signature = ModelSignature(
         Schema([ColSpec("string", "timestamp"), *optional]),
         Schema([ColSpec("double", name) for name in OUTPUTS]),

@@ -1,39 +1,64 @@
 """A series' predictors and combiner as an MLflow model. It is plain data, so loading it unpickles nothing."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from models.clock import DayGrid, Readings
 from models.combiner import QUANTILE_NAMES
+from models.dayahead.events import Event
 from models.dayahead.forecaster import Forecaster
 from models.dayahead.history import SeriesData
+from models.dayahead.lane import Lane
 from models.dayahead.settings import ForecastSettings
+from models.dayahead.weather import WeatherKey
 from models.errors import PremonnError
 from models.types import State
 from tasks.store import plain_data
 
 OUTPUTS = ["forecast", *QUANTILE_NAMES]
 DAY = timedelta(days=1)
+FORECAST = "_forecast"
+
+
+class LastIssue(NamedTuple):
+    """`state` was left by the day whose intervals are `issued`, with these `weights` by predictor."""
+
+    state: State
+    issued: pd.DataFrame
+    weights: pd.DataFrame
+
+    def plain(self) -> State:
+        own = self.issued.get("model_forecast", self.issued["forecast"])
+        return {
+            "day": self.issued["day"].iloc[0].toordinal(),
+            "state": self.state,
+            "weights": {name: self.weights[name].fillna(0).to_numpy() for name in self.weights},
+            "band": self.issued[OUTPUTS].sub(own, axis=0).to_numpy(),
+        }
 
 
 def pack(
-    settings: ForecastSettings, data: SeriesData, state: State, issued: pd.DataFrame, weights: pd.DataFrame
+    settings: ForecastSettings,
+    data: SeriesData,
+    state: State,
+    issued: pd.DataFrame,
+    weights: pd.DataFrame,
+    other_lanes: Mapping[str, LastIssue] | None = None,
 ) -> bytes:
-    """`state` was left by the day whose intervals are `issued`, with these `weights` by predictor."""
+    """`state`, `issued` and `weights` are the `LastIssue` of the first lane."""
     # Without an outside forecast's source, which may hold a key.
     options = {name: settings._options(name) for name in settings.predictor}
     plain = settings.model_copy(update={"predictor": options})
-    return plain_data.encode({
+    return plain_data.encode(LastIssue(state, issued, weights).plain() | {
         "settings": plain.model_dump(mode="json", include=set(ForecastSettings.model_fields)),
-        "day": issued["day"].iloc[0].toordinal(),
-        "state": state,
-        "weights": {name: weights[name].fillna(0).to_numpy() for name in weights},
-        "band": issued[OUTPUTS].sub(issued["forecast"], axis=0).to_numpy(),
+        "other_lanes": {name: each.plain() for name, each in (other_lanes or {}).items()},
+        "events": [vars(each) for each in data.events],
         "load": vars(data.load),
         "weather": [[key, vars(each)] for key, each in data.weather.items()],
         "weather_forecasts": [[key, vars(each)] for key, each in data.weather_forecasts.items()],
@@ -51,7 +76,8 @@ class SavedModel:
         # Its predictors stay those that it was saved with, whatever its preset has gained since.
         names = list(saved["state"]["members"])
         self._settings = ForecastSettings.model_validate(saved["settings"] | {"predictors": names})
-        self._lane, self._day = self._settings.lanes[0], date.fromordinal(saved["day"])
+        parts = saved.get("other_lanes", {}) | {self._settings.lanes[0].name: saved}
+        self._lanes = {lane: parts[lane.name] for lane in self._settings.lanes if lane.name in parts}
         self._data = SeriesData(
             Readings(**saved["load"]),
             {tuple(key): Readings(**each) for key, each in saved["weather"]},
@@ -59,62 +85,129 @@ class SavedModel:
             {name: Readings(**each) for name, each in saved["outside_forecasts"].items()},
             frozenset(map(date.fromordinal, saved["own_holidays"])),
             {name: Readings(**each) for name, each in saved.get("drivers", {}).items()},
+            [Event(**each) for each in saved.get("events", ())],
         )
 
+    @property
+    def columns(self) -> list[str]:
+        """The numbers that `predict` takes beside each timestamp, all optional."""
+        data = self._data
+        observed = [name for key in data.weather for name in _names(key)]
+        forecast = [name for key in data.weather_forecasts for name in _names(key, FORECAST)]
+        known_ahead = [f"driver@{name}" for name in data.drivers] + [
+            f"outside@{n}" for n in data.outside_forecasts
+        ]
+        return list(dict.fromkeys(["load", "temperature", *observed, *forecast, *known_ahead]))
+
     def predict(self, model_input: pd.DataFrame, params: dict[str, Any] | None = None) -> pd.DataFrame:
-        """A row for each `timestamp`. Optional `load` and `temperature` extend the saved history."""
+        """A row for each `timestamp`. Any of `columns` extend the saved history.
+
+        Each comes from its `lane` if that is given, else from the newest issue that the load allows.
+        """
         if not model_input["timestamp"].str.contains(r"(?:Z|[+-]\d\d:?\d\d)$").all():
             raise PremonnError("give each timestamp with its offset, as in 2026-01-05T18:00:00+02:00")
         stamps = pd.to_datetime(model_input["timestamp"], utc=True, format="ISO8601")
-        days = stamps.dt.tz_convert(self._settings.timezone).dt.date
-        if days.min() < self._day:
-            raise PremonnError(f"this model was saved on {self._day}: ask for that day or later ones")
-        data = self._extended(model_input.assign(timestamp=stamps, minutes=self._settings.step_minutes))
-        parts = [self._saved_day()] if days.min() == self._day else []
-        if (last := days.max()) > self._day:
-            later = Forecaster(self._settings, self._lane, data, self._day + DAY, last, self._saved["state"])
-            parts.append(later.advance(last).forecasts.set_index("timestamp")[OUTPUTS])
-        return pd.concat(parts).reindex(stamps).set_axis(model_input.index)
-
-    def _saved_day(self) -> pd.DataFrame:
-        """The fitted predictors run again. The combiner has moved on, so its weights then are used."""
-        state = self._saved["state"] | {"learner": None}
-        issued = Forecaster(self._settings, self._lane, self._data, self._day, self._day, state).advance(
-            self._day
+        rows = model_input.assign(timestamp=stamps, minutes=self._settings.step_minutes).reset_index(
+            drop=True
         )
+        local = rows["timestamp"].dt.tz_convert(self._settings.timezone)
+        load = _continued(self._data.load, rows, ["load"])
+        known_until = (load.start + load.seconds).max() + 60 * self._settings.delay_minutes
+        asked = rows["lane"] if "lane" in rows else [None] * len(rows)
+        chosen = [self._lane_for(*each, known_until) for each in zip(local, asked, strict=True)]
+        result = pd.DataFrame(np.nan, rows.index, OUTPUTS)
+        for lane in dict.fromkeys(filter(None, chosen)):
+            own = np.array([each is lane for each in chosen])
+            days = local[own].dt.date - lane.ahead * DAY
+            forecasts = self._forecasts(lane, self._extended(rows, lane), days.min(), days.max())
+            result[own] = forecasts.reindex(rows.loc[own, "timestamp"]).to_numpy()
+        return result.set_axis(model_input.index)
+
+    def _lane_for(self, moment: pd.Timestamp, name: str | None, known_until: int) -> Lane | None:
+        """None for a time of day that no issue covers."""
+        names = [lane.name for lane in self._lanes]
+        if not pd.isna(name) and name not in names:
+            raise PremonnError(f'this model has no lane "{name}": use {", ".join(names)}')
+        if moment.date() < (saved_on := date.fromordinal(min(each["day"] for each in self._lanes.values()))):
+            raise PremonnError(f"this model was saved on {saved_on}: ask for that day or later ones")
+        ranks = {}
+        for lane, saved in self._lanes.items():
+            day = moment.date() - lane.ahead * DAY
+            covers = lane.first_minute <= 60 * moment.hour + moment.minute < lane.end_minute
+            if covers and day.toordinal() >= saved["day"] and (pd.isna(name) or name == lane.name):
+                issued = lane.issued_at(day, self._settings.timezone).timestamp()
+                informed = day.toordinal() == saved["day"] or issued <= known_until
+                ranks[lane] = (informed, issued if informed else -issued)
+        return max(ranks, key=ranks.__getitem__, default=None)
+
+    def _forecasts(self, lane: Lane, data: SeriesData, first: date, last: date) -> pd.DataFrame:
+        """Of the run days `first` to `last`."""
+        saved = self._lanes[lane]
+        day = date.fromordinal(saved["day"])
+        parts = [self._saved_day(lane, day, saved)] if first == day else []
+        if last > day:
+            later = Forecaster(self._settings, lane, data, day + DAY, last, saved["state"])
+            parts.append(later.advance(last).forecasts.set_index("timestamp")[OUTPUTS])
+        return pd.concat(parts)
+
+    def _saved_day(self, lane: Lane, day: date, saved: State) -> pd.DataFrame:
+        """The fitted predictors run again. The combiner has moved on, so its weights then are used."""
+        state = saved["state"] | {"learner": None}
+        issued = Forecaster(self._settings, lane, self._data, day, day, state).advance(day)
         values = issued.predictions.pivot(index="timestamp", columns="name", values="value")
-        weights = pd.DataFrame(self._saved["weights"], index=values.index)
+        weights = pd.DataFrame(saved["weights"], index=values.index)
         weights = weights.where(values[weights.columns].notna(), 0)
         forecast = ((values * weights).sum(axis=1) / weights.sum(axis=1)).fillna(values["last_week"])
         if "drivers" not in self._saved:  # by the first release, which took its inputs as they came
-            forecast = self._as_issued(values.index)
-        return pd.DataFrame(forecast.to_numpy()[:, None] + self._saved["band"], values.index, OUTPUTS)
+            forecast = self._as_issued(day, values.index)
+        return pd.DataFrame(forecast.to_numpy()[:, None] + saved["band"], values.index, OUTPUTS)
 
-    def _as_issued(self, stamps: pd.DatetimeIndex) -> pd.Series:
+    def _as_issued(self, day: date, stamps: pd.DatetimeIndex) -> pd.Series:
         """The saved day's forecast, which the combiner holds until its actuals come."""
-        grid = DayGrid(self._settings.timezone, self._day, 1, self._settings.step_minutes)
+        grid = DayGrid(self._settings.timezone, day, 1, self._settings.step_minutes)
         cells = grid.cells[np.searchsorted(grid.starts, stamps.as_unit("s").asi8)]
         waiting = self._saved["state"]["learner"]["waiting"]
-        return pd.Series(waiting["band"][:, 0], waiting["cell"])[self._day.toordinal() * grid.slots + cells]
+        return pd.Series(waiting["band"][:, 0], waiting["cell"])[day.toordinal() * grid.slots + cells]
 
-    def _extended(self, rows: pd.DataFrame) -> SeriesData:
-        weather = {
-            key: _continued(each, rows, "temperature") if key[0] == "temperature" else each
-            for key, each in self._data.weather.items()
-        }
-        return replace(self._data, load=_continued(self._data.load, rows, "load"), weather=weather)
+    def _extended(self, rows: pd.DataFrame, lane: Lane) -> SeriesData:
+        """Forecasts and drivers count as issued just in time for this lane."""
+        data, zone = self._data, self._settings.timezone
+        days = rows["timestamp"].dt.tz_convert(zone).dt.date
+        timed = rows.assign(issued_at=[lane.issued_at(day - lane.ahead * DAY, zone) for day in days])
+        return replace(
+            data,
+            load=_continued(data.load, rows, ["load"]),
+            weather={key: _continued(each, rows, _names(key)) for key, each in data.weather.items()},
+            weather_forecasts={
+                key: _continued(each, timed, _names(key, FORECAST))
+                for key, each in data.weather_forecasts.items()
+            },
+            drivers={
+                name: _continued(each, timed, [f"driver@{name}"]) for name, each in data.drivers.items()
+            },
+            outside_forecasts={
+                name: _continued(each, timed, [f"outside@{name}"])
+                for name, each in data.outside_forecasts.items()
+            },
+        )
 
 
-def _continued(known: Readings, rows: pd.DataFrame, column: str) -> Readings:
-    if column not in rows:
+def _names(key: WeatherKey, ending: str = "") -> list[str]:
+    """A station's own column, and then the one for all stations."""
+    variable, station = key
+    return [f"{variable}{ending}@{station}"] * bool(station) + [variable + ending]
+
+
+def _continued(known: Readings, rows: pd.DataFrame, columns: list[str]) -> Readings:
+    """With the first of `columns` that is there. Readings only go on; a forecast is a new vintage."""
+    if not (column := next((each for each in columns if each in rows and rows[each].notna().any()), None)):
         return known
-    given = Readings.from_frame(
-        rows.assign(value=rows[column]).dropna(subset="value").sort_values("timestamp")
-    )
-    new = given.take(given.start >= (known.start + known.seconds).max())
-    return Readings(
-        *(np.r_[getattr(known, name), getattr(new, name)] for name in ("start", "seconds", "value"))
-    )
+    rows = rows.assign(value=rows[column]).dropna(subset="value").drop_duplicates("timestamp")
+    new = Readings.from_frame(rows.sort_values("timestamp"))
+    if known.issued is None:
+        new = new.take(new.start >= (known.start + known.seconds).max())
+    parts = [name for name, values in vars(known).items() if values is not None]
+    return Readings(*(np.r_[getattr(known, name), getattr(new, name)] for name in parts))
 
 
 def _load_pyfunc(path: str) -> SavedModel:

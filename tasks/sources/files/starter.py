@@ -21,7 +21,7 @@ from tasks.sources.reader import Parsed, read_load, source_files
 
 TEMPLATE = """\
 # One block for each series. Paths are relative to this file.
-# docs/settings.md lists every setting, and docs/inputs.md those that say how a file is read.
+# `premonn manual settings` lists every setting, and `premonn manual inputs` says how a file is read.
 [series.{name}]
 timezone = {timezone}  # the clock that days, issue times and times without an offset follow
 {more}load = {{ {load} }}

@@ -1,0 +1,53 @@
+"""The simulated files that the guides start from. Their dates are fixed, as the guides quote them."""
+
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from models.simulation.beet import simulate_beet
+from models.simulation.island import simulate_island
+from tasks.reports.tables import write_whole
+
+FIELDS, FARMS = 60, 8
+
+
+def _first_week(folder: Path) -> None:
+    """Two years of downloads, what the second night gets in time, and what it gets late."""
+    island = simulate_island(date(2022, 7, 1), 747, seed=4)
+    load = island["load"].rename("Load (MW)").rename_axis("Time")
+    issued = (island.index.tz_localize(None).normalize() - pd.Timedelta(hours=6)).tz_localize(island.index.tz)
+    forecasts = pd.DataFrame({"issued_at": issued, "temperature": island["temperature_forecast"]})
+    for name, rows in {
+        "load/history": load[:"2024-07-14"],
+        "weather/history": island.loc[:"2024-07-14", "temperature"],
+        "forecasts/history": forecasts[:"2024-07-15"],
+        "second-night/load/monday": load["2024-07-15":"2024-07-15 14:00"],
+        "second-night/weather/monday": island.loc["2024-07-15", "temperature"],
+        "late/load/monday-evening": load["2024-07-15 15:00":"2024-07-15"],
+        "late/forecasts/tuesday": forecasts.loc["2024-07-16"],
+    }.items():
+        local = {"sep": ";", "decimal": ",", "date_format": "%d.%m.%Y %H:%M"} if "load" in name else {}
+        write_whole(folder / f"{name}.csv", rows.to_csv(**local))
+
+
+def _beet_planner(folder: Path) -> None:
+    """Samples and fields before the campaign, and as they stand after its first week."""
+    samples, random = simulate_beet(range(2022, 2026), FARMS)[0], np.random.default_rng(0)
+    fields = pd.DataFrame({
+        "Field": [f"field-{number + 1:02}" for number in range(FIELDS)],
+        "Farm": np.resize(samples["farm"].unique(), FIELDS),
+        "Area (ha)": random.uniform(5, 24, FIELDS).round(1),
+    })  # fmt: skip
+    lifted = pd.Series(pd.date_range("2025-09-15", periods=6).repeat(2)[:10])
+    for name, rows in {
+        "samples": samples[samples["date"] <= "2025-09-08"],
+        "fields": fields,
+        "next-week/samples": samples[samples["date"] <= "2025-09-21"],
+        "next-week/fields": fields.assign(Lifted=lifted),
+    }.items():
+        write_whole(folder / f"{name}.csv", rows.to_csv(index=False))
+
+
+WRITERS = {"first-week": _first_week, "beet-planner": _beet_planner}

@@ -1,0 +1,1 @@
+SELECT kind, since, until FROM findings WHERE series = $series AND source = 'load' AND until >= $since;

@@ -1,0 +1,123 @@
+"""What lay behind a series' errors, by what was stored: weather forecasts, events, reissues, findings."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from models.dayahead.events import NEVER
+from models.dayahead.history import SeriesData
+from models.dayahead.weather_scores import scored, weather_errors
+from tasks.dayahead.review.series_review import SeriesReview
+from tasks.reports import charts
+from tasks.reports.charts import WIDE, Canvas
+from tasks.reports.style import FIXED, MUTED, PALETTE
+from tasks.reports.tables import amount
+
+LISTED_EVENTS = 25
+# The weather forecast is blamed for a day whose error would have been lower by this share without its own.
+WEATHER_SHARE = 0.25
+# A day is unusual if so few were as warm, as cold, or as far from the day before.
+RARE, FEWEST_DAYS = 0.03, 60
+
+
+@dataclass
+class Causes:
+    review: SeriesReview
+    data: SeriesData
+    used_weather: pd.DataFrame
+    findings: pd.DataFrame
+    reissues: pd.DataFrame
+    temperatures: pd.Series  # each earlier day's mean
+
+    @cached_property
+    def events(self) -> list[tuple[pd.Timestamp, pd.Timestamp | None, str]]:
+        """The latest first."""
+
+        def local(seconds: int) -> pd.Timestamp:
+            return pd.Timestamp(seconds, unit="s", tz="UTC").tz_convert(self.review.series.timezone)
+
+        latest = sorted(self.data.events, key=lambda each: -each.start)[:LISTED_EVENTS]
+        return [(local(e.start), None if e.end == NEVER else local(e.end), str(e)) for e in latest]
+
+    @cached_property
+    def weather_errors(self) -> dict[str, pd.DataFrame]:
+        """On the local clock, without its zone."""
+        review, zone = self.review, self.review.series.timezone
+        used = self.used_weather[self.used_weather["lane"] == review.track.lane]
+        forecasts = review.intervals.rename(columns={"combined": "forecast"})
+        found = weather_errors(used, forecasts, self.data.verifying_weather, zone)
+        return {
+            name: table.assign(persistence=table["truth"].shift(freq="24h") - table["truth"])
+            .tz_convert(zone)
+            .tz_localize(None)
+            for name, table in found.items()
+        }
+
+    def skill(self) -> pd.DataFrame:
+        unaided = [table["persistence"].abs().mean() for table in self.weather_errors.values()]
+        return scored(self.weather_errors).assign(persistence_mae=unaided)
+
+    def skill_over_time(self, variable: str) -> Canvas:
+        colours = {"as given": PALETTE[1], "corrected": FIXED["combined"], "repeating the day before": MUTED}
+        errors = self.weather_errors[variable][["raw", "corrected", "persistence"]].set_axis(colours, axis=1)
+        table = errors.abs().resample("D").mean().rolling(7, min_periods=1).mean()
+        labels = f"Day ({self.review.series.timezone})", "MAE" + " (°C)" * variable.startswith("temperature")
+        return charts.lines(table, colours, labels, WIDE, from_zero=True)
+
+    def of(self, day: Any) -> str:
+        """All that is known to have been against a row of `review.days`."""
+        said = [
+            *self._in_the_load(day.Index),
+            *self._by_weather.get(day.Index, ()),
+            *self._in_the_calendar(day.Index),
+            *filter(None, [day.notes]),
+        ]
+        if not said and day.weather == "past":
+            said.append("there was no weather forecast")
+        if not said and abs(day.bias) > 0.8 * day.mae:
+            said.append(f"the load ran {'low' if day.bias > 0 else 'high'} all day, for no known reason")
+        return "; ".join(said) or "none found"
+
+    def _in_the_load(self, day: pd.Timestamp) -> list[str]:
+        begin, end = (
+            each.tz_localize(self.review.series.timezone, ambiguous=True, nonexistent="shift_forward")
+            for each in (day, day + timedelta(days=1))
+        )
+        found = self.findings[(self.findings["since"] < end) & (self.findings["until"] > begin)]
+        said = [f"the readings have a finding: {kind}" for kind in found["kind"].unique()]
+        for event in self.data.events:
+            until = event.start + 86400 if event.kind == "shift" else event.end
+            said += [f"an event: {event}"] * (event.start < end.timestamp() and until > begin.timestamp())
+        return said
+
+    @cached_property
+    def _by_weather(self) -> dict[pd.Timestamp, list[str]]:
+        said = defaultdict(list)
+        for name, table in self.weather_errors.items():
+            own = table.assign(rest=table["miss"] - table["by_weather"]).dropna(subset="rest")
+            days = own[["miss", "rest", "corrected"]].abs().resample("D").mean()
+            for day, miss, rest, off in days[days["rest"] < (1 - WEATHER_SHARE) * days["miss"]].itertuples():
+                size = amount(round(off, 1))
+                said[day].append(
+                    f"the {name} forecast was off by {size}, which made {1 - rest / miss:.0%} of the error"
+                )
+        days = self.temperatures.dropna().sort_index()
+        if len(days) >= FEWEST_DAYS:
+            warmth, steps = days.rank(pct=True), days.diff()
+            for day, rank in warmth[~warmth.between(RARE, 1 - RARE)].items():
+                said[pd.Timestamp(day)].append(f"an unusually {'hot' if rank > 0.5 else 'cold'} day")
+            for day, step in steps[steps.abs().rank(pct=True) > 1 - RARE].items():
+                said[pd.Timestamp(day)].append(
+                    f"{abs(step):.0f} °C {'warmer' if step > 0 else 'cooler'} than the day before"
+                )
+        return said
+
+    def _in_the_calendar(self, day: pd.Timestamp) -> list[str]:
+        for offset, words in ((0, "a holiday"), (-1, "the day after a holiday"), (1, "the eve of a holiday")):
+            if name := self.review.holidays.get(day.date() + timedelta(days=offset)):
+                return [f"{words} ({name})"]
+        return []
