@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import TypedDict
 
 import numpy as np
+import scipy
 from scipy.linalg import block_diag, cholesky, get_lapack_funcs, solve_triangular
 
 from models.arrays import fading_sums
@@ -139,7 +140,6 @@ def negative_log_evidence(logs: Floats, days: Days, targets: Floats) -> tuple[fl
 
 def fit_scales(days: Days, targets: Floats, groups: Ints, evaluations: int, start: Floats | None) -> Floats:
     """The log scales of greatest evidence, under a prior that draws the inputs of a group together."""
-    from scipy.optimize import minimize  # slow to import, and few nights need it
 
     count = len(groups)
     member = np.eye(groups.max() + 1)[groups]
@@ -163,7 +163,9 @@ def fit_scales(days: Days, targets: Floats, groups: Ints, evaluations: int, star
         return OUTPUTS * value + float(point @ point) / 2, OUTPUTS * (basis.T @ gradient) + point
 
     point = basis.T @ np.linalg.solve(basis @ basis.T, (prior if start is None else start) - prior)
-    found = minimize(objective, point, jac=True, method="L-BFGS-B", options={"maxfun": evaluations})
+    found = scipy.optimize.minimize(
+        objective, point, jac=True, method="L-BFGS-B", options={"maxfun": evaluations}
+    )
     return np.clip(prior + basis @ found.x, -25, 8)
 
 

@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -93,3 +95,13 @@ def test_queries_are_used_only_on_their_owners_floor_or_above():
         if not may_use(module.split(".")[1], owner[query])
     ]
     assert not wrong
+
+
+def test_commands_that_only_read_import_nothing_slow():
+    used = (
+        "tasks.dayahead.health, tasks.dayahead.exports, tasks.dayahead.scores, tasks.dayahead.explain.stored"
+    )
+    code = f"import sys, premonn.cli, tasks.ingest.workspace, {used}; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    slow = {"prefect", "mlflow", "sklearn", "httpx", "scipy.stats", "scipy.optimize", "scipy.signal"}
+    assert "duckdb" in loaded and not loaded & slow

@@ -1,7 +1,7 @@
 """The best fixed blend, chosen after the fact: a yardstick for the online rules."""
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from models.types import Floats
 
@@ -25,6 +25,8 @@ def best_fixed_blend(predictions: Floats, actual: Floats) -> Floats:
 
     count = predictions.shape[1]
     whole = {"type": "eq", "fun": lambda weights: weights.sum() - 1}
-    found = minimize(loss, np.full(count, 1 / count), jac=True, bounds=[(1e-9, 1)] * count, constraints=whole)
+    found = scipy.optimize.minimize(
+        loss, np.full(count, 1 / count), jac=True, bounds=[(1e-9, 1)] * count, constraints=whole
+    )
     mass = present @ found.x
     return np.where(present, predictions, 0.0) @ found.x / np.where(mass > 0, mass, np.nan)

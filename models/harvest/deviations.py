@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from models.harvest.curve import TypicalCurve
 from models.types import Floats, Ints
@@ -67,5 +67,5 @@ def fit_deviations(series: Sequence[tuple[Ints, Floats]], curve: TypicalCurve, t
         return float(misfit + np.linalg.slogdet(matrix)[1].sum() + (((logs - guess) / DOUBT) ** 2).sum()) / 2
 
     bounds = [(each - 3, each + 3) for each in guess]
-    found = minimize(cost, guess, method="L-BFGS-B", bounds=bounds, options={"maxiter": 12})
+    found = scipy.optimize.minimize(cost, guess, method="L-BFGS-B", bounds=bounds, options={"maxiter": 12})
     return Deviations(*np.exp(found.x))

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from models.harvest.programme import UNEVEN_COST, Programme
 from models.types import Floats, Ints
@@ -35,13 +35,13 @@ def ask_highs(
         [[programme.once[:, columns], None, None], [programme.usage[:, columns][rows], slack, -slack]]
     )
     ones, binary = np.ones(programme.once.shape[0]), np.arange(matrix.shape[1]) < len(columns)
-    found = milp(
+    found = scipy.optimize.milp(
         np.r_[-value_weight * programme.value[columns], np.tile(cost[rows][elastic], 2)],
-        constraints=LinearConstraint(
+        constraints=scipy.optimize.LinearConstraint(
             matrix, np.r_[ones, programme.low[rows]], np.r_[ones, programme.high[rows]]
         ),
         integrality=binary & whole,
-        bounds=Bounds(0, np.where(binary, 1, np.inf)),
+        bounds=scipy.optimize.Bounds(0, np.where(binary, 1, np.inf)),
         options=options,
     )
     if found.x is None:

@@ -1,7 +1,7 @@
 """The width of an outlook's intervals, from the combination's errors at earlier origins."""
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+import scipy
 
 from models.arrays import mean_present
 from models.combiner.bands import FIRST_WIDTH
@@ -19,7 +19,7 @@ def caution_after(outlooks: float) -> float:
     >>> round(caution_after(7), 2)
     1.15
     """
-    return float(stdtrit(max(outlooks, 2.0), 0.95) / ndtri(0.95))
+    return float(scipy.special.stdtrit(max(outlooks, 2.0), 0.95) / scipy.special.ndtri(0.95))
 
 
 def expected_error(

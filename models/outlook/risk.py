@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
-from scipy.special import logit, ndtr
+import scipy
 
 from models.errors import SitsOut
 from models.outlook.history import Past
@@ -50,7 +49,9 @@ def _plain_paths(past: Past, wanted: slice, forecast: Floats, width: Floats) -> 
     lead = np.where(lead < 0, lead % 7, np.where(lead < len(forecast), lead, (lead - len(forecast)) % 7 - 7))
     shocks = np.random.default_rng(0).normal(size=(PATHS, past.horizon))
     shocks[:, 1:] *= np.sqrt(1 - PERSISTENCE**2)
-    errors = logit(ndtr(lfilter([1], [1, -PERSISTENCE], shocks))) / np.log(4)
+    errors = scipy.special.logit(
+        scipy.special.ndtr(scipy.signal.lfilter([1], [1, -PERSISTENCE], shocks))
+    ) / np.log(4)
     return forecast[lead] + width[lead] * errors
 
 

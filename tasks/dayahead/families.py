@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from scipy.cluster.hierarchy import DisjointSet
-
 from tasks.settings.series import SeriesSettings
 
 
@@ -16,6 +14,10 @@ class Family:
 
 def families(known: Mapping[str, SeriesSettings]) -> list[Family]:
     totals = {name: list(series.sum_of) for name, series in known.items() if series.sum_of}
+    if not totals:
+        return []
+    from scipy.cluster.hierarchy import DisjointSet  # slow to import
+
     tied = DisjointSet(name for total, parts in totals.items() for name in (total, *parts))
     for total, parts in totals.items():
         for part in parts:

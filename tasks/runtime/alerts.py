@@ -2,11 +2,9 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from functools import partial
-
-import httpx
+from typing import Any
 
 from models.errors import PremonnError
 from tasks.runtime.summary import Summary
@@ -57,7 +55,7 @@ def call_webhook(workspace: WorkspaceFolder, alerts: Sequence[Alert]) -> Summary
         "workspace": str(workspace.root),
         "alerts": [asdict(alert) for alert in alerts],
     }
-    return _call("webhook", partial(httpx.post, str(address), json=body))
+    return _call("webhook", "POST", str(address), json=body)
 
 
 def call_heartbeat(workspace: WorkspaceFolder, summary: Summary, alerts: Sequence[Alert]) -> Summary:
@@ -65,14 +63,16 @@ def call_heartbeat(workspace: WorkspaceFolder, summary: Summary, alerts: Sequenc
     address = os.environ.get("PREMONN_HEARTBEAT") or workspace.declared.operations.heartbeat
     if not address or summary.failures or any(alert.kind == "forecast.missing" for alert in alerts):
         return Summary()
-    return _call("heartbeat", partial(httpx.get, str(address), follow_redirects=True))
+    return _call("heartbeat", "GET", str(address), follow_redirects=True)
 
 
-def _call(what: str, request: Callable[..., httpx.Response]) -> Summary:
+def _call(what: str, method: str, address: str, **options: Any) -> Summary:
+    import httpx
+
     # The address is a secret, and httpx's own messages and logs repeat it.
     try:
         with unlogged():
-            request(timeout=WEBHOOK_TIMEOUT_SECONDS).raise_for_status()
+            httpx.request(method, address, timeout=WEBHOOK_TIMEOUT_SECONDS, **options).raise_for_status()
     except httpx.HTTPStatusError as error:
         return Summary(warnings=[f"the {what} answered {error.response.status_code}: check its address"])
     except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:

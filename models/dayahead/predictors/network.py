@@ -3,8 +3,8 @@
 from typing import TypedDict
 
 import numpy as np
+import scipy
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
-from scipy.special import expit
 
 from models.arrays import mean_present, quantised
 from models.calendar import DAYS_PER_YEAR
@@ -98,7 +98,7 @@ def _standardised(inputs: Floats, state: Scaling) -> Floats:
 
 def forward(layers: list[Floats], inputs: Floats) -> tuple[Floats, Floats]:
     """The hidden activations and the outputs."""
-    hidden = expit(inputs @ layers[0] + layers[1])
+    hidden = scipy.special.expit(inputs @ layers[0] + layers[1])
     return hidden, hidden @ layers[2] + layers[3]
 
 

@@ -1,8 +1,8 @@
 """Brockmann and Kuthe's base + season + week model, corrected by fuzzy rules on weekday and holiday."""
 
 import numpy as np
+import scipy
 from pydantic import Field
-from scipy.optimize import minimize_scalar
 
 from models.calendar import DAYS_PER_YEAR, Calendar
 from models.outlook.history import Past
@@ -42,7 +42,7 @@ class NeuroFuzzy(Predictor):
             rules = firing_strengths(past.calendar, width)
             return rules @ ridge(rules[: past.size], left, 0.5)
 
-        width = minimize_scalar(
+        width = scipy.optimize.minimize_scalar(
             lambda width: np.nansum((left - correction(width)[: past.size]) ** 2), bounds=(0.3, 3.0)
         ).x
         return Prediction(centre + spread * (model + correction(width))[past.size :], {"set_width": width})

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import gaussian_filter1d
-from scipy.signal import lfilter
 
 from models.calendar import DAYS_PER_YEAR
 from models.errors import SitsOut
@@ -72,10 +71,12 @@ def _weather_terms(past: Past, replays: Floats) -> tuple[Floats, Floats]:
     assert past.expected_temperature is not None
     seen, centre, spread = standardised(past.expected_temperature[: past.size])
     knots, off = np.quantile(seen, KNOTS), past.calendar.day_off()
-    felt = lfilter([1 - THERMAL_MEMORY], [1, -THERMAL_MEMORY], seen, zi=[THERMAL_MEMORY * seen[0]])[0]
+    felt = scipy.signal.lfilter(
+        [1 - THERMAL_MEMORY], [1, -THERMAL_MEMORY], seen, zi=[THERMAL_MEMORY * seen[0]]
+    )[0]
     coming = (replays - centre) / spread
     carried = np.full((len(coming), 1), THERMAL_MEMORY * felt[-1])
-    coming_felt = lfilter([1 - THERMAL_MEMORY], [1, -THERMAL_MEMORY], coming, zi=carried)[0]
+    coming_felt = scipy.signal.lfilter([1 - THERMAL_MEMORY], [1, -THERMAL_MEMORY], coming, zi=carried)[0]
 
     def lines(warmth: Floats) -> Floats:
         above = warmth[..., None] - knots
@@ -98,7 +99,7 @@ def _carried(errors: Floats, horizon: int) -> Floats:
     """[origin, lead]: how much of the errors up to each day is expected to last, as in `regression`."""
     seen, carried, taken = np.isfinite(errors), np.zeros((len(errors), horizon)), np.zeros(len(errors))
     for days, share, fading in LEVELS:
-        total, count = lfilter([1], [1, -np.exp(-1 / days)], [np.nan_to_num(errors), seen])
+        total, count = scipy.signal.lfilter([1], [1, -np.exp(-1 / days)], [np.nan_to_num(errors), seen])
         level = share * (total / np.maximum(count, 1e-300) - taken)
         carried += level[:, None] * np.exp(-np.arange(horizon) / fading)
         taken += level
@@ -127,5 +128,7 @@ def _seasonal_size(errors: Floats, day_of_year: Ints) -> Floats:
     seen = np.flatnonzero(np.isfinite(errors))
     total, count = (np.bincount(day_of_year[seen], each, 366) for each in (np.abs(errors[seen]), None))
     # A little of the year's mean at every date, so that a season with few readings still has a size.
-    smooth = gaussian_filter1d([total + 0.1 * total.sum() / len(seen), count + 0.1], SIZE_DAYS, mode="wrap")
+    smooth = scipy.ndimage.gaussian_filter1d(
+        [total + 0.1 * total.sum() / len(seen), count + 0.1], SIZE_DAYS, mode="wrap"
+    )
     return np.maximum(smooth[0] / smooth[1], 1e-9)[day_of_year]
