@@ -10,7 +10,7 @@ from models.simulation.beet import simulate_beet
 from models.simulation.island import simulate_island
 from tasks.reports.tables import write_whole
 
-FIELDS, FARMS = 60, 8
+FIELDS, FARMS, FIRST_WEEK = 240, 8, 30
 
 
 def _first_week(folder: Path) -> None:
@@ -39,8 +39,9 @@ def _beet_planner(folder: Path) -> None:
         "Field": [f"field-{number + 1:02}" for number in range(FIELDS)],
         "Farm": np.resize(samples["farm"].unique(), FIELDS),
         "Area (ha)": random.uniform(5, 24, FIELDS).round(1),
+        "Earliest": ["2025-09-15"] * FIRST_WEEK + ["2025-09-22"] * (FIELDS - FIRST_WEEK),
     })  # fmt: skip
-    lifted = pd.Series(pd.date_range("2025-09-15", periods=6).repeat(2)[:10])
+    lifted = pd.Series(["yes"] * (FIRST_WEEK - 2))
     for name, rows in {
         "samples": samples[samples["date"] <= "2025-09-08"],
         "fields": fields,

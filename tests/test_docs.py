@@ -3,18 +3,22 @@
 import re
 import shlex
 import tomllib
+from importlib.metadata import version
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer
+from typer.testing import CliRunner
 
 from models.dayahead.predictors import PREDICTORS
-from premonn.cli import app
+from premonn.cli import GROUPS, app
 from tasks.settings.document import read_document
-from tests.support import island, premonn
+from tests.guides import follow
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+LABELS = ("production", "no-weather")
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -66,14 +70,19 @@ def test_python_examples_run():
     assert "weekday_step" in names["result"].scores.index
 
 
-def test_the_readme_leads_from_a_file_to_a_forecast(tmp_path, monkeypatch, prefect_server):
-    monkeypatch.chdir(tmp_path)
-    island()["load"].to_csv("load.csv")
-    # The rest run until they are stopped.
-    said = {
-        words[0]: premonn(".", *words).stdout
-        for words in commands(PAGES[0])
-        if words[0] not in ("ui", "serve")
-    }
-    assert "combined" in said["score"]
-    assert (tmp_path / "output" / "forecasts" / "load" / "2023-04-19.csv").exists()
+def test_the_beet_planners_guide(tmp_path, prefect_server):
+    follow("beet-planner", tmp_path)
+    assert (tmp_path / "beet/output/harvest/2025-09-21/plan.xlsx").exists()
+
+
+def test_the_guide_to_the_first_week(tmp_path, prefect_server):
+    said = follow("first-week", tmp_path)
+    with_weather, without = (float(re.search(rf"^  {each} +(\S+)", said, re.M)[1]) for each in LABELS)
+    assert with_weather < 0.8 * without
+    assert "`premonn forecast --again`" in said
+    assert set(pd.read_csv(tmp_path / "town/output/forecasts/town/2024-07-16.csv")["status"]) == {"ok"}
+
+
+def test_every_command_has_a_group_and_the_version_is_told():
+    assert set(typer.main.get_command(app).commands) == set(" ".join(GROUPS.values()).split())
+    assert CliRunner().invoke(app, ["--version"]).stdout == f"premonn {version('premonn')}\n"

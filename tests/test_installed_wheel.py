@@ -29,7 +29,9 @@ def test_the_demo_runs_from_the_wheel_beside_a_users_own_packages(tmp_path):
         return done.stdout
 
     assert run("-c", "import premonn, sql; print(sql.__file__)").startswith(str(site))
+    assert run("-m", "premonn", "manual", "first-week").startswith("# Your first week")
     said = run("-m", "premonn", "demo")
+    assert all(words in said for words in ("degraded", "ok, version 2", "The largest effect is"))
     assert "None of the data is real" in said and said.rstrip().endswith("' ui")
     report = (home / "premonn-demo" / "output" / "report.html").read_text(encoding="utf-8").lower()
     assert all(word in report for word in ("island", "outlook", "harvest"))

@@ -19,6 +19,7 @@ from tasks.store.database import Database
 RECENT_DAYS_NEEDED, USUAL_DAYS_NEEDED = 3, 14
 # A feed that is late for so many nights running has a habit, unless it falls a day further behind on each.
 LATE_NIGHTS_NEEDED = 3
+AGAIN = "If better data has come since, `premonn forecast --again` issues a new version"
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,9 @@ def _health(check: Check, facts: dict[str, Any], limits: OperationsSettings) -> 
     if day != check.due:
         problems["forecast.missing"] = f"there is no forecast for {check.due}"
     elif facts["status"] != "ok":
-        problems["forecast.degraded"] = f"the forecast for {day} is {facts['status']}: {facts['notes']}"
+        problems["forecast.degraded"] = (
+            f"the forecast for {day} is {facts['status']}: {facts['notes']}. {AGAIN}"
+        )
     if until is None:
         problems["data.stale"] = "no load has been read"
     elif check.moment - until > timedelta(hours=limits.stale_hours, minutes=series.delay_minutes):

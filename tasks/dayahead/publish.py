@@ -9,6 +9,7 @@ import pandas as pd
 
 from tasks.dayahead import exports
 from tasks.dayahead.chunking import MOST_DAYS, batches
+from tasks.dayahead.health import AGAIN
 from tasks.dayahead.issue import Outcome
 from tasks.dayahead.scores import MEANINGS, card_lines, score_cards
 from tasks.dayahead.store import Selection
@@ -54,6 +55,8 @@ def write_dispatch_files(workspace: Workspace, outcome: Outcome) -> Summary:
         counts = ", ".join(f"{n:,} {status}" for status, n in Counter(d.status for d in days).most_common())
         summary.lines.append(f"{len(written):,} series written to {folder}: {counts}")
     summary.warnings += grouped((f"{d.series} {d.target_day:%F}", d.notes) for d in days if d.notes)
+    if any(day.status != "ok" for day in days):
+        summary.lines.append(AGAIN)
     summary.failures += grouped(failed.items())
     return summary
 

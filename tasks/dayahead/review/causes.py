@@ -20,6 +20,8 @@ from tasks.reports.tables import amount
 LISTED_EVENTS = 25
 # The weather forecast is blamed for a day whose error would have been lower by this share without its own.
 WEATHER_SHARE = 0.25
+# Or if it was off by so many times the usual.
+FAR_OFF = 4
 # A day is unusual if so few were as warm, as cold, or as far from the day before.
 RARE, FEWEST_DAYS = 0.03, 60
 
@@ -100,11 +102,12 @@ class Causes:
         for name, table in self.weather_errors.items():
             own = table.assign(rest=table["miss"] - table["by_weather"]).dropna(subset="rest")
             days = own[["miss", "rest", "corrected"]].abs().resample("D").mean()
-            for day, miss, rest, off in days[days["rest"] < (1 - WEATHER_SHARE) * days["miss"]].itertuples():
-                size = amount(round(off, 1))
-                said[day].append(
-                    f"the {name} forecast was off by {size}, which made {1 - rest / miss:.0%} of the error"
-                )
+            blamed = days["rest"] < (1 - WEATHER_SHARE) * days["miss"]
+            # The share is a straight-line estimate, which says little about a forecast that is far off.
+            far_off = days["corrected"] > FAR_OFF * days["corrected"].median()
+            for day, miss, rest, off in days[blamed | far_off].itertuples():
+                share = f", which made {1 - rest / miss:.0%} of the error" if blamed[day] else ""
+                said[day].append(f"the {name} forecast was off by {amount(round(off, 1))}{share}")
         days = self.temperatures.dropna().sort_index()
         if len(days) >= FEWEST_DAYS:
             warmth, steps = days.rank(pct=True), days.diff()

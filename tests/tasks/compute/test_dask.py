@@ -12,7 +12,7 @@ from tests.tasks.dayahead.zones import FIRST, LAST, issued, run, write_zones
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.usefixtures("prefect_server")
-BACKFILL = ["backfill", "--start", FIRST, "--end", LAST]
+RUNS = {1: ["forecast", "--date", FIRST], 2: ["backfill", "--start", FIRST, "--end", LAST]}
 
 
 @pytest.fixture
@@ -37,10 +37,10 @@ def cluster(tmp_path):
             process.wait()
 
 
-def backfill_while_losing(count, workspace, client, workers):
+def run_while_losing(count, workspace, client, workers):
     """Kill `count` workers once they are at work."""
     with ThreadPoolExecutor(1) as thread:
-        command = thread.submit(premonn, workspace.root, *BACKFILL)
+        command = thread.submit(premonn, workspace.root, *RUNS[count])
         while len(busy := [name for name, tasks in client.processing().items() if tasks]) < count:
             assert not command.done(), f"the workers got no chunk: {command.result().stderr}"
             time.sleep(0.02)
@@ -53,9 +53,9 @@ def backfill_while_losing(count, workspace, client, workers):
 def test_a_cluster_that_loses_workers_gives_the_same_forecasts(cluster, tmp_path, lost):
     address, client, workers = cluster
     here = write_zones(tmp_path / "here", count=5)
-    run(here)
+    run(here, FIRST, RUNS[lost][-1])
     there = write_zones(tmp_path / "there", 5, f'scheduler = "{address}"\nscheduler_wait_seconds = 5')
-    said = backfill_while_losing(lost, there, client, workers)
+    said = run_while_losing(lost, there, client, workers)
     assert ("this machine computed" in said) == (lost == 2), said
     assert len(client.nthreads()) == 2 - lost
     assert_frame_equal(issued(there), issued(here), check_exact=True)

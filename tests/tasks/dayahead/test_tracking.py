@@ -5,18 +5,23 @@ import sys
 from datetime import UTC, date, datetime
 
 import numpy as np
+import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 from models.dayahead.predictors import PREDICTORS
+from premonn.cli import app
 from tasks.dayahead.store import Selection
+from tasks.dayahead.tracking import load_curves, registry
 from tasks.dayahead.tracking.load_curves import EXPERIMENT, post_load_curves
 from tasks.dayahead.tracking.registry import register_model
-from tasks.dayahead.tracking.saved_model import OUTPUTS
+from tasks.dayahead.tracking.saved_model import OUTPUTS, SavedModel
 from tasks.store.database import Database, reading
 from tasks.tracking import client as tracking
 from tasks.tracking import outbox
 from tasks.tracking.delivery import deliver_to_mlflow
 from tests.support import DAY, free_port, island, write_workspace
+from tests.tasks.dayahead import zones
 from tests.tasks.dayahead.reviewed import QUICK, issue_days
 
 FIRST = date(2023, 4, 1)
@@ -107,3 +112,57 @@ def test_a_predictors_report_and_the_prefect_run_are_posted(tmp_path, monkeypatc
         ((entry, _),) = outbox.waiting(database)
     assert ["fit/long_past/delay_h_", 6] in [point[:2] for point in entry.points]
     assert entry.tags["prefect_run"].endswith("abc")
+
+
+def test_a_model_covers_every_lead_day_and_takes_new_weather_of_every_kind(tmp_path):
+    frame = island()["2023-01-15":].assign(
+        wind=lambda rows: np.random.default_rng(0).uniform(0, 9, len(rows))
+    )
+    frame["load"] += 3 * frame["wind"]
+
+    def nights(known, first, last):
+        write_workspace(tmp_path, known, 'predictors = ["long_memory"]\nhorizon_days = 2')
+        known[["temperature", "wind"]].to_csv(tmp_path / "weather.csv")
+        return issue_days(tmp_path, first, last)[0]
+
+    workspace = nights(frame[:"2023-03-31"], FIRST, FIRST)
+    packed, issued = registry._packed(workspace, workspace.series()[0], "production")
+    model = SavedModel(packed)
+    own = model.predict(pd.DataFrame({"timestamp": issued["timestamp"].map(pd.Timestamp.isoformat)}))
+    assert len(own) == 48
+    np.testing.assert_allclose(own["forecast"], issued["forecast"], rtol=1e-6)
+
+    later = stored(nights(frame, FIRST + DAY, FIRST + DAY)).query("lane == 'day2'")["forecast"].tail(24)
+    asked = frame["2023-04-01":"2023-04-03"].drop(columns="temperature_forecast").assign(lane="day2")
+    asked["timestamp"] = asked.index.map(pd.Timestamp.isoformat)
+    np.testing.assert_allclose(model.predict(asked)["forecast"].tail(24), later, rtol=1e-6)
+    assert not np.allclose(model.predict(asked.assign(wind=0.0))["forecast"].tail(24), later, rtol=0.01)
+
+
+def test_of_many_series_few_get_a_run_and_every_one_can_be_found(tmp_path, monkeypatch):
+    monkeypatch.setattr(load_curves, "MOST_RUNS", 3)
+    monkeypatch.setattr(load_curves, "ILLUSTRATED_SERIES", 1)
+    workspace = zones.write_zones(tmp_path, 4, 'workers = 1\n[operations]\ntracked_series = ["z2"]')
+    post_load_curves.fn(workspace, zones.run(workspace))
+    assert deliver_to_mlflow.fn(workspace).warnings == []
+    client = tracking.open_client(workspace)
+    experiment = client.get_experiment_by_name(EXPERIMENT)
+
+    def by_name():
+        return {run.info.run_name: run.info.run_id for run in client.search_runs([experiment.experiment_id])}
+
+    found = by_name()
+    assert {"All series of production", "all (production)", "z2 (production)"} <= set(found) and len(
+        found
+    ) < 5
+    assert '"time' in experiment.tags["mlflow.sharedViewState.by-date"].replace("\\", "")
+    file = client.download_artifacts(found["All series of production"], f"series/{zones.LAST}.csv", tmp_path)
+    table, issued = pd.read_csv(file, index_col="series"), zones.issued(workspace)
+    errors = issued.eval("abs(forecast - actual)").groupby([issued["series"], issued["day"]]).mean().unstack()
+    np.testing.assert_allclose(table["mae"], errors.iloc[:, -1][table.index], atol=1e-4)
+    assert len(table) == 5 and np.allclose(table.filter(like="posterior_").sum(axis=1), 1, atol=1e-3)
+
+    other = next(name for name in table.index if f"{name} (production)" not in found)
+    assert CliRunner().invoke(app, ["--workspace", str(tmp_path), "track", "--series", other]).exit_code == 0
+    curve = client.get_metric_history(by_name()[f"{other} (production)"], "mae/combined")
+    assert [point.value for point in curve] == pytest.approx(errors.loc[other].tolist())
