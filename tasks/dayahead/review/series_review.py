@@ -28,7 +28,8 @@ class SeriesReview:
 
     def __init__(self, database: Database, series: SeriesSettings, label: str) -> None:
         self.series = series
-        self.unit = series.unit or unit_and_zone(database, series.name)[0] or UNKNOWN_UNIT
+        self.known_unit = series.unit or unit_and_zone(database, series.name)[0] or ""
+        self.unit = self.known_unit or UNKNOWN_UNIT
         self.track = track = Track(series.name, label, series.lanes[0].name)
         every_lane = pd.DataFrame([asdict(track) | {"lane": lane.name} for lane in series.lanes])
         self.lane_days = database.query("review_days", tracks=every_lane, days=REVIEW_DAYS)
