@@ -82,12 +82,12 @@ def _headers(table: Table) -> dict[str, str]:
     for header in table.columns:
         names = (name for name, words in HEADERS.items() if w.says(header, words))
         name = "percent" if "%" in header else next(names, None)
-        if name in found:
+        if name in found and name != "note":
             raise PremonnError(
                 f'{table.name} has both "{found[name]}" and "{header}" for the {name}: keep one'
             )
         if name:
-            found[name] = header
+            found.setdefault(name, header)
     if lacking := [name for name in ("start", "kind") if name not in found]:
         raise PremonnError(
             f"{table.name} lacks the columns {listed(lacking)}, and has {listed(list(table.columns))}: "

@@ -215,10 +215,10 @@ def stored_events(folder):
 def test_events_are_read_as_people_write_them(zones, tmp_path):
     shutil.copytree(zones, tmp_path, dirs_exist_ok=True)
     text = (
-        "Kind;Zone;From;To;Change;Comment\n"
-        "Adjust;z0;25.03.2023 06:30;26.03.2023;-12,5 %;=works\n"
-        "EXCLUDE;z1;02.04.2023;;;\n"
-        "shift;z1;03.04.2023;;7,5;\n"
+        "Kind;Zone;From;To;Change;Comment;Remarks\n"
+        "Adjust;z0;25.03.2023 06:30;26.03.2023;-12,5 %;=works;checked\n"
+        "EXCLUDE;z1;02.04.2023;;;;\n"
+        "shift;z1;03.04.2023;;7,5;;\n"
     )
     _, summary = with_events(tmp_path, text)
     assert stored_events(tmp_path) == [
