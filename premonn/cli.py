@@ -32,12 +32,12 @@ GROUPS = {
 _PANELS = {name: title for title, names in GROUPS.items() for name in names.split()}
 
 # A module of premonn.commands holds a function of its own name, or a group of commands called `app`.
-for name in dict.fromkeys([*_PANELS, *(each.name for each in iter_modules(commands.__path__))]):
-    module = import_module(f"{commands.__name__}.{name}")
+for found in dict.fromkeys([*_PANELS, *(each.name for each in iter_modules(commands.__path__))]):
+    module = import_module(f"{commands.__name__}.{found}")
     if hasattr(module, "app"):
-        app.add_typer(module.app, name=name, rich_help_panel=_PANELS.get(name))
-    elif hasattr(module, name):
-        app.command(rich_help_panel=_PANELS.get(name))(getattr(module, name))
+        app.add_typer(module.app, name=found, rich_help_panel=_PANELS.get(found))
+    elif hasattr(module, found):
+        app.command(rich_help_panel=_PANELS.get(found))(getattr(module, found))
 
 
 def _show_version(asked: bool) -> None:
