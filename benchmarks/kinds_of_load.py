@@ -133,11 +133,13 @@ def gefcom2014e(data: Path) -> None:
 
 
 def cost(data: Path) -> None:
-    """Seconds for a year's backfill, beside the first release's, which has four predictors and no checks."""
+    """Seconds for a year's backfill, beside the first release's: each one's best of two."""
     with tempfile.TemporaryDirectory() as scratch:
         release = first_release(Path(scratch))
         for case in CASES.values():
-            then, now = (backfill_cost(case, data, code)[0] for code in (release, None))
+            then, now = np.min(
+                [[backfill_cost(case, data, code)[0] for code in (release, None)] for _ in range(2)], axis=0
+            )
             print(f"{case.name}: {now:.1f} against {then:.1f}, {now / then:.2f}", flush=True)
 
 

@@ -1,8 +1,8 @@
 """The Prefect task decorator that every step of a flow uses."""
 
 from collections.abc import Callable
-from functools import cached_property, update_wrapper
-from typing import Any, Generic, ParamSpec, TypeVar
+from functools import cached_property, partial, update_wrapper
+from typing import Any, Generic, ParamSpec, TypeVar, overload
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -14,9 +14,9 @@ class Step(Generic[P, R]):
     Prefect takes a second to import, which a command that only reads should not wait for.
     """
 
-    def __init__(self, fn: Callable[P, R]) -> None:
+    def __init__(self, fn: Callable[P, R], options: dict[str, Any]) -> None:
         update_wrapper(self, fn)
-        self.fn = fn
+        self.fn, self._options = fn, options
 
     @cached_property
     def task(self) -> Any:
@@ -24,7 +24,7 @@ class Step(Generic[P, R]):
         from prefect.cache_policies import NO_CACHE
 
         # The database says what is done. Prefect's cache would only hash large inputs for nothing.
-        return task(cache_policy=NO_CACHE, persist_result=False)(self.fn)
+        return task(**{"cache_policy": NO_CACHE, "persist_result": False} | self._options)(self.fn)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         return self.task(*args, **kwargs)
@@ -36,4 +36,10 @@ class Step(Generic[P, R]):
         return getattr(self.task, name)
 
 
-step = Step
+@overload
+def step(fn: Callable[P, R]) -> Step[P, R]: ...
+@overload
+def step(**options: Any) -> Callable[[Callable[P, R]], Step[P, R]]: ...
+def step(fn: Callable[P, R] | None = None, **options: Any) -> Any:
+    """`options` are those of Prefect's `task`."""
+    return Step(fn, options) if fn else partial(Step, options=options)

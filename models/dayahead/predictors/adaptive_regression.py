@@ -39,7 +39,9 @@ BY_DAY_OFF = (
 BY_SEASON = (Group.TODAY("smooth3"), Group.THEN("smooth3"), Group.TODAY("range"), Group.THEN("range"))
 # How much a new day tells is judged beside so many days before it. A ridge up to so many times as firm
 # stands for the older ones, each of which adds this much to it.
-NEIGHBOURS, FIRMEST, FIRMER_A_DAY = 42, 30.0, 0.25
+NEIGHBOURS, FIRMEST, FIRMER_A_DAY = 84, 60.0, 0.5
+# The ridge stays soft on an input that those days said next to nothing about, so that it is learned at once.
+CERTAINTY_POWER = 6
 
 
 class RegressionFit(Solvable):
@@ -100,11 +102,12 @@ class AdaptiveRegression(Predictor[RegressionFit]):
         table = np.dstack([table, np.ones(table.shape[:2])])
         past, coming = table[:, : -len(usable)] * root[first:], table[:, -len(usable) :]
         result = np.full((HOURS, len(usable), targets.shape[2]), np.nan)
-        for sharing, old, slopes in found:
+        for sharing, old, solution in found:
+            slopes, certainty = solution[..., :-1], solution[..., -1]
             at = np.tile(sharing, len(scenarios))
             begin, end = max(old - NEIGHBOURS, 0), usable[at][-1]
             near, new = past[:, begin - first : old - first], past[:, old - first : end - first]
-            firm = ridge * min(1 + FIRMER_A_DAY * begin, FIRMEST)
+            firm = ridge * np.minimum(certainty**CERTAINTY_POWER, min(1 + FIRMER_A_DAY * begin, FIRMEST))
             misses = targets[hours, old:end] - new @ slopes
             carried = _carried(near, new, misses, firm, coming[:, at], usable[at] - old)
             result[hours, at] = coming[:, at] @ slopes + carried
@@ -127,12 +130,17 @@ def _penalty(name: str) -> float:
 
 
 def _slopes(inputs: Floats, targets: Floats, ridge: Floats, counts: Ints) -> Floats:
-    """[count, input, slot], each from only the first so many rows."""
+    """[count, input, slot], each from only the first so many rows.
+
+    One more slot holds each slope's precision over that of the ridge alone.
+    """
     squares, products, slopes = np.diag(ridge), np.zeros((len(ridge), targets.shape[1])), []
     for begin, end in pairwise([0, *counts]):
         squares += inputs[begin:end].T @ inputs[begin:end]
         products += inputs[begin:end].T @ targets[begin:end]
-        slopes.append(lapack.dposv(squares, products)[1])
+        factor, solved, _ = lapack.dposv(squares, products)
+        variances = np.square(np.triu(lapack.dtrtri(factor, overwrite_c=True)[0])).sum(axis=1)
+        slopes.append(np.column_stack([solved, 1 / (ridge * variances)]))
     return np.stack(slopes)
 
 
@@ -140,7 +148,7 @@ def _carried(near: Floats, new: Floats, misses: Floats, ridge: Floats, asked: Fl
     """What the `misses` on the first `usable` new rows add to each asked one. Tables are [hour, row, ...]."""
     count, size = new.shape[1], near.shape[1] + new.shape[1]
     # A free constant would cost the sums their precision.
-    rows = np.hstack([near, new, asked]) / np.sqrt(np.maximum(ridge, ridge[:-1].min() / 100))
+    rows = np.hstack([near, new, asked]) / np.sqrt(np.maximum(ridge, ridge[:, :-1].min() / 100))[:, None]
     products, carried = rows[:, :size] @ rows.mT, np.zeros((*asked.shape[:2], misses.shape[2]))
     products[:, np.arange(size), np.arange(size)] += 1
     seen = np.arange(count)[:, None] < usable
