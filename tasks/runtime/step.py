@@ -24,7 +24,8 @@ class Step(Generic[P, R]):
         from prefect.cache_policies import NO_CACHE
 
         # The database says what is done. Prefect's cache would only hash large inputs for nothing.
-        return task(**{"cache_policy": NO_CACHE, "persist_result": False} | self._options)(self.fn)
+        usual: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
+        return task(**usual | self._options)(self.fn)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         return self.task(*args, **kwargs)
