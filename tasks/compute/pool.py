@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
@@ -29,6 +30,8 @@ class Pool:
     def submit(self, chunk: Chunk) -> Callable[[], Results]:
         """Returns the function that waits for the results."""
         if self._executor is None:
+            # loky replaces a worker whose memory has grown, which loses nothing.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs")
             # Importing premonn pins its packages, before a worker looks for them in the current folder.
             self._executor = ProcessPoolExecutor(
                 self.size, initializer=import_module, initargs=("premonn",), env=ONE_THREAD | KEEP_MEMORY

@@ -39,7 +39,7 @@ BY_DAY_OFF = (
 BY_SEASON = (Group.TODAY("smooth3"), Group.THEN("smooth3"), Group.TODAY("range"), Group.THEN("range"))
 # How much a new day tells is judged beside so many days before it. A ridge up to so many times as firm
 # stands for the older ones, each of which adds this much to it.
-NEIGHBOURS, FIRMEST, FIRMER_A_DAY = 84, 60.0, 0.5
+NEIGHBOURS, FIRMEST, FIRMER_A_DAY = 42, 60.0, 0.5
 # The ridge stays soft on an input that those days said next to nothing about, so that it is learned at once.
 CERTAINTY_POWER = 6
 
