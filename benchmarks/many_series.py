@@ -16,11 +16,11 @@ MORE, WEEK = 112, 7
 def further_series(scratch: Path, code: Path | None) -> tuple[float, float]:
     """CPU seconds for each series' first night, and for each further series over a week of nights."""
     templates = Fleet(scratch / "templates", TEMPLATES, code)
-    first = templates.first_night().cpu_seconds - Fleet(scratch / "one", 1, code).first_night().cpu_seconds
+    first = templates.first_night().cpu_seconds - Fleet(scratch / "two", 2, code).first_night().cpu_seconds
     templates.night()
     few, many = (templates.grown(scratch / str(size), size) for size in (TEMPLATES, TEMPLATES + MORE))
     more = sum(many.night().cpu_seconds - few.night().cpu_seconds for _ in range(WEEK))
-    return first / (TEMPLATES - 1), more / (WEEK * MORE)
+    return first / (TEMPLATES - 2), more / (WEEK * MORE)
 
 
 def against_the_release(scratch: Path) -> None:
