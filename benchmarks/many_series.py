@@ -49,7 +49,7 @@ def ordinary_nights(scratch: Path, sizes: list[int], nights: int) -> None:
                 f"cache {fleet.megabytes('.cache/*'):,.0f} MB",
                 flush=True,
             )
-        for command in ("export forecasts --series all", "score --series substation_00001"):
+        for command in ("export forecasts --series all", "explain --series substation_00001", "report"):
             print(f"        {command}: {fleet.run(*command.split()).seconds:.1f} s", flush=True)
 
 

@@ -5,7 +5,7 @@ recent misses forward, and on a rough load trees learn what is still left.
 """
 
 from collections.abc import Sequence
-from typing import ClassVar, NamedTuple, TypedDict
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import Field, NonNegativeInt
@@ -17,6 +17,7 @@ from models.dayahead.features.hourly_terms import Curves, Inputs, fit_curves, in
 from models.dayahead.features.leftovers import FIRST_SLOPES, REACH_DAYS, linear_inputs, tree_inputs
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor, require_days
+from models.dayahead.predictors.solutions import Solvable, solutions
 from models.dayahead.timeline import Timeline
 from models.forest import Forest, fit_forest, predict_forest
 from models.types import Floats, Ints
@@ -31,8 +32,7 @@ ROUGH, DAYS_FOR_TREES = 0.05, 35
 TREE_SHAPE = {"loss": "absolute_error", "max_leaf_nodes": 12, "min_samples_leaf": 30, "max_bins": 63}
 
 
-class Basis(TypedDict):
-    since: int  # the first training day, as an ordinal
+class Basis(Solvable):
     centre: float
     spread: float
     curves: Curves
@@ -108,21 +108,24 @@ class Additive(Predictor[AdditiveFit]):
     def _track(self, history: History, asked: Ints, basis: Basis) -> Track:
         """Each day's slopes are fitted to the days that were complete at its issue."""
         lag, begin = history.load.lag, max(basis["since"] - int(history.calendar.ordinal[0]), 0)
-        rows, first = (
-            np.arange(begin, asked[-1] + 1),
-            max(asked[0] - REACH_DAYS - history.load.week_lag, begin),
-        )
+        first = max(asked[0] - REACH_DAYS - history.load.week_lag, begin)
         load = (history.load.values - basis["centre"]) / basis["spread"]
-        table, ridge = terms(history, rows, inputs_of(history, rows, as_issued=False), basis["curves"])
-        days = np.dstack([table, np.nan_to_num(load[rows]).reshape(len(rows), HOURS, -1)])
-        days -= DAY_EFFECT * days.mean(axis=1, keepdims=True)
-        days *= history.usable[rows, None, None]
-        known, size = np.cumsum(history.usable[rows]), len(ridge)
-        old = days[: max(first - lag - begin, 0)]
-        old = (old * self.forgetting ** (np.arange(len(old))[::-1, None, None] / 2)).reshape(
-            -1, days.shape[2]
-        )
-        sums, slopes = old.T @ old, np.full((rows[-1] + 1 - first, size, days.shape[2] - size), np.nan)
+        older, counted = history.training_rows(first - 1, since=basis["since"]), 0
+
+        def summed(counts: Ints) -> list[Floats]:
+            own = older[: counts[0]]
+            return [self._squares(_days(history, own, load, basis)[0], own[-1] - own)]
+
+        sums = np.zeros((1, 1))
+        if len(older):
+            ((_, counted, sums),) = solutions(history, np.array([first]), older, basis, summed)
+            begin = older[counted - 1] + 1
+        rows = np.arange(begin, asked[-1] + 1)
+        days, table, ridge = _days(history, rows, load, basis)
+        known, size = counted + np.cumsum(history.usable[rows]), len(ridge)
+        passed = max(first - lag - begin, 0)
+        sums = sums * self.forgetting**passed + self._squares(days[:passed], np.arange(passed)[::-1])
+        slopes = np.full((rows[-1] + 1 - first, size, days.shape[2] - size), np.nan)
         for row in range(max(first, begin + lag), rows[-1] + 1):
             newest = days[row - lag - begin]
             sums *= self.forgetting
@@ -134,6 +137,19 @@ class Additive(Predictor[AdditiveFit]):
             len(slopes), -1
         )
         return Track(first, slopes, Timeline(load, history.load.gap), Timeline(misses, history.load.gap))
+
+    def _squares(self, days: Floats, ages: Ints) -> Floats:
+        faded = (days * self.forgetting ** (ages[:, None, None] / 2)).reshape(-1, days.shape[2])
+        return faded.T @ faded
+
+
+def _days(history: History, rows: Ints, load: Floats, basis: Basis) -> tuple[Floats, Floats, Floats]:
+    """[row, hour, term or slot of the hour] to learn from, the terms alone, and their ridge."""
+    table, ridge = terms(history, rows, inputs_of(history, rows, as_issued=False), basis["curves"])
+    days = np.dstack([table, np.nan_to_num(load[rows]).reshape(len(rows), HOURS, -1)])
+    days -= DAY_EFFECT * days.mean(axis=1, keepdims=True)
+    days *= history.usable[rows, None, None]
+    return days, table, ridge
 
 
 def _least_absolute(inputs: Floats, targets: Floats) -> Floats:
