@@ -11,9 +11,13 @@ from flask import request
 from mlflow.server import app as pages
 from mlflow.server.fastapi_app import app
 
+from tasks.runtime.own_origin import only_from, own_origins
 from tasks.tracking.views import TIME_AXIS
 
 __all__ = ["app"]
+
+# MLflow itself answers pages from any port of this machine. No page comes from port 0.
+app.add_middleware(only_from, origins=own_origins(0))
 
 SCRIPT = f"""<script>{{
   const stored = Storage.prototype.getItem, first = JSON.stringify({json.dumps(TIME_AXIS)});

@@ -42,24 +42,33 @@ def test_a_worker_runs_the_deployments_into_duckdb_and_an_mlflow_server(prefect_
     assert "island 2023-04-04" in httpx.post(f"{prefect_server}/artifacts/filter", json=wanted).text
 
 
-def test_serve_runs_a_forecast_and_stops_with_its_server(tmp_path):
+def assert_answers_only_its_own_pages(port, path):
+    others = [
+        ("Origin", "https://other.example"),
+        ("Origin", "http://localhost:1"),
+        ("Host", "other.example"),
+    ]
+    own, *refused = (
+        httpx.get(f"http://127.0.0.1:{port}{path}", headers=[header])
+        for header in [("Origin", f"http://127.0.0.1:{port}"), *others]
+    )
+    assert own.is_success and own.headers.get("access-control-allow-origin") != "*"
+    assert {(each.status_code, each.headers.get("access-control-allow-origin")) for each in refused} == {
+        (403, None)
+    }
+
+
+def test_serve_runs_a_forecast_and_stops_with_its_server_and_the_ui_shows_it(tmp_path):
     folder, port = write_workspace(tmp_path / "site", extra=QUICK), free_port()
     with running("premonn", "--workspace", folder, "serve", "--port", port) as serve:
         trigger(f"http://127.0.0.1:{port}/api", "premonn-forecast/site", day="2023-04-04")
-        asked = [
-            httpx.get(f"http://127.0.0.1:{port}/api/hello", headers={name: value})
-            for name, value in (
-                ("Origin", f"http://localhost:{port}"),
-                ("Origin", "https://other.example"),
-                ("Host", f"other.example:{port}"),
-            )
-        ]
-        assert [answer.status_code for answer in asked] == [200, 403, 403]
-        allowed = [answer.headers.get("access-control-allow-origin") for answer in asked]
-        assert allowed == [f"http://localhost:{port}", None, None]
+        assert_answers_only_its_own_pages(port, "/api/hello")
         serve.terminate()
         assert serve.wait(60) == 0
     assert (folder / "output/forecasts/island/2023-04-04.csv").exists()
+    with running("premonn", "--workspace", folder, "ui", "--port", port := free_port()):
+        assert "chartUIState" in until(lambda: httpx.get(f"http://127.0.0.1:{port}/").text)
+        assert_answers_only_its_own_pages(port, "/api/2.0/mlflow/experiments/search?max_results=1")
 
 
 def test_a_replay_is_compared_and_promoted(prefect_server, tmp_path):
