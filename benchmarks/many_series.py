@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.fleet import TEMPLATES, Fleet
 from benchmarks.measuring import first_release
 
-MORE, WEEK = 112, 7
+MORE, WEEK = 84, 7
 
 
 def further_series(scratch: Path, code: Path | None) -> tuple[float, float]:
