@@ -64,7 +64,10 @@ class Fleet:
         """With one more file of readings, which has a column for each series."""
         self._deliver(island().loc[str(self.day)])
         self.day += DAY
-        return self.run("forecast", "--date", self.day)
+        cost = self.run("forecast", "--date", self.day)
+        said = (self.folder / "last-run.log").read_text()
+        assert "degraded" not in said, f"this was no ordinary night: {said[:1000]}"
+        return cost
 
     def run(self, *arguments: object) -> Cost:
         return measured(self.folder, *arguments, code=self.code)

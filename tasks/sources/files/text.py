@@ -23,6 +23,8 @@ from tasks.sources.files.table import Findings, Table
 
 # Between a head and a tail of this size, Arrow reads the rows.
 EDGE_BYTES = 1 << 17
+# The head has at least so many lines, since a header of thousands of series may fill it alone.
+HEAD_LINES = 12
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 # A time may be followed by anything, but not by the next cell.
 _UNSPLIT = re.compile(r'"|:\d\d.*(?:[;|\t]|,\s*[^\d\s])')
@@ -32,12 +34,12 @@ def read_text(
     name: str, data: bytes, options: ReadingOptions, found: Findings, shape: type[Layout] = Layout
 ) -> Table:
     data = as_utf8(name, data, options.encoding, found)
-    if b"\r\r\n" in data[:EDGE_BYTES]:
+    if b"\r\r\n" in _head(data):
         data = data.replace(b"\r\r\n", b"\n")
     # Excel's own hint, on a line above the table.
     hint = re.match(rb'"?sep=([\t;|,])"?[;,\t]*\r?\n', data)
     separator = options.separator or (
-        hint[1].decode() if hint else _separator(data[:EDGE_BYTES].decode(errors="ignore"))
+        hint[1].decode() if hint else _separator(_head(data).decode(errors="ignore"))
     )
     found.facts["Format"] = f"text separated by {SEPARATORS.get(separator, repr(separator))}"
     if separator == " ":
@@ -53,6 +55,13 @@ def read_text(
         table = bulk or _row_by_row(name, data, separator, options, found, shape)
     table.separator = separator
     return table
+
+
+def _head(data: bytes) -> bytes:
+    end = 0
+    for _ in range(HEAD_LINES):
+        end = data.find(b"\n", end) + 1 or len(data)
+    return data[: max(end, EDGE_BYTES)]
 
 
 def _row_by_row(
@@ -150,7 +159,7 @@ def _in_bulk(
     name: str, data: bytes, separator: str, options: ReadingOptions, found: Findings
 ) -> Table | None:
     """None if the file is small, or too irregular for Arrow."""
-    begin, end = data.find(b"\n", EDGE_BYTES) + 1, data.rfind(b"\n", 0, -EDGE_BYTES) + 1
+    begin, end = data.find(b"\n", len(_head(data))) + 1, data.rfind(b"\n", 0, -EDGE_BYTES) + 1
     if not 0 < begin < end or data.count(b'"', 0, begin) % 2:
         return None
     account = Account(name)

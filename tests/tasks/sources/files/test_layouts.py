@@ -12,9 +12,11 @@ import pytest
 import xlwt
 
 from models.errors import PremonnError
+from tasks.settings.sources import ReadingOptions
 from tasks.sources.files import text as delimited
 from tasks.sources.files.account import losses
 from tasks.sources.files.choice import NotLoad
+from tasks.sources.reader import read_load
 from tests.tasks.sources.files.made_up import HOUR, ZONE, assert_same, load, series, text, weather, workbook
 
 QUARTER = HOUR / 4
@@ -355,3 +357,13 @@ def test_small_files_that_stand_for_huge_ones_end_well_in_two_gigabytes(tmp_path
     blank, deep, ods, xls, xlsx = said.stdout.splitlines()
     assert "unpack it first" in blank and "not valid JSON" in deep and "far.ods" in ods
     assert "far outside its table" in xls and xlsx == "73"
+
+
+@pytest.mark.parametrize("separator", [",", ";"])
+def test_a_header_that_alone_is_longer_than_the_head(tmp_path, monkeypatch, separator):
+    monkeypatch.setattr(delimited, "EDGE_BYTES", 200)
+    index = pd.date_range("2023-05-01", periods=48, freq="h", tz=ZONE, name="timestamp")
+    wide = pd.DataFrame({f"substation_{n:05d}": range(n, n + 48) for n in range(30)}, index)
+    wide.to_csv(tmp_path / "wide.csv", sep=separator)
+    found = read_load(tmp_path / "wide.csv", ReadingOptions(column="substation_00029"), ZONE)
+    assert found["value"].tolist() == list(range(29, 77))
