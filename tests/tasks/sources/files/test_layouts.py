@@ -366,4 +366,4 @@ def test_a_header_that_alone_is_longer_than_the_head(tmp_path, monkeypatch, sepa
     wide = pd.DataFrame({f"substation_{n:05d}": range(n, n + 48) for n in range(30)}, index)
     wide.to_csv(tmp_path / "wide.csv", sep=separator)
     found = read_load(tmp_path / "wide.csv", ReadingOptions(column="substation_00029"), ZONE)
-    assert found["value"].tolist() == list(range(29, 77))
+    assert found.frame["value"].tolist() == list(range(29, 77))
