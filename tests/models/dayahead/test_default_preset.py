@@ -35,10 +35,12 @@ def test_sequential_ridge_equals_a_refit_for_every_day():
         row @ np.linalg.solve(inputs[:n].T @ inputs[:n] + np.eye(4), inputs[:n].T @ targets[:n])
         for row, n in zip(asked, usable, strict=True)
     ]
-    (slopes,) = _slopes(inputs, targets, np.ones(4), np.array([24]))
+    (solution,) = _slopes(inputs, targets, np.ones(4), np.array([24]))
+    slopes, certainty = solution[:, :-1], solution[:, -1]
+    assert_allclose(1 / certainty, np.diag(np.linalg.inv(inputs[:24].T @ inputs[:24] + np.eye(4))))
     old, new, misses = inputs[None, :24], inputs[None, 24:], (targets - inputs @ slopes)[None, 24:]
     assert_allclose(
-        asked @ slopes + _carried(old, new, misses, np.ones(4), asked[None], usable - 24)[0], refits
+        asked @ slopes + _carried(old, new, misses, np.ones((1, 4)), asked[None], usable - 24)[0], refits
     )
 
 

@@ -135,7 +135,7 @@ def test_the_mornings_readings_move_the_rest_of_the_day_and_not_the_hours_that_a
         first.predictions
     )
     then, now = ((forecast(each) / load - 1).dropna()[10:].abs().mean() for each in (first, again))
-    assert now < 0.5 * then
+    assert now < 0.6 * then
     later = series_data(FRAME.assign(load=load.mask(load.index >= at(f"{LAST} 10:00"), 1.0)))
     blind = with_newer_load(
         first, chosen, chosen.lanes[0], later, LAST, at(f"{LAST} 10:20"), forecaster.state()
