@@ -149,3 +149,8 @@ def test_victorias_heat_wave_and_a_holiday():
     found["temperature"] += table["issued"] - table["forecast"]
     assert found.abs().mean().idxmax() == "temperature"
     assert effects(premonn.explain(load, "2014-06-09", weather, **place)).abs().mean().idxmax() == "calendar"
+
+
+def test_a_holiday_in_one_state_does_not_send_the_reference_weeks_back():
+    explanation = explained(made()[0], "2022-08-03", country="US", holidays=())
+    assert explanation.reference_day == date(2022, 7, 27)  # three days after Utah's Pioneer Day

@@ -11,6 +11,8 @@ from models.dayahead.history import History
 from models.types import Flags, Floats, Ints
 
 RECENT_WEEKS = 8
+# A holiday in less than this share of the country leaves a day comparable.
+SMALL_REGIONS = 0.15
 # In a day's distance, these count as much as an input that differs by its standard deviation.
 SEASON_DAYS, AGE_DAYS, OTHER_WEEKDAY = 150, 3000, 10
 
@@ -33,7 +35,7 @@ def reference_row(history: History, row: int) -> int | None:
         ~calendar.holiday()[rows],
         calendar.lived_weekday()[rows] == calendar.lived_weekday()[row],
         _undisturbed(history)[rows],
-        features_of(history).ordinary_days[rows],
+        features_of(history).oddness[rows] < SMALL_REGIONS,
     )
     return int(rows[np.lexsort([~each for each in wishes[::-1]])[0]]) if len(rows) else None
 

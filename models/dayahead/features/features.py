@@ -85,10 +85,15 @@ class Features:
     @cached_property
     def ordinary_days(self) -> Flags:
         """Those on which the calendar gives no reason for a surprise."""
+        return self.oddness == 0
+
+    @cached_property
+    def oddness(self) -> Floats:
+        """The holidays around each day, of which a regional one counts by its share of the country."""
         calendar, named = self._history.calendar, self._load.named
         festive = sum(values for name, values in named.items() if Input(name).group == Group.FESTIVAL)
         near = sum(calendar.holiday(offset) + calendar.regional_share(offset) for offset in range(-3, 3))
-        return np.asarray(festive + near + self._load.calendar[Group.SPECIAL("between_years")]) == 0
+        return np.asarray(festive + near + self._load.calendar[Group.SPECIAL("between_years")])
 
     def named_holidays(self, rows: Ints) -> Columns:
         return _at(self._load.named, rows)
