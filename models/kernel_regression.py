@@ -140,7 +140,6 @@ def negative_log_evidence(logs: Floats, days: Days, targets: Floats) -> tuple[fl
 
 def fit_scales(days: Days, targets: Floats, groups: Ints, evaluations: int, start: Floats | None) -> Floats:
     """The log scales of greatest evidence, under a prior that draws the inputs of a group together."""
-
     count = len(groups)
     member = np.eye(groups.max() + 1)[groups]
     prior = np.concatenate(

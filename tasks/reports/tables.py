@@ -1,11 +1,11 @@
 """Writes tables for people and their spreadsheets."""
 
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
 import pandas as pd
+
+from tasks.store.whole_files import write_whole as write_whole
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -28,17 +28,6 @@ def _guarded(table: pd.DataFrame) -> pd.DataFrame:
     for name in safe.select_dtypes(include="str"):
         safe[name] = safe[name].mask(safe[name].str.startswith(FORMULA_STARTS), "'" + safe[name])
     return safe
-
-
-def write_whole(path: Path, content: str | bytes) -> None:
-    """Replace a file in one move, so that nobody reads half of it."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{uuid4().hex}")
-    try:
-        partial.write_bytes(content.encode() if isinstance(content, str) else content)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def amount(value: float) -> str:

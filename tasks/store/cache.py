@@ -6,11 +6,11 @@ They are larger than all states together, so the database and its backups do wit
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
-from uuid import uuid4
 from zlib import crc32
 
 from models.types import State
 from tasks.store import plain_data
+from tasks.store.whole_files import write_whole
 
 FOLDER = ".cache"
 
@@ -22,15 +22,8 @@ def read(root: Path, key: object) -> bytes | None:
 
 
 def write(root: Path, key: object, encoded: bytes) -> None:
-    path = _path(root, key)
-    draft = path.with_suffix(f".{uuid4().hex}")
     with suppress(OSError):
-        path.parent.mkdir(exist_ok=True)
-        try:
-            draft.write_bytes(encoded)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_whole(_path(root, key), encoded)
 
 
 def encode(data: State) -> bytes:
