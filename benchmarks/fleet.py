@@ -19,7 +19,7 @@ from benchmarks.measuring import Cost, measured
 from models.simulation.island import COUNTRY, TIMEZONE, simulate_island
 from tasks.dayahead.store import Track
 from tasks.store import cache as kept
-from tasks.store.database import CONFIG
+from tasks.store.engine import CONFIG
 
 DAY = timedelta(days=1)
 FIRST_NIGHT, HISTORY_DAYS, TEMPLATES = date(2024, 2, 7), 1096, 28

@@ -12,6 +12,7 @@ from pathlib import Path
 import psutil
 
 ROOT, FIRST_RELEASE = Path(__file__).parents[1], "7a0b7a8"
+PACKAGES = ("premonn", "flows", "tasks", "models")
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ def first_release(scratch: Path) -> Path:
     archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
+    # As an installation does, for both.
+    subprocess.run([sys.executable, "-m", "compileall", "-q", *PACKAGES], cwd=ROOT, check=True)
     return folder
 
 

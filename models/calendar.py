@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import holidays
 import numpy as np
+from holidays.registry import EntityLoader
 
 from models.errors import PremonnError
 from models.types import Flags, Floats, Ints
@@ -20,23 +21,27 @@ def public_holidays(country: str | None, subdivision: str | None, years: range) 
     """The named holidays of a country; none without one."""
     if country is None:
         return {}
-    supported = holidays.list_supported_countries()
-    if country not in supported:
+    if country not in EntityLoader.get_country_codes():
         raise PremonnError(f'country "{country}" is unknown: use an ISO 3166 code such as "DE" or "US"')
     try:
         # Names would otherwise follow the machine's locale, and they key what is learned per holiday.
         return dict(holidays.country_holidays(country, subdiv=subdivision, years=years, language="en_US"))
     except NotImplementedError:
-        choices = ", ".join(supported[country]) or "none, so leave it out"
+        choices = ", ".join(_subdivisions(country)) or "none, so leave it out"
         raise PremonnError(f'subdivision "{subdivision}" is unknown: {country} has {choices}') from None
 
 
 @lru_cache(maxsize=16)
 def regional_holidays(country: str, years: range) -> Mapping[date, float]:
     """The share of a country's subdivisions that are off, on days that are not holidays nationwide."""
-    parts, national = holidays.list_supported_countries()[country], public_holidays(country, None, years)
+    parts, national = _subdivisions(country), public_holidays(country, None, years)
     counts = Counter(day for part in parts for day in holidays.country_holidays(country, part, years))
     return {day: count / len(parts) for day, count in counts.items() if day not in national}
+
+
+def _subdivisions(country: str) -> tuple[str, ...]:
+    """The library's list of countries would import every one of them."""
+    return holidays.country_holidays(country).subdivisions
 
 
 def years_around(first: date, last: date) -> range:

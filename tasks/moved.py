@@ -43,6 +43,7 @@ MOVED = {
     "tasks.planning": "tasks.dayahead.planning",
     "tasks.progress": "tasks.runtime.progress",
     "tasks.publish": "tasks.dayahead.publish",
+    "tasks.store.database:CONFIG": "tasks.store.engine",
     "tasks.reports.document": "tasks.operations.report",
     "tasks.reports.document:DETAILED_SERIES": "tasks.dayahead.review.section",
     "tasks.reports.document:render": "tasks.reports.templates",

@@ -74,8 +74,8 @@ def run_flow(flow: Callable[..., Summary], workspace: "Workspace", **parameters:
     from tasks.runtime.embedded import await_prefect
     from tasks.tracking.client import prepare_mlflow
 
-    await_prefect()
     prepare_mlflow(workspace)
+    await_prefect()
     try:
         summary = flow(workspace=str(workspace.root), **parameters)
     except RunFailed as failed:

@@ -3,14 +3,16 @@
 import atexit
 import os
 import socket
-import subprocess
 import sys
+import traceback
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple, NoReturn
 
 from models.errors import PremonnError
+from tasks.runtime.assistant import can_fork
+from tasks.runtime.own_origin import own_origins
 from tasks.settings.workspace import WorkspaceFolder
 
 DEFAULTS = {
@@ -29,13 +31,23 @@ DEFAULTS = {
 SERVER_SETTINGS = {
     "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",  # it does so itself, under a lock
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",  # which would import every integration
     "PREFECT_SERVER_UI_ENABLED": "false",
     "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
+    "PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED": "false",  # both are one installation
 }
+WITH_SCHEDULER = {
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "true",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "true",
+    "PREFECT_SERVER_UI_ENABLED": "true",
+}
+ORIGINS = "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"
+# What the server imports, and the run too, for Prefect's client and MLflow's store.
+SHARED_IMPORTS = ("prefect.context", "fastapi", "sqlalchemy.orm", "sqlalchemy.dialects.postgresql")
 
 
 class _OwnServer(NamedTuple):
-    process: "subprocess.Popen[bytes]"
+    warning: BinaryIO
     log: Path
 
 
@@ -68,38 +80,65 @@ def start_server(workspace: WorkspaceFolder, port: int = 0, with_scheduler: bool
         raise PremonnError(
             f"cannot listen on port {port} ({error.strerror}): choose another --port"
         ) from None
-    address = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
-    direct = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1"]))
-    os.environ.update(PREFECT_HOME=str(workspace.prefect), PREFECT_API_URL=address, no_proxy=direct)
-    settings = dict(SERVER_SETTINGS)
-    if with_scheduler:
-        settings |= {
-            "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "true",
-            "PREFECT_SERVER_UI_ENABLED": "true",
-            "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(workspace.prefect / "ui"),
-        }
+    port = listener.getsockname()[1]
+    address, log = f"http://127.0.0.1:{port}/api", workspace.prefect / "server.log"
+    os.environ.update(_settings(workspace, port, with_scheduler), PREFECT_API_URL=address)
     # The workspace's server keeps to its own file, whatever database another server was given.
-    inherited = {name: value for name, value in os.environ.items() if "DATABASE_CONNECTION_URL" not in name}
-    script, log_file = Path(__file__).with_name("prefect_server.py"), workspace.prefect / "server.log"
-    with listener, log_file.open("w") as log:
-        server = subprocess.Popen(
-            [sys.executable, "-P", script, str(listener.fileno()), str(with_scheduler)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=log,
-            env=inherited | settings,
-            pass_fds=[listener.fileno()],
-            start_new_session=True,  # Ctrl-C must reach it last, after the flow has told it so
-        )
-    _own_servers[address] = _OwnServer(server, log_file)
-    atexit.register(_stop, server)
+    for name in [name for name in os.environ if name.startswith("PREFECT") and "CONNECTION_URL" in name]:
+        del os.environ[name]
+    # A copy of this process saves a second of imports. It needs a Prefect that has not read other settings.
+    as_copy = can_fork() and "prefect" not in sys.modules and not with_scheduler
+    for module in SHARED_IMPORTS if as_copy else ():
+        import_module(module)
+    (watched, alive), (warning, said) = os.pipe(), os.pipe()
+    sys.stdout.flush()
+    with listener, log.open("w") as errors:
+        if not (server := os.fork()):
+            os.close(alive)
+            _become_server(listener, with_scheduler, as_copy, (watched, said, errors.fileno()))
+    os.close(watched)
+    os.close(said)
+    _own_servers[address] = _OwnServer(os.fdopen(warning, "rb"), log)
+    atexit.register(_stop, server, alive)
 
 
-def _stop(server: "subprocess.Popen[bytes]") -> None:
+def _settings(workspace: WorkspaceFolder, port: int, with_scheduler: bool) -> dict[str, str]:
+    direct = [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1"]
+    named = [each.strip() for each in os.environ.get(ORIGINS, "").split(",") if "://" in each]
+    return {
+        **SERVER_SETTINGS,
+        **(WITH_SCHEDULER if with_scheduler else {}),
+        "PREFECT_HOME": str(workspace.prefect),
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(workspace.prefect / "ui"),
+        "no_proxy": ",".join(filter(None, direct)),
+        ORIGINS: ",".join(own_origins(port) + named),
+    }
+
+
+def _become_server(
+    listener: socket.socket, with_scheduler: bool, as_copy: bool, streams: tuple[int, int, int]
+) -> NoReturn:
     try:
-        server.communicate(timeout=5)
-    except subprocess.TimeoutExpired:
-        server.kill()
+        os.setsid()  # Ctrl-C must reach it last, after the flow has told it so
+        for standard, descriptor in enumerate(streams):
+            os.dup2(descriptor, standard)
+            os.close(descriptor)
+        if as_copy:
+            from tasks.runtime.prefect_server import main
+
+            main(listener.fileno(), with_scheduler)
+        listener.set_inheritable(True)
+        script = Path(__file__).with_name("prefect_server.py")
+        os.execl(sys.executable, sys.executable, "-P", script, str(listener.fileno()), str(with_scheduler))
+    except BaseException:
+        traceback.print_exc()
+    os._exit(1)
+
+
+def _stop(server: int, alive: int) -> None:
+    os.close(alive)
+    with suppress(ChildProcessError):
+        os.waitpid(server, 0)
 
 
 def await_prefect() -> None:
@@ -109,12 +148,7 @@ def await_prefect() -> None:
     address = os.environ.get("PREFECT_API_URL")
     if not address:
         return
-    if address in _own_servers and not os.environ.get("MLFLOW_TRACKING_URI"):
-        # These seconds would be idle, and every run ends by logging. A broken MLflow is reported then.
-        with suppress(Exception):
-            import_module("mlflow.store.tracking.sqlalchemy_store")
-    said = _own_servers[address].process.stdout if address in _own_servers else None
-    if said and (warning := said.read()):
+    if address in _own_servers and (warning := _own_servers[address].warning.read()):
         print(f"Warning: {warning.decode()}", file=sys.stderr)
     try:
         answer = httpx.get(f"{address.rstrip('/')}/health", timeout=300 if address in _own_servers else 10)

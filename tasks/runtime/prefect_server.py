@@ -10,13 +10,16 @@ import socket
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from tasks.runtime.own_origin import only_from, own_origins
-from tasks.runtime.run_history import prepare_database
+from tasks.runtime.embedded import ORIGINS
+from tasks.runtime.own_origin import only_from
+from tasks.runtime.run_history import has_automations, prepare_database
 
 GRACE_SECONDS = 2
-ORIGINS = "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"
+ASKED_BY_A_RUN = ("/csrf-token", "/flows", "/flow_runs", "/events", "/logs", "/artifacts")
 
 
 def main(descriptor: int, with_scheduler: bool) -> None:
@@ -31,17 +34,21 @@ def main(descriptor: int, with_scheduler: bool) -> None:
     threading.Thread(target=watch_parent, daemon=True).start()
     gc.disable()  # the imports make millions of objects and free none
     listener = socket.socket(fileno=descriptor)
-    named = [each.strip() for each in os.environ.get(ORIGINS, "").split(",") if "://" in each]
-    origins = own_origins(listener.getsockname()[1]) + named
-    os.environ[ORIGINS] = ",".join(origins)
+    origins, home = os.environ[ORIGINS].split(","), Path(os.environ["PREFECT_HOME"])
     # The parent reads warnings from standard output until it closes. All else goes to the log.
     with os.fdopen(os.dup(1), "w", encoding="utf-8") as parent:
         os.dup2(2, 1)
-        parent.write(prepare_database(Path(os.environ["PREFECT_HOME"])) or "")
+        parent.write(prepare_database(home) or "")
     import uvicorn
-    from prefect.server.api.server import create_app
+    from prefect.server.api import server as api
+    from prefect.settings import PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED, temporary_settings
 
-    app = create_app(ephemeral=not with_scheduler, final=True)
+    # A router is built when a request is first tried on it.
+    with suppress(AttributeError):
+        in_order: Any = sorted(api.API_ROUTERS, key=lambda router: router.prefix not in ASKED_BY_A_RUN)
+        api.API_ROUTERS = in_order
+    gc.freeze()  # or making the app would scan them all
+    app = api.create_app(ephemeral=not with_scheduler, final=True)
     gc.freeze()
     gc.enable()
     server = uvicorn.Server(uvicorn.Config(only_from(app, origins), log_level="error", lifespan="on"))
@@ -51,7 +58,10 @@ def main(descriptor: int, with_scheduler: bool) -> None:
         server.should_exit = True
 
     threading.Thread(target=stop, daemon=True).start()
-    asyncio.run(server.serve([listener]))
+    # The services for automations make a second app, which one run should not wait for in vain.
+    needless = not with_scheduler and not has_automations(home)
+    with temporary_settings({PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED: False} if needless else {}):
+        asyncio.run(server.serve([listener]))
     os._exit(0)
 
 

@@ -38,6 +38,12 @@ def prepare_database(home: Path) -> str | None:
     return warning
 
 
+def has_automations(home: Path) -> bool:
+    with suppress(sqlite3.Error), closing(sqlite3.connect(home / "prefect.db", timeout=30)) as connection:
+        return bool(connection.execute("SELECT count(*) FROM automation").fetchone()[0])
+    return True
+
+
 def _check(database: Path) -> None:
     with closing(sqlite3.connect(database, timeout=30)) as connection:
         if connection.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):

@@ -22,12 +22,11 @@ from filelock import FileLock
 from models.errors import PremonnError
 from tasks.store import schema
 from tasks.store.copies import copy_held, log_of
+from tasks.store.engine import engine_for
 
 LOCK_WAIT_SECONDS, READING_MEMORY = 60.0, "1GB"
-HELD = ("Could not set lock", "already open in", "different configuration")
+HELD = ("Could not set lock", "already open in", "Unique file handle conflict")
 NO_ROOM = ("No space left", "not enough space", "quota exceeded", "File too large")
-# The old storage format keeps the file readable by analysts' older DuckDB viewers.
-CONFIG: dict[str, Any] = {"storage_compatibility_version": "v1.0.0", "autoinstall_known_extensions": False}
 
 T = TypeVar("T")
 
@@ -154,8 +153,9 @@ def _create(path: Path) -> None:
 @contextmanager
 def _open(path: Path, read_only: bool) -> Iterator[duckdb.DuckDBPyConnection]:
     try:
-        with _connect(path, read_only) as connection:
-            connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+        with engine_for(path) as engine, engine.cursor() as connection:
+            _attach(connection, path, read_only)
+            connection.execute("USE premonn; SET TimeZone = 'UTC'; SET enable_progress_bar = false")
             yield connection
     except duckdb.Error as error:
         if not any(sign in str(error) for sign in NO_ROOM):
@@ -165,13 +165,14 @@ def _open(path: Path, read_only: bool) -> Iterator[duckdb.DuckDBPyConnection]:
         ) from None
 
 
-def _connect(path: Path, read_only: bool) -> duckdb.DuckDBPyConnection:
+def _attach(connection: duckdb.DuckDBPyConnection, path: Path, read_only: bool) -> None:
     wait = float(os.environ.get("PREMONN_DATABASE_WAIT_SECONDS") or LOCK_WAIT_SECONDS)
     deadline = time.monotonic() + wait
     while True:
         try:
-            return duckdb.connect(path, read_only=read_only, config=CONFIG)
-        except (duckdb.IOException, duckdb.ConnectionException, duckdb.SerializationException) as error:
+            connection.execute(f"ATTACH ? AS premonn (TYPE duckdb, READ_ONLY {read_only})", [str(path)])
+            return
+        except duckdb.OperationalError as error:
             if any(sign in str(error) for sign in NO_ROOM):
                 raise
             if not any(sign in str(error) for sign in HELD):

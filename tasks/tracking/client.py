@@ -1,16 +1,18 @@
 """The MLflow client of a workspace."""
 
-import atexit
 import os
 import sqlite3
-import subprocess
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from hashlib import sha256
-from typing import TYPE_CHECKING
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from filelock import FileLock
 
+from tasks.runtime.assistant import Assistant, can_fork
 from tasks.runtime.embedded import quiet_defaults
 from tasks.settings.workspace import WorkspaceFolder
 from tasks.tracking.relocation import artifacts_uri, relocate
@@ -20,6 +22,9 @@ if TYPE_CHECKING:
     from mlflow.entities import Run
 
 PATIENCE_SECONDS, LOCK_WAIT_SECONDS = 3, 60
+
+T = TypeVar("T")
+_assistants: dict[Path, Assistant] = {}
 
 
 def tracking_uri(workspace: WorkspaceFolder) -> str:
@@ -36,16 +41,30 @@ def tracking_lock(workspace: WorkspaceFolder) -> FileLock:
 
 
 def prepare_mlflow(workspace: WorkspaceFolder) -> None:
-    """Create a new workspace's MLflow tables beside the run, since that takes seconds.
+    """Import MLflow and open or create its store beside the run, since that takes seconds.
 
-    If this fails, the first delivery creates them. The store of a workspace that has moved follows it.
+    If this fails, the first delivery does it. The store of a workspace that has moved follows it.
     """
+
+    def get_ready() -> None:
+        if os.environ.get("MLFLOW_TRACKING_URI"):
+            quiet_defaults()
+            import_module("mlflow")
+        else:
+            with tracking_lock(workspace):
+                open_client(workspace).get_experiment("0")
+
     with suppress(sqlite3.Error):  # delivery reports it
         relocate(workspace)
-    if not os.environ.get("MLFLOW_TRACKING_URI") and not workspace.mlflow.exists():
-        command = [sys.executable, "-P", "-m", __name__, str(workspace.root)]
-        quiet = subprocess.DEVNULL
-        atexit.register(subprocess.Popen(command, stdout=quiet, stderr=quiet).wait)
+    if can_fork() and "mlflow" not in sys.modules and workspace.root not in _assistants:
+        with suppress(OSError):
+            _assistants[workspace.root] = Assistant(get_ready)
+
+
+def where_mlflow_is_ready(workspace: WorkspaceFolder, function: Callable[..., T], *arguments: Any) -> T:
+    if assistant := _assistants.get(workspace.root):
+        return assistant.call(function, *arguments)
+    return function(*arguments)
 
 
 def _check_answers(server: str) -> None:
@@ -96,9 +115,3 @@ def existing_runs(client: "MlflowClient", experiment: str, names: list[str]) -> 
 
 def create_run(client: "MlflowClient", experiment: str, name: str) -> "Run":
     return client.create_run(experiment, tags={"run_key": _key(name)}, run_name=name)
-
-
-if __name__ == "__main__":
-    home = WorkspaceFolder(sys.argv[1])
-    with tracking_lock(home):
-        open_client(home).get_experiment("0")

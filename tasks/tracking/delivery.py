@@ -11,7 +11,14 @@ from tasks.runtime.summary import Summary
 from tasks.settings.workspace import WorkspaceFolder
 from tasks.store.database import reading, writing
 from tasks.tracking import outbox
-from tasks.tracking.client import create_run, existing_runs, experiment_id, open_client, tracking_lock
+from tasks.tracking.client import (
+    create_run,
+    existing_runs,
+    experiment_id,
+    open_client,
+    tracking_lock,
+    where_mlflow_is_ready,
+)
 from tasks.tracking.outbox import Entry
 from tasks.tracking.views import add_dated_view, with_links
 
@@ -28,28 +35,38 @@ def deliver_to_mlflow(workspace: WorkspaceFolder) -> Summary:
     if not workspace.database.exists():
         return Summary()  # nothing was stored, so there is no outbox
     try:
-        with tracking_lock(workspace):
-            left = _empty_outbox(workspace)
+        left, fault = _empty_outbox(workspace)
     except Exception as error:
-        return Summary(
-            warnings=[f"MLflow failed ({type(error).__name__}): the next run will log what it missed"]
-        )
+        left, fault = 0, type(error).__name__
+    if fault:
+        return Summary(warnings=[f"MLflow failed ({fault}): the next run will log what it missed"])
     return Summary([f"{left} MLflow runs will be brought up to date by the next run"] if left else [])
 
 
-def _empty_outbox(workspace: WorkspaceFolder) -> int:
-    """Returns the number of runs that are still owed something."""
-    with reading(workspace.database) as database:
-        waiting = outbox.waiting(database)
-    done = 0
-    try:
-        for _ in _deliveries(workspace, [entry for entry, _ in waiting]):
-            done += 1
-    finally:
+def _empty_outbox(workspace: WorkspaceFolder) -> tuple[int, str | None]:
+    """The number of runs that are still owed something, and the kind of fault that stopped it."""
+    where_mlflow_is_ready(workspace, bool)  # getting ready takes the lock too
+    with tracking_lock(workspace):
+        with reading(workspace.database) as database:
+            waiting = outbox.waiting(database)
+        entries = [entry for entry, _ in waiting]
+        done, fault = where_mlflow_is_ready(
+            workspace, _count_deliveries, WorkspaceFolder(workspace.root), entries
+        )
         if done:
             with writing(workspace.database) as database:
                 database.query("outbox_drop", ids=[row for _, rows in waiting[:done] for row in rows])
-    return len(waiting) - done
+    return len(waiting) - done, fault
+
+
+def _count_deliveries(workspace: WorkspaceFolder, entries: list[Entry]) -> tuple[int, str | None]:
+    done = 0
+    try:
+        for _ in _deliveries(workspace, entries):
+            done += 1
+    except Exception as error:
+        return done, type(error).__name__
+    return done, None
 
 
 def _deliveries(workspace: WorkspaceFolder, entries: list[Entry]) -> Iterator[Entry]:
