@@ -1,12 +1,11 @@
 """Ridge regression for each hour, which learns from each day, with exponential forgetting."""
 
 from collections.abc import Sequence
-from itertools import islice, pairwise
+from itertools import islice
 from typing import ClassVar
 
 import numpy as np
 from pydantic import Field, PositiveFloat
-from scipy.linalg import lapack
 
 from models.arrays import quantised
 from models.dayahead.features import features_of
@@ -25,6 +24,7 @@ from models.dayahead.features.weather_inputs import bends
 from models.dayahead.history import History
 from models.dayahead.predictors.base import Predictor, require_days
 from models.dayahead.predictors.solutions import Solvable, solutions
+from models.ridge_regression import SHARING_HOURS, Solution, predict_after, solve
 from models.types import Floats, Ints
 
 # Inputs whose effect changes with the kind of day, and with the season.
@@ -37,11 +37,6 @@ BY_DAY_OFF = (
     Group.SEASON("sin1"),
 )
 BY_SEASON = (Group.TODAY("smooth3"), Group.THEN("smooth3"), Group.TODAY("range"), Group.THEN("range"))
-# How much a new day tells is judged beside so many days before it. A ridge up to so many times as firm
-# stands for the older ones, each of which adds this much to it.
-NEIGHBOURS, FIRMEST, FIRMER_A_DAY = 42, 60.0, 0.5
-# The ridge stays soft on an input that those days said next to nothing about, so that it is learned at once.
-CERTAINTY_POWER = 6
 
 
 class RegressionFit(Solvable):
@@ -80,37 +75,30 @@ class AdaptiveRegression(Predictor[RegressionFit]):
         root = self.forgetting ** ((state["day"] - history.calendar.ordinal[known])[:, None] / 2)
         targets = quantised(features.targets[known]).reshape(len(known), HOURS, -1).transpose(1, 0, 2) * root
         ridge = np.array([*(self.ridge * _penalty(name) for name in names), 1e-6])
+        span = history.slots // HOURS * SHARING_HOURS
         hours = slice(
-            history.wanted.start * HOURS // history.slots, -(-history.wanted.stop * HOURS // history.slots)
+            history.wanted.start // span * SHARING_HOURS, -(-history.wanted.stop // span) * SHARING_HOURS
         )
 
-        def solved(counts: Ints) -> list[Floats]:
+        def solved(counts: Ints) -> list[Solution]:
             days = slice(counts[-1])
             tables = each_hour(_columns(history, known[days], False), names, state["scaler"], counts[-1])
-            each = [
-                _slopes(inputs * root[days], own[days], ridge, counts)
-                for inputs, own in islice(zip(tables, targets, strict=True), hours.start, hours.stop)
-            ]
-            return list(np.stack(each, axis=1))
+            wanted = islice(zip(tables, targets, strict=True), hours.start, hours.stop)
+            return solve(((inputs * root[days], own[days]) for inputs, own in wanted), ridge, counts)
 
         found = list(solutions(history, rows, known, state, solved))
-        first = max(found[0][1] - NEIGHBOURS, 0)
+        first = min(found[0][1], len(known) - 1)
         parts = [_columns(history, known[first:], False), *(_columns(each, rows, True) for each in scenarios)]
-        table = scaled(by_hour(stacked(parts), names, len(known) - first + len(usable)), state["scaler"])[
-            hours
-        ]
+        table = by_hour(stacked(parts), names, len(known) - first + len(usable))
+        table = scaled(table, state["scaler"])[hours]
         table = np.dstack([table, np.ones(table.shape[:2])])
         past, coming = table[:, : -len(usable)] * root[first:], table[:, -len(usable) :]
         result = np.full((HOURS, len(usable), targets.shape[2]), np.nan)
         for sharing, old, solution in found:
-            slopes, certainty = solution[..., :-1], solution[..., -1]
             at = np.tile(sharing, len(scenarios))
-            begin, end = max(old - NEIGHBOURS, 0), usable[at][-1]
-            near, new = past[:, begin - first : old - first], past[:, old - first : end - first]
-            firm = ridge * np.minimum(certainty**CERTAINTY_POWER, min(1 + FIRMER_A_DAY * begin, FIRMEST))
-            misses = targets[hours, old:end] - new @ slopes
-            carried = _carried(near, new, misses, firm, coming[:, at], usable[at] - old)
-            result[hours, at] = coming[:, at] @ slopes + carried
+            end = usable[at][-1]
+            new = past[:, old - first : end - first], targets[hours, old:end]
+            result[hours, at] = predict_after(solution, *new, coming[:, at], usable[at] - old)
         return features.as_load(rows, result.transpose(1, 0, 2).reshape(len(scenarios), len(rows), -1))
 
 
@@ -127,38 +115,6 @@ class ShortMemory(AdaptiveRegression):
 
 def _penalty(name: str) -> float:
     return 0.25 if Input(name).is_flag or name in (Group.LAST("1"), Group.YESTERDAY("1")) else 1.0
-
-
-def _slopes(inputs: Floats, targets: Floats, ridge: Floats, counts: Ints) -> Floats:
-    """[count, input, slot], each from only the first so many rows.
-
-    One more slot holds each slope's precision over that of the ridge alone.
-    """
-    squares, products, slopes = np.diag(ridge), np.zeros((len(ridge), targets.shape[1])), []
-    for begin, end in pairwise([0, *counts]):
-        squares += inputs[begin:end].T @ inputs[begin:end]
-        products += inputs[begin:end].T @ targets[begin:end]
-        factor, solved, _ = lapack.dposv(squares, products)
-        variances = np.square(np.triu(lapack.dtrtri(factor, overwrite_c=True)[0])).sum(axis=1)
-        slopes.append(np.column_stack([solved, 1 / (ridge * variances)]))
-    return np.stack(slopes)
-
-
-def _carried(near: Floats, new: Floats, misses: Floats, ridge: Floats, asked: Floats, usable: Ints) -> Floats:
-    """What the `misses` on the first `usable` new rows add to each asked one. Tables are [hour, row, ...]."""
-    count, size = new.shape[1], near.shape[1] + new.shape[1]
-    # A free constant would cost the sums their precision.
-    rows = np.hstack([near, new, asked]) / np.sqrt(np.maximum(ridge, ridge[:, :-1].min() / 100))[:, None]
-    products, carried = rows[:, :size] @ rows.mT, np.zeros((*asked.shape[:2], misses.shape[2]))
-    products[:, np.arange(size), np.arange(size)] += 1
-    seen = np.arange(count)[:, None] < usable
-    for hour, own in enumerate(products if count else ()):
-        factor = lapack.dpotrf(own[:, :size], lower=True)[0]
-        reach = lapack.dtrtrs(factor, own[:, size:], lower=True)[0][-count:]
-        carried[hour] = (reach * seen).T @ lapack.dtrtrs(factor[-count:, -count:], misses[hour], lower=True)[
-            0
-        ]
-    return carried
 
 
 def _columns(history: History, rows: Ints, as_issued: bool) -> Columns:

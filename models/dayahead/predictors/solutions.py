@@ -18,6 +18,8 @@ SOLVING_DAYS = 28
 SETTLING_DAYS = 7
 # The inputs of a day look back so far.
 LOOKBACK_DAYS = 40
+# Raise it when a predictor changes what it keeps.
+LAYOUT = 2
 
 
 class Kept(TypedDict):
@@ -64,7 +66,9 @@ def digest(data: Any, so_far: int = 0) -> int:
 def _checksum(history: History, rows: Ints) -> Floats:
     days = slice(max(rows[0] - LOOKBACK_DAYS, 0), rows[-1] + 1)
     sums = (2 + np.sin(history.calendar.ordinal[days])) @ history.day_sums[days]
-    return np.append(sums, [history.load.gap, history.weather_gap, history.calendar.ordinal[rows].sum()])
+    return np.append(
+        sums, [LAYOUT, history.load.gap, history.weather_gap, history.calendar.ordinal[rows].sum()]
+    )
 
 
 def _agree(then: Floats, now: Floats) -> bool:

@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 
 from models.dayahead.forecaster import Forecaster
 from models.dayahead.history import SeriesData
-from models.dayahead.predictors.adaptive_regression import _carried, _slopes
 from models.dayahead.screening import suspect
 from tasks.store import plain_data
 from tests.support import DAY, island, issue, readings, series_data, settings
@@ -21,27 +20,6 @@ QUICK = {"predictors": ["gaussian_process", "long_memory"]}
 def mape(issued, frame):
     actual = frame["load"].reindex(issued.forecasts["timestamp"]).to_numpy()
     return 100 * np.abs(issued.forecasts["forecast"] / actual - 1).mean()
-
-
-def test_sequential_ridge_equals_a_refit_for_every_day():
-    random = np.random.default_rng(0)
-    inputs, targets, asked = (
-        random.normal(size=(30, 4)),
-        random.normal(size=(30, 2)),
-        random.normal(size=(3, 4)),
-    )
-    usable = np.array([25, 27, 30])
-    refits = [
-        row @ np.linalg.solve(inputs[:n].T @ inputs[:n] + np.eye(4), inputs[:n].T @ targets[:n])
-        for row, n in zip(asked, usable, strict=True)
-    ]
-    (solution,) = _slopes(inputs, targets, np.ones(4), np.array([24]))
-    slopes, certainty = solution[:, :-1], solution[:, -1]
-    assert_allclose(1 / certainty, np.diag(np.linalg.inv(inputs[:24].T @ inputs[:24] + np.eye(4))))
-    old, new, misses = inputs[None, :24], inputs[None, 24:], (targets - inputs @ slopes)[None, 24:]
-    assert_allclose(
-        asked @ slopes + _carried(old, new, misses, np.ones((1, 4)), asked[None], usable - 24)[0], refits
-    )
 
 
 def test_nights_without_later_data_equal_a_backfill_on_a_history_longer_than_any_window():
