@@ -10,22 +10,25 @@ LOG_KNEE = 0.5
 
 
 def mean_present(values: Floats, axis: int = -1) -> Floats:
-    present = ~np.isnan(values)
-    if values.shape[axis] and present.all():
-        return np.asarray(values.sum(axis=axis) / values.shape[axis])
-    count = present.sum(axis=axis)
-    return np.where(count > 0, np.where(present, values, 0.0).sum(axis=axis) / np.maximum(count, 1), np.nan)
+    with np.errstate(invalid="ignore"):
+        means = np.asarray(values.sum(axis=axis) / values.shape[axis])
+        if (short := np.isnan(means)).any():
+            few = np.moveaxis(values, axis, -1)[short]
+            present = ~np.isnan(few)
+            means[short] = np.where(present, few, 0.0).sum(axis=-1) / present.sum(axis=-1)
+    return means
+
+
+def or_zero(values: Floats) -> Floats:
+    """In place of NaN; several times quicker than nan_to_num."""
+    return np.where(np.isnan(values), 0.0, values)
 
 
 def median_present(values: Floats) -> Floats:
     """The median along the last axis; many times quicker than nanmedian on short windows."""
     if values.shape[-1] <= 7 and values.size > 10_000:
         return _median_of_few(values)
-    ordered = np.sort(values, axis=-1)
-    count = (~np.isnan(values)).sum(axis=-1, keepdims=True)
-    low = np.take_along_axis(ordered, np.maximum(count - 1, 0) // 2, axis=-1)
-    high = np.take_along_axis(ordered, count // 2, axis=-1)
-    return (low[..., 0] + high[..., 0]) / 2
+    return _middle(np.moveaxis(np.sort(values, axis=-1), -1, 0))
 
 
 def _median_of_few(values: Floats) -> Floats:
@@ -35,11 +38,16 @@ def _median_of_few(values: Floats) -> Floats:
         for place, lower in enumerate(ordered):
             ordered[place], table = np.fmin(lower, table), np.maximum(lower, table)  # NaN goes last
         ordered.append(table)
-    median = (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
-    short = np.isnan(ordered[-1])
-    few = np.stack([each[short] for each in ordered])
-    count, each = (~np.isnan(few)).sum(axis=0), np.arange(few.shape[1])
-    median[short] = (few[np.maximum(count - 1, 0) // 2, each] + few[count // 2, each]) / 2
+    return _middle(ordered)
+
+
+def _middle(ordered: list[Floats] | Floats) -> Floats:
+    """Of tables in rising order, with NaN last."""
+    median = np.asarray((ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2)
+    if (short := np.isnan(ordered[-1])).any():
+        few = np.stack([each[short] for each in ordered]) if isinstance(ordered, list) else ordered[:, short]
+        count, each = (~np.isnan(few)).sum(axis=0), np.arange(few.shape[1])
+        median[short] = (few[np.maximum(count - 1, 0) // 2, each] + few[count // 2, each]) / 2
     return median
 
 
@@ -51,9 +59,8 @@ def previous_rows(values: Floats, count: int) -> Floats:
 
 def previous_sums(values: np.ndarray, count: int) -> Floats:
     """For each row, the sum of what is present in the `count` rows before it."""
-    running = np.cumsum(
-        np.concatenate([np.zeros((count + 1, *values.shape[1:])), np.nan_to_num(values[:-1])]), axis=0
-    )
+    running = np.zeros((count + len(values), *values.shape[1:]))
+    np.cumsum(or_zero(values[:-1]), axis=0, out=running[count + 1 :])
     return running[count:] - running[:-count]
 
 

@@ -78,7 +78,9 @@ class Kernel:
         return np.column_stack([points, np.einsum("ij,ij->i", points, points), np.ones_like(points[:, 0])])
 
     def matern(self, left: Floats, right: Floats) -> tuple[Floats, Floats]:
-        distance = np.column_stack([-2 * left[:, :-2], left[:, -1], left[:, -2]]) @ right.T
+        return self._of_squares(np.column_stack([-2 * left[:, :-2], left[:, -1], left[:, -2]]) @ right.T)
+
+    def _of_squares(self, distance: Floats) -> tuple[Floats, Floats]:
         np.sqrt(np.maximum(distance, 0, out=distance), out=distance)
         decay = np.exp(float(np.log(self.signal)) - distance)
         distance += 1
@@ -91,23 +93,29 @@ class Kernel:
         drift = np.outer(self.drift * s, 1 / t)
         return np.minimum(drift, np.outer(self.drift / s, t), out=drift)
 
-    def between(self, left: Days, right: Days, placed: Floats | None = None) -> Floats:
-        """`placed` are the `right` days, if they have been."""
-        total = self.matern(self.placed(left), self.placed(right) if placed is None else placed)[0]
+    def between(self, left: Days, right: Days, lengths: Floats | None = None) -> Floats:
+        """`lengths` are those of the `right` days, which may be many, and are read once more only."""
+        both = np.vstack([left.inputs * (-2 * self.curved), left.inputs * self.linear]) @ right.inputs.T
+        squares, total = np.vsplit(both, 2)
+        squares += self._lengths(left)[:, None]
+        squares += self._lengths(right) if lengths is None else lengths
+        total += self._of_squares(squares)[0]
         total += self._drift(left.number, right.number)
-        total += (left.inputs * self.linear) @ right.inputs.T
         return total
+
+    def _lengths(self, days: Days) -> Floats:
+        return np.square(days.inputs) @ self.curved
 
     def noise_of(self, days: Days) -> Floats:
         return SMALLEST_NOISE + np.exp(days.traits @ self.noise)
 
     def factor(self, days: Days, weights: Floats | float = 1.0) -> Floats:
         """The lower Cholesky factor. Strips of the lower triangle stay in the cache and halve the work."""
-        size, placed = len(days.number), self.placed(days)
+        size, lengths = len(days.number), self._lengths(days)
         upper = np.zeros((size, size))
         for begin in range(0, size, 128):
             strip, rest = slice(begin, begin + 128), slice(begin, None)
-            upper[strip, rest] = self.between(days.take(strip), days.take(rest), placed[rest])
+            upper[strip, rest] = self.between(days.take(strip), days.take(rest), lengths[rest])
         upper[np.diag_indices(size)] += self.noise_of(days) / weights
         return cholesky(upper.T, lower=True, overwrite_a=True, check_finite=False)
 

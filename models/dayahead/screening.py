@@ -54,7 +54,9 @@ def _stuck(load: Floats) -> Flags:
     # Repeats are ordinary for a solar park's nights, a plant's weekends and a coarse meter.
     unusual = mean_present(previous_rows(repeats.mean(axis=1), 56)) < 0.1
     length = STUCK_HOURS * load.shape[1] // 24
-    run_starts = sliding_window_view(repeats, length, axis=1).all(axis=2)
+    run_starts = np.logical_and.reduce([repeats[:, n : n + 1 - length or None] for n in range(length)])
+    if not run_starts.any():
+        return np.zeros(load.shape, dtype=bool)
     padded = np.pad(run_starts, ((0, 0), (length - 1, length - 1)))
     return sliding_window_view(padded, length, axis=1).any(axis=2) & unusual[:, None]
 

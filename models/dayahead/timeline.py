@@ -78,5 +78,7 @@ class Timeline:
         if len(first) < 32:
             places = first[:, None] + np.arange(count)
             return np.where(places >= 0, cells[np.maximum(places, 0)], np.nan)
-        cells = np.append(np.full(max(-begin, 0), np.nan), cells)
-        return sliding_window_view(cells, count)[first - min(begin, 0)]
+        runs = sliding_window_view(np.append(np.full(max(-begin, 0), np.nan), cells), count)
+        first = first - min(begin, 0)
+        daily = first[-1] < len(runs) and (np.diff(first) == self.slots).all()
+        return runs[first[0] : first[-1] + 1 : self.slots] if daily else runs[first]

@@ -84,7 +84,7 @@ def fit_hourly_scaler(columns: Columns, names: list[str]) -> Scaler:
 
 def scaled(table: Floats, scaler: Scaler) -> Floats:
     standard = table - scaler["centre"]
-    standard /= scaler["spread"]
+    standard *= 1 / scaler["spread"]
     np.copyto(standard, 0.0, where=np.isnan(standard))
     return quantised(np.clip(standard, -CLIP, CLIP, out=standard), out=standard)
 

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import ClassVar, Literal, NotRequired, TypedDict
 
 import numpy as np
@@ -170,11 +171,14 @@ def _over_block(columns: Columns, hours: slice) -> Columns:
         within = values[:, hours]
         summary[name] = within @ np.full(within.shape[1], 1 / within.shape[1])
         if name in MAIN_INPUTS:
-            moves = np.diff(within, axis=1).T
-            summary |= {
-                Input.of(f"{Input(name).group}_moves", name).part(i): move for i, move in enumerate(moves)
-            }
+            moves = np.diff(within.T.copy(), axis=0)
+            summary.update(zip(_names_of_moves(name, len(moves)), moves, strict=True))
     return summary
+
+
+@cache
+def _names_of_moves(name: str, count: int) -> list[Input]:
+    return [Input.of(f"{Input(name).group}_moves", name).part(index) for index in range(count)]
 
 
 def _days(history: History, rows: Ints, columns: Columns, block: Scaling) -> Days:

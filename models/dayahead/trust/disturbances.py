@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import median_present, previous_rows, previous_sums
+from models.arrays import median_present, or_zero, previous_rows, previous_sums
 from models.calendar import Calendar
 from models.dayahead.trust.level import Shift
 from models.types import Floats
@@ -72,14 +72,13 @@ def disturbances(
 class _Search:
     def __init__(self, load: Floats, surprise: Floats, allowance: Floats, gap: int) -> None:
         self.slots, self.gap = surprise.shape[1], gap
-        self.hour, self.drift = self.slots // 24, np.cumsum(np.nan_to_num(surprise))
+        self.hour, self.drift = self.slots // 24, np.cumsum(or_zero(surprise))
         # A cut that begins within a slot is spread over two.
         self.spans = (self.hour, 2 * self.hour)
         jumps = [np.abs(self.drift - np.append(np.zeros(n), self.drift[:-n])) for n in self.spans]
         allowance = allowance.repeat(self.hour)
         self.excess = np.nan_to_num([jump / (allowance * _limits(jump, surprise)) for jump in jumps])
-        usual = median_present(previous_rows(load, 14))
-        self.depressed = ((usual > 0) & (load < MOST * usual)).reshape(-1)
+        self.load, self.fortnight = load, previous_rows(load, 14)
         self.found: list[Disturbance] = []
         self.shifts: list[Shift] = []
         self.seen = np.isfinite(surprise).reshape(-1)
@@ -107,8 +106,13 @@ class _Search:
     def _is_ordinary(self, cell: int, span: int, size: float) -> bool:
         # A ramp that only came late, as dusk does when the clocks change, gives back what it took.
         late = self._moved(cell, span + 2 * self.hour) / size < MOST
-        restored = size > 0 and bool(self.depressed[cell - span])  # as after a storm
+        restored = size > 0 and self._is_depressed(cell - span)  # as after a storm
         return late or restored or self._moved(cell - self.slots, span) / size > MOST
+
+    def _is_depressed(self, cell: int) -> bool:
+        place = divmod(cell, self.slots)
+        usual = median_present(self.fortnight[place])
+        return bool(usual > 0 and self.load[place] < MOST * usual)
 
     def _undoes(self, cell: int, size: float) -> bool:
         last = self.shifts[-1] if self.shifts else Shift(0, 1.0, 0)

@@ -6,7 +6,7 @@ profile and slopes come from earlier days alone. Tables are [day, slot].
 
 import numpy as np
 
-from models.arrays import mean_present, median_present, previous_rows, previous_sums, soft_log
+from models.arrays import mean_present, median_present, or_zero, previous_rows, previous_sums, soft_log
 from models.calendar import Calendar
 from models.types import Floats, Ints
 
@@ -27,21 +27,20 @@ def surprises(load: Floats, calendar: Calendar, temperature: Floats | None, othe
         felt = [np.maximum(HEATING_BELOW - temperature, 0), np.maximum(temperature - COOLING_ABOVE, 0)]
         drivers += [*felt, *(_before(each, load.shape[1] // 24) for each in felt)]
     moves = [each - _before(each) for each in drivers]
-    inputs = np.nan_to_num(
-        np.dstack([like, weekly - like, *(move - previous_sums(move, 7) / 7 for move in moves)])
-    )
+    inputs = [like, weekly - like, *(move - previous_sums(move, 7) / 7 for move in moves)]
     left = steps - like
     # Disturbed days must not bend the slopes.
     limit = median_present(previous_rows(np.fmax.reduce(np.abs(left), axis=1), 28))[:, None]
     target = np.clip(left, -limit, limit)
-    table = np.dstack([inputs, np.nan_to_num(target)]) * np.isfinite(target)[:, :, None]
-    sums = previous_sums(table.mT @ table, FITTED_DAYS)
+    table = np.stack([or_zero(each) for each in (*inputs, target)], axis=1)  # [day, input, slot]
+    sums = previous_sums(table * np.isfinite(target)[:, None] @ table.mT, FITTED_DAYS)
     squares = sums[:, :-1, :-1]
     ridge = RIDGE_DAYS / FITTED_DAYS * np.einsum("dii->di", squares) + 1e-3
-    slopes = np.linalg.solve(squares + ridge[:, :, None] * np.eye(inputs.shape[2]), sums[:, :-1, -1:])
-    surprise = left - (inputs @ slopes)[:, :, 0]
+    slopes = np.linalg.solve(squares + ridge[:, :, None] * np.eye(len(inputs)), sums[:, :-1, -1:]).mT
+    of_weather = (slopes[:, :, 2:] @ table[:, 2:-1])[:, 0]
+    surprise = left - (slopes[:, :, :2] @ table[:, :2])[:, 0] - of_weather
     # A sharp change of weather has an effect that is itself uncertain.
-    doubt = np.abs(inputs[:, :, 2:] @ slopes[:, 2:])[:, :, 0]
+    doubt = np.abs(of_weather)
     return surprise - np.clip(surprise, -doubt, doubt)
 
 
