@@ -1,5 +1,6 @@
 """The one step that nightly runs, backfills and benchmarks all advance by."""
 
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 
 import numpy as np
@@ -28,6 +29,7 @@ from models.types import Floats, Ints, State
 STATE_VERSION = 2
 FEWEST_DAYS = 7
 # Matrices here are small: threads cost more than they save, and would make sums depend on the machine.
+# So the threads that the libraries were allowed take a predictor each instead.
 _THREADS = ThreadpoolController()
 
 
@@ -78,7 +80,7 @@ class Forecaster:
         since: date | None = None,
         solutions: State | None = None,
     ) -> None:
-        self._lane, self._limits = lane, (settings.minimum, settings.maximum)
+        self._lane, self._limits, self._roster = lane, (settings.minimum, settings.maximum), settings.roster
         self._history = history = build_history(settings, lane, data, since or first, last)
         self._row = history.grid.row(first) + lane.ahead
         self._layout = [STATE_VERSION, history.slots, history.wanted.start, history.wanted.stop]
@@ -171,11 +173,11 @@ class Forecaster:
         naive = last_week(Timeline(history.load.values * history.factors, history.load.gap), rows)
         naive = naive[:, wanted].clip(low, high)
         predictions = {name: Predictions.none(len(rows), history) for name in self._members}
-        days = []
+        days, threads = [], min((each["num_threads"] for each in _THREADS.info()), default=1)
         with _THREADS.limit(limits=1):
             for term in self._rota.terms(rows):
                 places = np.searchsorted(rows, term)
-                self._predict(predictions, rows, basis, places)
+                self._predict(predictions, rows, basis, places, threads)
                 for place in places:
                     own = [each.at(place, wanted) for each in predictions.values()]
                     values = np.column_stack([each.values for each in own]).clip(low[place], high[place])
@@ -190,7 +192,9 @@ class Forecaster:
             each.values = each.values.clip(low, high)
         return predictions, naive, days
 
-    def _predict(self, predictions: dict[str, Predictions], rows: Ints, basis: Ints, places: Ints) -> None:
+    def _predict(
+        self, predictions: dict[str, Predictions], rows: Ints, basis: Ints, places: Ints, threads: int
+    ) -> None:
         """Fill in one term's places: by those on duty, and by the others where none of them could."""
 
         def run(name: str, at: Ints) -> None:
@@ -201,8 +205,13 @@ class Forecaster:
                 predictions[name].put(at, member.run(rows[at]))
 
         on_duty = self._rota.on_duty(rows[places])
+        side_by_side = threads > 1 and len(places) > 1
+        together = [name for name in on_duty if side_by_side and self._roster[name].is_thread_safe]
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(run, together, [places[on_duty[name]] for name in together]))
         for name, flags in on_duty.items():
-            run(name, places[flags])
+            if name not in together:
+                run(name, places[flags])
         first_slot = self._history.wanted.start
         unserved = np.isnan([each.values[places, first_slot] for each in predictions.values()]).all(axis=0)
         for name, flags in on_duty.items():

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Mapping
 from copy import copy
 from enum import IntEnum
 from functools import cached_property
+from threading import RLock
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,6 +25,8 @@ DAILY_SECONDS = 23 * 3600
 MOST_DERIVED = 16
 
 T = TypeVar("T")
+# Predictors in several threads share what is kept of the weather.
+_KEEPING = RLock()
 
 
 class Basis(IntEnum):
@@ -108,16 +111,17 @@ class Variable:
 
     def estimate(self, rows: Ints) -> Estimate:
         first = int(rows.min())
-        if not self._estimates or first < min(self._estimates):
-            every = np.arange(self._grid.days)
-            forecast = np.full((len(every), WINDOW_DAYS, self._grid.slots), np.nan)
-            for back, values in self.vendor.checked.items() if self.vendor else ():
-                if back < WINDOW_DAYS:
-                    forecast[:, -1 - back] = values
-            known = self.past, Timeline(self.observed, self.past.gap), self._misses
-            self._estimates.clear()  # in place, as the shifted copies share it
-            self._estimates[first] = estimate(forecast, self._persistence(every), *known, first)
-        return self._estimates[min(self._estimates)].take(rows)
+        with _KEEPING:
+            if not self._estimates or first < min(self._estimates):
+                every = np.arange(self._grid.days)
+                forecast = np.full((len(every), WINDOW_DAYS, self._grid.slots), np.nan)
+                for back, values in self.vendor.checked.items() if self.vendor else ():
+                    if back < WINDOW_DAYS:
+                        forecast[:, -1 - back] = values
+                known = self.past, Timeline(self.observed, self.past.gap), self._misses
+                self._estimates.clear()  # in place, as the shifted copies share it
+                self._estimates[first] = estimate(forecast, self._persistence(every), *known, first)
+            return self._estimates[min(self._estimates)].take(rows)
 
     @cached_property
     def offered(self) -> Flags:
@@ -179,11 +183,12 @@ class Weather:
 
     def derived(self, key: Hashable, work_out: Callable[[], T]) -> T:
         """Keeps what follows from this weather alone, for the other predictors and series that share it."""
-        if key not in self._derived:
-            if len(self._derived) >= MOST_DERIVED:
-                del self._derived[next(iter(self._derived))]
-            self._derived[key] = work_out()
-        return self._derived[key]
+        with _KEEPING:
+            if key not in self._derived:
+                if len(self._derived) >= MOST_DERIVED:
+                    del self._derived[next(iter(self._derived))]
+                self._derived[key] = work_out()
+            return self._derived[key]
 
     @cached_property
     def blind(self) -> "Weather":

@@ -50,6 +50,7 @@ class AdaptiveRegression(Predictor[RegressionFit]):
 
     looks_at_coming_weather: ClassVar[bool] = True
     suits_any_delay: ClassVar[bool] = True
+    is_thread_safe: ClassVar[bool] = True
     refit_days: int = Field(56, ge=1, le=91)
     training_days: int = Field(1400, ge=28, le=1400)
     forgetting: float = Field(0.999, ge=0.9, le=1)

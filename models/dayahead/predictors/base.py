@@ -33,6 +33,8 @@ class Predictor(Settings, Generic[Fitted]):
     suits_any_delay: ClassVar[bool] = False
     # Whether it is good with a week of history. The others then wait until there are three.
     serves_young_series: ClassVar[bool] = False
+    # Whether it may run beside others in a thread, which shortens a backfill.
+    is_thread_safe: ClassVar[bool] = False
     # Raise this when stored state changes meaning: older state is then fitted afresh.
     state_version: ClassVar[int] = 1
 

@@ -60,6 +60,7 @@ class Process(Predictor[ProcessFit]):
 
     looks_at_coming_weather: ClassVar[bool] = True
     suits_any_delay: ClassVar[bool] = True
+    is_thread_safe: ClassVar[bool] = True
     refit_days: int = Field(182, ge=1, le=364)
     training_days: int = Field(1100, ge=28, le=1130)
     evidence_days: int = Field(500, ge=28)

@@ -23,13 +23,14 @@ LAYOUT = 2
 
 
 class Kept(TypedDict):
+    gap: int
     checksum: Floats
     solution: Any
 
 
 class Solvable(TypedDict):
     since: int  # the first training day, as an ordinal
-    kept: NotRequired[Kept]
+    kept: NotRequired[list[Kept]]
 
 
 def solutions(
@@ -41,18 +42,19 @@ def solutions(
     """
     solved_at = rows - (history.calendar.ordinal[rows] + history.turn) % SOLVING_DAYS
     covered = np.searchsorted(known, solved_at - history.load.lag - SETTLING_DAYS, side="right").clip(1)
-    counts, kept = np.unique(covered), state.get("kept")
-    checksum = _checksum(history, known[: counts[-1]])
-    if len(counts) == 1 and kept and _agree(kept["checksum"], checksum):
-        found = [kept["solution"]]
-    else:
+    counts, kept = np.unique(covered), state.get("kept", [])
+    checksum, gap = _checksum(history, known[: counts[-1]]), history.load.gap
+    found = [each["solution"] for each in kept if each["gap"] == gap and _agree(each["checksum"], checksum)]
+    if len(counts) > 1 or not found:
         found = solve(counts)
-        state["kept"] = Kept(checksum=checksum, solution=found[-1])
+        # The night after a late meter's should find the usual solution still there.
+        usual = [each for each in kept[:1] if each["gap"] < gap]
+        state["kept"] = [*usual, Kept(gap=gap, checksum=checksum, solution=found[-1])]
     for count, solution in zip(counts.tolist(), found, strict=True):
         yield covered == count, count, solution
 
 
-def digest(data: Any, so_far: int = 0) -> int:
+def digest(data: Any, so_far: int = LAYOUT) -> int:
     """Of plain data, and the same once that has been stored."""
     if isinstance(data, np.ndarray):
         return crc32(data.tobytes(), so_far)
@@ -66,9 +68,7 @@ def digest(data: Any, so_far: int = 0) -> int:
 def _checksum(history: History, rows: Ints) -> Floats:
     days = slice(max(rows[0] - LOOKBACK_DAYS, 0), rows[-1] + 1)
     sums = (2 + np.sin(history.calendar.ordinal[days])) @ history.day_sums[days]
-    return np.append(
-        sums, [LAYOUT, history.load.gap, history.weather_gap, history.calendar.ordinal[rows].sum()]
-    )
+    return np.append(sums, [history.weather_gap, history.calendar.ordinal[rows].sum()])
 
 
 def _agree(then: Floats, now: Floats) -> bool:

@@ -2,15 +2,18 @@
 
 from collections import Counter
 from datetime import date
+from threading import current_thread, main_thread
 
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_limits
 
 from models.dayahead.forecaster import Forecaster, build_history
 from models.dayahead.predictors import solutions
+from models.dayahead.predictors.adaptive_regression import AdaptiveRegression
 from tasks.store import plain_data
-from tests.support import DAY, island, series_data, settings
+from tests.support import DAY, island, readings, series_data, settings
 
 FRAME = island(date(2020, 1, 1), 1205)
 FIRST = date(2023, 4, 1)
@@ -60,6 +63,41 @@ def test_one_corrected_reading_reaches_the_forecast_as_if_nothing_were_kept(colu
     after, _, new = night(corrected, FIRST + DAY, state, kept)
     assert bool(new) == solves and (after["value"] - before["value"]).abs().max() > 1e-4
     pd.testing.assert_frame_equal(after, night(corrected, FIRST + DAY, state)[0], rtol=1e-9)
+
+
+def test_a_late_meter_costs_one_solution_and_leaves_the_usual_one():
+    def late(day):
+        return FRAME.assign(load=FRAME["load"][: f"{day - DAY} 18:00"])
+
+    _, state, kept = night(FRAME, FIRST)
+    solved = []
+    for day, is_late in zip((FIRST + n * DAY for n in (1, 2, 3)), (True, True, False), strict=True):
+        frame = late(day) if is_late else FRAME
+        afresh = night(frame, day, state)[0]
+        predictions, state, new = night(frame, day, state, kept)
+        pd.testing.assert_frame_equal(predictions, afresh, rtol=1e-9)
+        kept |= new
+        solved.append(bool(new))
+    assert solved == [True, False, False]
+
+
+def test_predictors_in_threads_give_the_same_forecasts(monkeypatch):
+    fit, used = AdaptiveRegression.fit, set()
+    monkeypatch.setattr(AdaptiveRegression, "fit", lambda *given: used.add(current_thread()) or fit(*given))
+    # With forecasts of the weather and a hole, they share the most.
+    frame = FRAME.assign(load=FRAME["load"].drop(FRAME["2023-04-05 15:00":"2023-04-05 23:00"].index))
+    coming = frame["temperature"]
+    forecasts = {("temperature", ""): readings(coming + 1, issued_at=coming.index.normalize() - 2 * DAY)}
+
+    def backfill(threads):
+        with threadpool_limits(threads):
+            data = series_data(frame, weather_forecasts=forecasts)
+            return Forecaster(CHOSEN, CHOSEN.lanes[0], data, FIRST, FIRST + 9 * DAY).advance(FIRST + 9 * DAY)
+
+    together = backfill(2)
+    assert used and main_thread() not in used
+    pd.testing.assert_frame_equal(together.predictions, backfill(1).predictions, check_exact=True)
+    assert main_thread() in used
 
 
 def test_a_solution_of_another_fit_is_not_used():

@@ -15,6 +15,15 @@ from tests.support import premonn, write_workspace
 
 OLDER_PYTHON = Path(sys.prefix) / "older-prefect" / "bin" / "python"
 A_RUN = "import prefect; prefect.flow(lambda: None, name='earlier')()"
+AN_AUTOMATION = """
+import httpx, os
+from tasks.runtime.embedded import start_server
+from tasks.settings.workspace import WorkspaceFolder
+start_server(WorkspaceFolder("."))
+trigger = {"expect": ["prefect.flow-run.Running"], "posture": "Reactive", "threshold": 1}
+rule = {"name": "mine", "trigger": trigger, "actions": [{"type": "do-nothing"}]}
+httpx.post(os.environ["PREFECT_API_URL"] + "/automations/", json=rule, timeout=300).raise_for_status()
+"""
 
 
 def column(database, query):
@@ -46,6 +55,12 @@ def test_a_store_that_an_older_prefect_made_is_upgraded_with_its_runs(home):
     assert column(database, revision) != older
     runs = "SELECT flow.name FROM flow_run JOIN flow ON flow.id = flow_id ORDER BY flow_run.created"
     assert column(database, runs) == ["earlier", "premonn-forecast"]
+
+
+def test_a_night_from_the_command_line_sets_off_the_workspaces_automations(home):
+    subprocess.run([sys.executable, "-c", AN_AUTOMATION], check=True, cwd=home.parent)
+    night(home)
+    assert "prefect.automation.triggered" in column(home / "prefect.db", "SELECT event FROM events")
 
 
 def test_a_store_that_cannot_be_upgraded_is_set_aside_with_a_warning(home):

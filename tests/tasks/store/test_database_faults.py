@@ -43,6 +43,23 @@ def test_a_viewer_is_named(path, monkeypatch):
             rows(path)
 
 
+def test_between_visits_the_file_is_free_and_nothing_of_it_is_remembered(path):
+    with pytest.raises(ZeroDivisionError), writing(path) as database:
+        database.connection.execute(ADD.format(5))
+        raise ZeroDivisionError
+    assert rows(path) == 1
+    assert not process(f'duckdb.connect(p).execute("{ADD.format(2)}")', path).communicate()[1]
+    assert rows(path) == 3
+
+
+def test_a_folders_name_is_only_text(tmp_path):
+    path = tmp_path / "Ann's [1] md:?*" / "premonn.duckdb"
+    path.parent.mkdir()
+    with writing(path) as database:
+        database.connection.execute(ADD.format(2))
+    assert rows(path) == 2 and list(tmp_path.iterdir()) == [path.parent] and path.exists()
+
+
 def test_a_snapshot_held_open_blocks_nothing(path):
     workspace = Workspace(path.parent)
     with process(
