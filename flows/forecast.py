@@ -57,9 +57,9 @@ def forecast(
         summary += outcome.summary + write_dispatch_files(home, outcome)
         alerts, warnings = watch_forecasts(home, chosen, outcome, day, scheduled)
         # Log.
-        post_load_curves(home, outcome)
+        reviews = post_load_curves(home, outcome)
         summary += warnings + deliver_to_mlflow(home)
         prune_history(home, outcome)
-        summary += refresh_report(home, load_only=True)
+        summary += refresh_report(home, load_only=True, reviews=reviews)
         summary += call_heartbeat(home, summary, alerts)
     return finish_run(home, summary, alerts)

@@ -1,5 +1,6 @@
 """Options and behaviour that commands share."""
 
+import gc
 from collections.abc import Callable
 from datetime import date
 from typing import TYPE_CHECKING, Annotated, Any
@@ -76,6 +77,7 @@ def run_flow(flow: Callable[..., Summary], workspace: "Workspace", **parameters:
 
     prepare_mlflow(workspace)
     await_prefect()
+    gc.freeze()  # what was imported stays
     try:
         summary = flow(workspace=str(workspace.root), **parameters)
     except RunFailed as failed:

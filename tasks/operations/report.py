@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tasks.dayahead.review.section import load_section
+from tasks.dayahead.review.series_review import Reviews
 from tasks.ingest.workspace import Workspace
 from tasks.reports.tables import write_whole
 from tasks.reports.templates import render
@@ -25,12 +26,14 @@ def write_report(
     label: str = PRODUCTION,
     path: Path | None = None,
     load_only: bool = False,
+    reviews: Reviews | None = None,
 ) -> tuple[Path, list[str]]:
     """Where the page is, and the parts that could not be drawn. Named series are all shown in detail.
 
     With `load_only`, the outlooks and the harvest plan stay as last drawn, which saves a night seconds.
+    `reviews` are any that were just read.
     """
-    load = load_section(workspace, names, label)
+    load = load_section(workspace, names, label, reviews or {})
     sections, problems = _drawn_sections(workspace, load_only)
     page = render(
         "report.html",
@@ -48,10 +51,10 @@ def write_report(
 
 
 @step
-def refresh_report(workspace: Workspace, load_only: bool = False) -> Summary:
+def refresh_report(workspace: Workspace, load_only: bool = False, reviews: Reviews | None = None) -> Summary:
     """A report that cannot be written is only a warning."""
     try:
-        return Summary(warnings=write_report(workspace, load_only=load_only)[1])
+        return Summary(warnings=write_report(workspace, load_only=load_only, reviews=reviews)[1])
     except Exception as error:
         return Summary(warnings=[f"the report was not refreshed ({type(error).__name__}: {error})"])
 

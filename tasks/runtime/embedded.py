@@ -1,6 +1,7 @@
 """Points Prefect and MLflow at the workspace unless servers are configured. Call before importing either."""
 
 import atexit
+import gc
 import os
 import socket
 import sys
@@ -35,6 +36,7 @@ SERVER_SETTINGS = {
     "PREFECT_SERVER_UI_ENABLED": "false",
     "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
     "PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED": "false",  # both are one installation
+    "PY_KEY_VALUE_DISABLE_BEARTYPE": "true",  # a library of the server's, which would recompile itself
 }
 WITH_SCHEDULER = {
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "true",
@@ -92,6 +94,7 @@ def start_server(workspace: WorkspaceFolder, port: int = 0, with_scheduler: bool
         import_module(module)
     (watched, alive), (warning, said) = os.pipe(), os.pipe()
     sys.stdout.flush()
+    gc.freeze()  # a collection would touch, and so copy, the memory that the two share
     with listener, log.open("w") as errors:
         if not (server := os.fork()):
             os.close(alive)
@@ -148,6 +151,8 @@ def await_prefect() -> None:
     address = os.environ.get("PREFECT_API_URL")
     if not address:
         return
+    for module in ("prefect.flow_engine", "prefect.task_engine"):  # now, since these moments would be idle
+        import_module(module)
     if address in _own_servers and (warning := _own_servers[address].warning.read()):
         print(f"Warning: {warning.decode()}", file=sys.stderr)
     try:

@@ -19,7 +19,7 @@ from tasks.runtime.own_origin import only_from
 from tasks.runtime.run_history import has_automations, prepare_database
 
 GRACE_SECONDS = 2
-ASKED_BY_A_RUN = ("/csrf-token", "/flows", "/flow_runs", "/events", "/logs", "/artifacts")
+ASKED_BY_A_RUN = ("/csrf-token", "/flows", "/flow_runs", "/admin", "/events", "/logs", "/artifacts")
 
 
 def main(descriptor: int, with_scheduler: bool) -> None:
@@ -40,8 +40,8 @@ def main(descriptor: int, with_scheduler: bool) -> None:
         os.dup2(2, 1)
         parent.write(prepare_database(home) or "")
     import uvicorn
+    from prefect import settings
     from prefect.server.api import server as api
-    from prefect.settings import PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED, temporary_settings
 
     # A router is built when a request is first tried on it.
     with suppress(AttributeError):
@@ -58,9 +58,12 @@ def main(descriptor: int, with_scheduler: bool) -> None:
         server.should_exit = True
 
     threading.Thread(target=stop, daemon=True).start()
-    # The services for automations make a second app, which one run should not wait for in vain.
-    needless = not with_scheduler and not has_automations(home)
-    with temporary_settings({PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED: False} if needless else {}):
+    needless: dict[Any, object] = {}
+    if not with_scheduler:
+        needless[settings.PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED] = set()  # the database was just pruned
+        if not has_automations(home):  # their services would make a second app
+            needless[settings.PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED] = False
+    with settings.temporary_settings(needless):
         asyncio.run(server.serve([listener]))
     os._exit(0)
 

@@ -9,7 +9,7 @@ from tasks.dayahead.explain.stored import read_issue
 from tasks.dayahead.review.causes import Causes
 from tasks.dayahead.review.morning import Morning
 from tasks.dayahead.review.overview import Standing, ranked
-from tasks.dayahead.review.series_review import SeriesReview
+from tasks.dayahead.review.series_review import Reviews, SeriesReview
 from tasks.dayahead.store import Selection
 from tasks.ingest.workspace import Workspace
 from tasks.reports.tables import amount
@@ -27,13 +27,13 @@ class LoadSection(NamedTuple):
     links: dict[str, str]  # titles by anchor
 
 
-def load_section(workspace: Workspace, names: list[str] | None, label: str) -> LoadSection:
+def load_section(workspace: Workspace, names: list[str] | None, label: str, at_hand: Reviews) -> LoadSection:
     """Named series are all shown in detail."""
     chosen = workspace.series(names) if names or workspace.settings.series else []
     with reading(workspace.database) as database:
         standings = ranked(database, chosen, label) if chosen else []
         detailed = [each for each in standings if each.day][: None if names else DETAILED_SERIES]
-        waiting = [_read(workspace, database, each, label) for each in detailed]
+        waiting = [_read(workspace, database, each, label, at_hand) for each in detailed]
         findings = database.query("review_findings", series=[each.series.name for each in detailed])
     html = render(
         "load.html",
@@ -46,10 +46,12 @@ def load_section(workspace: Workspace, names: list[str] | None, label: str) -> L
     return LoadSection(html, links | {f"series-{n}": each.series.name for n, each in enumerate(detailed)})
 
 
-def _read(workspace: Workspace, database: Database, standing: Standing, label: str) -> Callable[[], Details]:
+def _read(
+    workspace: Workspace, database: Database, standing: Standing, label: str, at_hand: Reviews
+) -> Callable[[], Details]:
     """What is returned does the computing, once the database has been let go."""
     series = standing.series
-    review = SeriesReview(database, series, label)
+    review = at_hand.get(series.name) or SeriesReview(database, series, label)
     # Of several issues a day the newest counts, and of several lead days the first.
     issue = read_issue(
         workspace, database, series, label, lane=None if series.horizon_hours else review.track.lane

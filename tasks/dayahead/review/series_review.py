@@ -176,3 +176,7 @@ class SeriesReview:
             for low in (8, 6, 4, 2, 0)
         }
         return charts.bars(pd.Series(held), ("Share that the band should hold", "Actuals inside (%)"))
+
+
+# By series, all of one label.
+Reviews = dict[str, SeriesReview]

@@ -14,7 +14,7 @@ from prefect.logging import get_logger
 from tasks.dayahead import store
 from tasks.dayahead.issue import Outcome
 from tasks.dayahead.review.overview import Standing, ranked, recent_days, tracks
-from tasks.dayahead.review.series_review import SeriesReview
+from tasks.dayahead.review.series_review import Reviews, SeriesReview
 from tasks.dayahead.tracking.fleet import fleet_entry
 from tasks.dayahead.tracking.run_page import TABLE_DAYS, description, figures
 from tasks.ingest.workspace import Workspace
@@ -42,16 +42,20 @@ def run_name(series: str, label: str) -> str:
 
 
 @step
-def post_load_curves(workspace: Workspace, outcome: Outcome) -> None:
-    """A failure here stops no forecast: the transaction is undone, and the next run posts these days too."""
+def post_load_curves(workspace: Workspace, outcome: Outcome) -> Reviews:
+    """Returns what it read for the figures, which the report needs too.
+
+    A failure here stops no forecast: the transaction is undone, and the next run posts these days too.
+    """
     try:
         if outcome.days:
-            _post(workspace, outcome)
+            return _post(workspace, outcome)
     except Exception as error:
         get_logger("premonn").warning("Nothing was prepared for MLflow (%s: %s)", type(error).__name__, error)
+    return {}
 
 
-def _post(workspace: Workspace, outcome: Outcome) -> None:
+def _post(workspace: Workspace, outcome: Outcome) -> Reviews:
     label, chosen, known = outcome.label, workspace.series(list(outcome.days)), workspace.settings.series
     with writing(workspace.database) as database:
         standings = ranked(database, chosen, label)
@@ -66,7 +70,7 @@ def _post(workspace: Workspace, outcome: Outcome) -> None:
             # A run for a few series says nothing about the whole.
             if 2 * len(chosen) > len(known):
                 outbox.post(database, [fleet_entry(database, EXPERIMENT, standings, outcome.days, label)])
-        _post_runs(database, standings, since, label)
+        return _post_runs(database, standings, since, label)
 
 
 def post_whole_curves(workspace: Workspace, chosen: list[SeriesSettings], label: str) -> list[str]:
@@ -77,16 +81,16 @@ def post_whole_curves(workspace: Workspace, chosen: list[SeriesSettings], label:
     return [run_name(each.series.name, label) for each in standings]
 
 
-def _post_runs(database: Database, standings: list[Standing], since: dict[str, date], label: str) -> None:
+def _post_runs(database: Database, standings: list[Standing], since: dict[str, date], label: str) -> Reviews:
     """For the series in `since`, what MLflow has not had from that day on."""
     standings = [each for each in standings if each.day and each.series.name in since]
     if not (chosen := [each.series for each in standings]):
-        return
+        return {}
     own = tracks(chosen, label)
     starts = own[["series", "label"]].assign(since=[since[each.name] for each in chosen])
     points = database.query("curves_take", chosen=starts)
     if points.empty:
-        return
+        return {}
     curves = _curves(pd.concat([points, _trends(database, chosen, label, points)]))
     spans = database.query("curves_load_spans", names=list(own["series"])).set_index("series")
     rivals = _against_production(database, chosen, label)
@@ -94,6 +98,7 @@ def _post_runs(database: Database, standings: list[Standing], since: dict[str, d
     shown = own.assign(first=last - pd.Timedelta(days=TABLE_DAYS), last=last)
     tables = dict(iter(database.query("curves_days", tracks=shown).groupby("series")))
     entries: list[Entry] = []
+    reviews: Reviews = {}
     for standing in (each for each in standings if each.series.name in curves):
         name = standing.series.name
         entry = _entry(standing, label, spans.loc[name], curves[name])
@@ -102,10 +107,11 @@ def _post_runs(database: Database, standings: list[Standing], since: dict[str, d
         review = SeriesReview(database, standing.series, label) if len(entries) < ILLUSTRATED_SERIES else None
         entry.tags["mlflow.note.content"] = description(standing, review, rivals.get(name), tables[name])
         if review:
-            entry.artifacts = figures(review)
+            reviews[name], entry.artifacts = review, figures(review)
             entry.points += _fit_reports(database, review)
         entries.append(entry)
     outbox.post(database, entries)
+    return reviews
 
 
 def _trends(
