@@ -90,8 +90,8 @@ def start_server(workspace: WorkspaceFolder, port: int = 0, with_scheduler: bool
         del os.environ[name]
     # A copy of this process saves a second of imports. It needs a Prefect that has not read other settings.
     as_copy = can_fork() and "prefect" not in sys.modules and not with_scheduler
-    for module in SHARED_IMPORTS if as_copy else ():
-        import_module(module)
+    if as_copy:
+        _import_early(*SHARED_IMPORTS)
     (watched, alive), (warning, said) = os.pipe(), os.pipe()
     sys.stdout.flush()
     gc.freeze()  # a collection would touch, and so copy, the memory that the two share
@@ -103,6 +103,12 @@ def start_server(workspace: WorkspaceFolder, port: int = 0, with_scheduler: bool
     os.close(said)
     _own_servers[address] = _OwnServer(os.fdopen(warning, "rb"), log)
     atexit.register(_stop, server, alive)
+
+
+def _import_early(*modules: str) -> None:
+    for module in modules:
+        with suppress(ImportError):
+            import_module(module)
 
 
 def _settings(workspace: WorkspaceFolder, port: int, with_scheduler: bool) -> dict[str, str]:
@@ -151,8 +157,7 @@ def await_prefect() -> None:
     address = os.environ.get("PREFECT_API_URL")
     if not address:
         return
-    for module in ("prefect.flow_engine", "prefect.task_engine"):  # now, since these moments would be idle
-        import_module(module)
+    _import_early("prefect.flow_engine", "prefect.task_engine")  # these moments would be idle
     if address in _own_servers and (warning := _own_servers[address].warning.read()):
         print(f"Warning: {warning.decode()}", file=sys.stderr)
     try:

@@ -9,8 +9,7 @@ import os
 import socket
 import sys
 import threading
-import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,12 +22,12 @@ ASKED_BY_A_RUN = ("/csrf-token", "/flows", "/flow_runs", "/admin", "/events", "/
 
 
 def main(descriptor: int, with_scheduler: bool) -> None:
-    orphaned = threading.Event()
+    orphaned, has_nothing_to_lose = threading.Event(), threading.Event()
 
     def watch_parent() -> None:
         os.read(0, 1)
         orphaned.set()
-        time.sleep(GRACE_SECONDS)
+        has_nothing_to_lose.wait(GRACE_SECONDS)
         os._exit(0)
 
     threading.Thread(target=watch_parent, daemon=True).start()
@@ -39,33 +38,42 @@ def main(descriptor: int, with_scheduler: bool) -> None:
     with os.fdopen(os.dup(1), "w", encoding="utf-8") as parent:
         os.dup2(2, 1)
         parent.write(prepare_database(home) or "")
+    has_nothing_to_lose.set()
     import uvicorn
-    from prefect import settings
-    from prefect.server.api import server as api
+    from prefect.server.api.server import create_app
 
-    # A router is built when a request is first tried on it.
-    with suppress(AttributeError):
-        in_order: Any = sorted(api.API_ROUTERS, key=lambda router: router.prefix not in ASKED_BY_A_RUN)
-        api.API_ROUTERS = in_order
-    gc.freeze()  # or making the app would scan them all
-    app = api.create_app(ephemeral=not with_scheduler, final=True)
-    gc.freeze()
-    gc.enable()
-    server = uvicorn.Server(uvicorn.Config(only_from(app, origins), log_level="error", lifespan="on"))
+    with ExitStack() as settings:
+        if not with_scheduler:
+            with suppress(Exception):
+                _trim_for_one_run(home, settings)
+        gc.freeze()  # or making the app would scan them all
+        app = only_from(create_app(ephemeral=not with_scheduler, final=True), origins)
+        gc.freeze()
+        gc.enable()
+        server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on"))
 
-    def stop() -> None:
-        orphaned.wait()
-        server.should_exit = True
+        def stop() -> None:
+            orphaned.wait()
+            server.should_exit = True
 
-    threading.Thread(target=stop, daemon=True).start()
-    needless: dict[Any, object] = {}
-    if not with_scheduler:
-        needless[settings.PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED] = set()  # the database was just pruned
-        if not has_automations(home):  # their services would make a second app
-            needless[settings.PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED] = False
-    with settings.temporary_settings(needless):
+        threading.Thread(target=stop, daemon=True).start()
+        has_nothing_to_lose.clear()
         asyncio.run(server.serve([listener]))
     os._exit(0)
+
+
+def _trim_for_one_run(home: Path, stack: ExitStack) -> None:
+    """It reads Prefect's inside, so it may fail with any release: it only saves a second."""
+    from prefect import settings
+    from prefect.server.api import server
+
+    # A router is built when a request is first tried on it.
+    in_order: Any = sorted(server.API_ROUTERS, key=lambda router: router.prefix not in ASKED_BY_A_RUN)
+    server.API_ROUTERS = in_order
+    needless: dict[Any, object] = {settings.PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED: set()}  # just pruned
+    if not has_automations(home):  # their services would make a second app
+        needless[settings.PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED] = False
+    stack.enter_context(settings.temporary_settings(needless))
 
 
 if __name__ == "__main__":

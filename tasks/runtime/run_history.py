@@ -39,9 +39,8 @@ def prepare_database(home: Path) -> str | None:
 
 
 def has_automations(home: Path) -> bool:
-    with suppress(sqlite3.Error), closing(sqlite3.connect(home / "prefect.db", timeout=30)) as connection:
+    with closing(sqlite3.connect(home / "prefect.db", timeout=30)) as connection:
         return bool(connection.execute("SELECT count(*) FROM automation").fetchone()[0])
-    return True
 
 
 def _check(database: Path) -> None:
