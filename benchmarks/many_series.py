@@ -7,29 +7,35 @@ import argparse
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from benchmarks.fleet import TEMPLATES, Fleet
 from benchmarks.measuring import first_release
 
 MORE, WEEK = 84, 7
 
 
-def further_series(scratch: Path, code: Path | None) -> tuple[float, float]:
-    """CPU seconds for each series' first night, and for each further series over a week of nights."""
+def fleets(scratch: Path, code: Path | None) -> tuple[float, Fleet, Fleet]:
+    """CPU seconds for each series' first night, a small fleet, and one with `MORE` series."""
     templates = Fleet(scratch / "templates", TEMPLATES, code)
     first = templates.first_night().cpu_seconds - Fleet(scratch / "two", 2, code).first_night().cpu_seconds
     templates.night()
     few, many = (templates.grown(scratch / str(size), size) for size in (TEMPLATES, TEMPLATES + MORE))
-    more = sum(many.night().cpu_seconds - few.night().cpu_seconds for _ in range(WEEK))
-    return first / (TEMPLATES - 2), more / (WEEK * MORE)
+    return first / (TEMPLATES - 2), few, many
 
 
 def against_the_release(scratch: Path) -> None:
-    then, now = (
-        further_series(scratch / "then", first_release(scratch)),
-        further_series(scratch / "now", None),
-    )
-    for what, old, new in zip(("A first night", "Each further series"), then, now, strict=True):
-        print(f"{what}: {new:.3f} CPU-s against {old:.3f}, {new / old:.2f}")
+    both = fleets(scratch / "then", first_release(scratch)), fleets(scratch / "now", None)
+    # In turns, since a shared machine's speed drifts.
+    nights = [
+        [many.night().cpu_seconds - few.night().cpu_seconds for _, few, many in both] for _ in range(WEEK)
+    ]
+    costs = {
+        "A first night": [each[0] for each in both],
+        "Each further series": np.mean(nights, axis=0) / MORE,
+    }
+    for what, (then, now) in costs.items():
+        print(f"{what}: {now:.3f} CPU-s against {then:.3f}, {now / then:.2f}")
 
 
 def ordinary_nights(scratch: Path, sizes: list[int], nights: int) -> None:

@@ -13,7 +13,7 @@ from typing import BinaryIO, NamedTuple, NoReturn
 
 from models.errors import PremonnError
 from tasks.runtime.assistant import can_fork
-from tasks.runtime.own_origin import own_origins
+from tasks.runtime.own_origin import ORIGINS, own_origins
 from tasks.settings.workspace import WorkspaceFolder
 
 DEFAULTS = {
@@ -43,7 +43,6 @@ WITH_SCHEDULER = {
     "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "true",
     "PREFECT_SERVER_UI_ENABLED": "true",
 }
-ORIGINS = "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"
 # What the server imports, and the run too, for Prefect's client and MLflow's store.
 SHARED_IMPORTS = ("prefect.context", "fastapi", "sqlalchemy.orm", "sqlalchemy.dialects.postgresql")
 

@@ -9,6 +9,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
 LOOPBACK = ("127.0.0.1", "localhost")
+ORIGINS = "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"
 
 
 def own_origins(port: int) -> list[str]:

@@ -13,8 +13,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from tasks.runtime.embedded import ORIGINS
-from tasks.runtime.own_origin import only_from
+from tasks.runtime.own_origin import ORIGINS, only_from
 from tasks.runtime.run_history import has_automations, prepare_database
 
 GRACE_SECONDS = 2

@@ -77,6 +77,10 @@ _transaction_on: ContextVar[tuple[Path, Database] | None] = ContextVar("transact
 @contextmanager
 def writing(path: Path) -> Iterator[Database]:
     """One transaction, on a database that is created or migrated first if need be."""
+    if "?" in str(path):  # DuckDB takes the rest for options, and would put its log elsewhere
+        raise PremonnError(
+            f'{path} has a "?" in its path, which DuckDB cannot write under: rename that folder'
+        )
     if not path.exists():
         _create(path)
     with _open(path, read_only=False) as connection:

@@ -124,18 +124,19 @@ def test_the_mornings_readings_move_the_rest_of_the_day_and_not_the_hours_that_a
     chosen = settings(**QUICK)
     # Each day has a level of its own, which only its morning shows.
     levels = np.random.default_rng(0).normal(1, 0.03, 201)[pd.factorize(FRAME.index.date)[0]]
-    load = FRAME["load"] * np.where(FRAME.index >= at(str(LAST)), 1.06, levels)
+    load, errors = FRAME["load"] * levels, []
     data = series_data(FRAME.assign(load=load))
-    forecaster = Forecaster(chosen, chosen.lanes[0], data, LAST, LAST)
-    first = forecaster.advance(LAST)
-    again = with_newer_load(
-        first, chosen, chosen.lanes[0], data, LAST, at(f"{LAST} 10:20"), forecaster.state()
-    )
-    assert forecast(again)[:10].equals(forecast(first)[:10]) and len(again.predictions) == len(
-        first.predictions
-    )
-    then, now = ((forecast(each) / load - 1).dropna()[10:].abs().mean() for each in (first, again))
-    assert now < 0.6 * then
+    forecaster = Forecaster(chosen, chosen.lanes[0], data, LAST - 9 * DAY, LAST)
+    for day in (LAST - back * DAY for back in range(9, -1, -1)):
+        first = forecaster.advance(day)
+        again = with_newer_load(
+            first, chosen, chosen.lanes[0], data, day, at(f"{day} 10:20"), forecaster.state()
+        )
+        assert forecast(again)[:10].equals(forecast(first)[:10])
+        assert len(again.predictions) == len(first.predictions)
+        errors.append([(forecast(each) / load - 1).dropna()[10:].abs().mean() for each in (first, again)])
+    then, now = np.mean(errors, axis=0)
+    assert now < 0.5 * then
     later = series_data(FRAME.assign(load=load.mask(load.index >= at(f"{LAST} 10:00"), 1.0)))
     blind = with_newer_load(
         first, chosen, chosen.lanes[0], later, LAST, at(f"{LAST} 10:20"), forecaster.state()

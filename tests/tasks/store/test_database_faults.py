@@ -53,11 +53,13 @@ def test_between_visits_the_file_is_free_and_nothing_of_it_is_remembered(path):
 
 
 def test_a_folders_name_is_only_text(tmp_path):
-    path = tmp_path / "Ann's [1] md:?*" / "premonn.duckdb"
+    path = tmp_path / "Ann's [1] md:*" / "premonn.duckdb"
     path.parent.mkdir()
     with writing(path) as database:
         database.connection.execute(ADD.format(2))
     assert rows(path) == 2 and list(tmp_path.iterdir()) == [path.parent] and path.exists()
+    with pytest.raises(PremonnError, match="rename"), writing(tmp_path / "which?" / "premonn.duckdb"):
+        pass
 
 
 def test_a_snapshot_held_open_blocks_nothing(path):
