@@ -170,4 +170,4 @@ def test_the_weathers_cost_is_near_what_true_weather_would_have_saved():
     assert found["raw_mae"] == pytest.approx((GOOD + 2 - TRUTH)[str(FIRST) : str(LAST)].abs().mean())
     assert found["corrected_mae"] < 0.45 * found["raw_mae"]
     saved = real.scores.at["combined", "mae"] - true.scores.at["combined", "mae"]
-    assert found["load_cost"] == pytest.approx(saved, rel=0.5)
+    assert found["load_cost"] == pytest.approx(saved, rel=0.35)
