@@ -13,7 +13,7 @@ from typing import BinaryIO, NamedTuple, NoReturn
 
 from models.errors import PremonnError
 from tasks.runtime.assistant import can_fork
-from tasks.runtime.own_origin import ORIGINS, own_origins
+from tasks.runtime.own_origin import allow_origins
 from tasks.settings.workspace import WorkspaceFolder
 
 DEFAULTS = {
@@ -83,7 +83,8 @@ def start_server(workspace: WorkspaceFolder, port: int = 0, with_scheduler: bool
         ) from None
     port = listener.getsockname()[1]
     address, log = f"http://127.0.0.1:{port}/api", workspace.prefect / "server.log"
-    os.environ.update(_settings(workspace, port, with_scheduler), PREFECT_API_URL=address)
+    os.environ.update(_settings(workspace, with_scheduler), PREFECT_API_URL=address)
+    allow_origins(port)
     # The workspace's server keeps to its own file, whatever database another server was given.
     for name in [name for name in os.environ if name.startswith("PREFECT") and "CONNECTION_URL" in name]:
         del os.environ[name]
@@ -110,16 +111,14 @@ def _import_early(*modules: str) -> None:
             import_module(module)
 
 
-def _settings(workspace: WorkspaceFolder, port: int, with_scheduler: bool) -> dict[str, str]:
+def _settings(workspace: WorkspaceFolder, with_scheduler: bool) -> dict[str, str]:
     direct = [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1"]
-    named = [each.strip() for each in os.environ.get(ORIGINS, "").split(",") if "://" in each]
     return {
         **SERVER_SETTINGS,
         **(WITH_SCHEDULER if with_scheduler else {}),
         "PREFECT_HOME": str(workspace.prefect),
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(workspace.prefect / "ui"),
         "no_proxy": ",".join(filter(None, direct)),
-        ORIGINS: ",".join(own_origins(port) + named),
     }
 
 

@@ -1,5 +1,6 @@
 """Keeps other sites' pages, open in the operator's browser, from using a server on the loopback address."""
 
+import os
 from collections.abc import Iterable
 from urllib.parse import urlsplit
 
@@ -14,6 +15,14 @@ ORIGINS = "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"
 
 def own_origins(port: int) -> list[str]:
     return [f"http://{host}:{port}" for host in LOOPBACK]
+
+
+def allow_origins(port: int) -> list[str]:
+    """The server's own, and any that the user names. Prefect is told too, and must not be imported yet."""
+    named = [each.strip() for each in os.environ.get(ORIGINS, "").split(",") if "://" in each]
+    origins = list(dict.fromkeys(own_origins(port) + named))
+    os.environ[ORIGINS] = ",".join(origins)
+    return origins
 
 
 def only_from(app: ASGIApp, origins: Iterable[str]) -> ASGIApp:

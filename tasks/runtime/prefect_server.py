@@ -13,7 +13,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from tasks.runtime.own_origin import ORIGINS, only_from
+from tasks.runtime.own_origin import allow_origins, only_from
 from tasks.runtime.run_history import has_automations, prepare_database
 
 GRACE_SECONDS = 2
@@ -32,7 +32,7 @@ def main(descriptor: int, with_scheduler: bool) -> None:
     threading.Thread(target=watch_parent, daemon=True).start()
     gc.disable()  # the imports make millions of objects and free none
     listener = socket.socket(fileno=descriptor)
-    origins, home = os.environ[ORIGINS].split(","), Path(os.environ["PREFECT_HOME"])
+    origins, home = allow_origins(listener.getsockname()[1]), Path(os.environ["PREFECT_HOME"])
     # The parent reads warnings from standard output until it closes. All else goes to the log.
     with os.fdopen(os.dup(1), "w", encoding="utf-8") as parent:
         os.dup2(2, 1)
