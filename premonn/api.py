@@ -11,16 +11,16 @@ import pandas as pd
 
 from models.clock import DayGrid, Readings, utc_stamps
 from models.combiner import Combiner, CombinerSettings
-from models.dayahead.drivers import NOTICE_DAYS
 from models.dayahead.explanation.asking import Left
 from models.dayahead.explanation.explainer import Effects, Explainer, Record
 from models.dayahead.forecaster import Forecaster, Issued
-from models.dayahead.history import SeriesData
-from models.dayahead.lane import Lane
-from models.dayahead.scores import score
+from models.dayahead.inputs.drivers import NOTICE_DAYS
+from models.dayahead.inputs.history import SeriesData
+from models.dayahead.inputs.lane import Lane
+from models.dayahead.inputs.weather import WeatherKey
+from models.dayahead.results.scores import score
+from models.dayahead.results.weather_scores import score_weather
 from models.dayahead.settings import ForecastSettings
-from models.dayahead.weather import WeatherKey
-from models.dayahead.weather_scores import score_weather
 from models.errors import PremonnError
 from tasks.dayahead.explain.wording import Wording
 from tasks.settings.labels import PRODUCTION

@@ -9,20 +9,20 @@ from threadpoolctl import ThreadpoolController
 
 from models.calendar import shared_calendar
 from models.clock import day_grid, utc_stamps
-from models.dayahead.bounds import bounds
-from models.dayahead.history import HISTORY_DAYS, History, SeriesData
-from models.dayahead.issued import Intervals, Issued, dates
-from models.dayahead.lane import Lane
-from models.dayahead.learner import Combination, Learner
-from models.dayahead.member import Member, Predictions
-from models.dayahead.notes import driver_notes, event_notes, findings, load_notes, weather_notes
+from models.dayahead.inputs.history import HISTORY_DAYS, History, SeriesData
+from models.dayahead.inputs.lane import Lane
+from models.dayahead.inputs.timeline import Timeline
+from models.dayahead.inputs.weather import Basis
+from models.dayahead.learning.fingerprint import footprint, what_changed
+from models.dayahead.learning.learner import Combination, Learner
+from models.dayahead.learning.member import Member, Predictions
+from models.dayahead.learning.rest import Rota
+from models.dayahead.learning.twins import run_twins
 from models.dayahead.predictors.seasonal_naive import last_week
-from models.dayahead.rest import Rota
+from models.dayahead.results.bounds import bounds
+from models.dayahead.results.issued import Intervals, Issued, dates
+from models.dayahead.results.notes import driver_notes, event_notes, findings, load_notes, weather_notes
 from models.dayahead.settings import ForecastSettings
-from models.dayahead.timeline import Timeline
-from models.dayahead.trust.footprint import footprint, what_changed
-from models.dayahead.twins import run_twins
-from models.dayahead.weather import Basis
 from models.errors import TooLittleHistory
 from models.types import Floats, Ints, State
 

@@ -11,9 +11,9 @@ import pandas as pd
 
 from models.clock import Readings
 from models.dayahead.forecaster import Forecaster
-from models.dayahead.history import SeriesData
-from models.dayahead.issued import Issued
-from models.dayahead.lane import Lane
+from models.dayahead.inputs.history import SeriesData
+from models.dayahead.inputs.lane import Lane
+from models.dayahead.results.issued import Issued
 from models.dayahead.settings import ForecastSettings
 from models.types import State
 

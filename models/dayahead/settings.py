@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, ValidationError, field_validator, mo
 
 from models.calendar import Week, public_holidays
 from models.combiner import RULES, CombinerSettings
-from models.dayahead.lane import Lane, daily_lanes, intraday_lanes, minute_of_day
+from models.dayahead.inputs.lane import Lane, daily_lanes, intraday_lanes, minute_of_day
 from models.dayahead.predictors import PREDICTORS, PRESETS
 from models.dayahead.predictors.base import Predictor
 from models.errors import PremonnError

@@ -6,8 +6,8 @@ from datetime import date
 from itertools import groupby
 from typing import TypeVar
 
-from models.dayahead.events import Event
 from models.dayahead.forecaster import first_needed_day
+from models.dayahead.inputs.events import Event
 from tasks.dayahead import inputs, store
 from tasks.dayahead.planning import DAY, Job
 from tasks.dayahead.work import Work

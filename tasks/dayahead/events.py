@@ -7,8 +7,8 @@ from dataclasses import replace
 import pandas as pd
 
 from models.clock import local_moment
-from models.dayahead.drivers import NOTICE_DAYS
-from models.dayahead.events import NEVER, Event
+from models.dayahead.inputs.drivers import NOTICE_DAYS
+from models.dayahead.inputs.events import NEVER, Event
 from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
-from models.dayahead.lane import Lane
+from models.dayahead.inputs.lane import Lane
 from models.errors import PremonnError
 from tasks.dayahead.store import Days, Track
 from tasks.settings.series import SeriesSettings

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from models.dayahead.scores import score
-from models.dayahead.weather_scores import score_weather
+from models.dayahead.results.scores import score
+from models.dayahead.results.weather_scores import score_weather
 from tasks.dayahead.inputs import series_data
 from tasks.dayahead.store import Selection
 from tasks.reports.tables import amount

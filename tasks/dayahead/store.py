@@ -8,7 +8,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from models.dayahead.issued import Issued
+from models.dayahead.results.issued import Issued
 from models.types import State
 from tasks.dayahead import states
 from tasks.settings.labels import PRODUCTION

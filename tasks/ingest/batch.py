@@ -9,8 +9,8 @@ import pandas as pd
 
 from models import quality
 from models.clock import Readings
-from models.dayahead.drivers import NOTICE_DAYS
-from models.dayahead.weather import TEMPERATURES
+from models.dayahead.inputs.drivers import NOTICE_DAYS
+from models.dayahead.inputs.weather import TEMPERATURES
 from models.errors import PremonnError
 from tasks.ingest import store, units
 from tasks.ingest.aftermath import follow_removal, joined

@@ -9,9 +9,10 @@ import pytest
 import premonn
 from models import clock
 from models.combiner import combiner
-from models.dayahead import screening, timeline
+from models.dayahead import screening
 from models.dayahead.explanation import shapley
 from models.dayahead.features import names
+from models.dayahead.inputs import timeline
 from models.dayahead.trust import disturbances, level
 from models.errors import PremonnError
 from premonn import api

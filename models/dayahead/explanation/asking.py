@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from models.dayahead.explanation.scenarios import Windows, supposing
-from models.dayahead.history import History
-from models.dayahead.member import Member
+from models.dayahead.inputs.history import History
+from models.dayahead.learning.member import Member
 from models.dayahead.predictors.base import Predictor
 from models.dayahead.predictors.solutions import digest
 from models.types import Floats, State

@@ -18,11 +18,11 @@ from models.dayahead.explanation.scenarios import Windows
 from models.dayahead.explanation.shapley import shares, subsets
 from models.dayahead.features import features_of
 from models.dayahead.forecaster import build_history
-from models.dayahead.history import History, SeriesData
-from models.dayahead.lane import Lane
+from models.dayahead.inputs.history import History, SeriesData
+from models.dayahead.inputs.lane import Lane
+from models.dayahead.inputs.weather import TEMPERATURES
 from models.dayahead.predictors.outside import Outside
 from models.dayahead.settings import ForecastSettings
-from models.dayahead.weather import TEMPERATURES
 from models.errors import PremonnError
 from models.types import Floats
 

@@ -6,7 +6,7 @@ from models.arrays import mean_present, median_present
 from models.dayahead.explanation.past_days import RECENT_WEEKS, known_rows
 from models.dayahead.explanation.scenarios import Windows
 from models.dayahead.features.weather_inputs import KNOTS
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
 from models.types import Floats
 
 FEWEST_DAYS, MOST_DAYS, RIDGE = 28, 730, 3.0

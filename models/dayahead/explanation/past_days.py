@@ -7,7 +7,7 @@ from models.arrays import mean_present
 from models.calendar import DAYS_PER_YEAR
 from models.dayahead.explanation.scenarios import Windows
 from models.dayahead.features import features_of
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
 from models.types import Flags, Floats, Ints
 
 RECENT_WEEKS = 8

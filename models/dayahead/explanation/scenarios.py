@@ -11,9 +11,9 @@ import numpy as np
 
 from models.arrays import mean_present
 from models.calendar import Calendar
-from models.dayahead.drivers import Driver
-from models.dayahead.history import History
-from models.dayahead.weather import WINDOW_DAYS, Variable, Weather, WeatherKey
+from models.dayahead.inputs.drivers import Driver
+from models.dayahead.inputs.history import History
+from models.dayahead.inputs.weather import WINDOW_DAYS, Variable, Weather, WeatherKey
 from models.types import Floats, Ints
 
 # By variable and station, [day of the window, slot], ending with the day itself.

@@ -11,8 +11,8 @@ from models.dayahead.features.columns import Columns, hourly, informative, sprea
 from models.dayahead.features.load_inputs import LoadInputs
 from models.dayahead.features.names import Group, Input
 from models.dayahead.features.weather_inputs import WeatherInputs
-from models.dayahead.history import History
-from models.dayahead.weather import WINDOW_DAYS, Variable
+from models.dayahead.inputs.history import History
+from models.dayahead.inputs.weather import WINDOW_DAYS, Variable
 from models.types import Flags, Floats, Ints
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from models.arrays import mean_present
 from models.dayahead.features.columns import CLIP, HOURS, hourly
 from models.dayahead.features.weather_inputs import smoothed
-from models.dayahead.history import History
-from models.dayahead.weather import WINDOW_DAYS
+from models.dayahead.inputs.history import History
+from models.dayahead.inputs.weather import WINDOW_DAYS
 from models.types import Floats, Ints
 
 KNOT_LEVELS = (0.2, 0.45, 0.7, 0.9)

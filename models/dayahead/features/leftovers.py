@@ -7,7 +7,7 @@ import numpy as np
 
 from models.arrays import mean_present, median_present, quantised
 from models.calendar import Calendar
-from models.dayahead.timeline import Timeline
+from models.dayahead.inputs.timeline import Timeline
 from models.types import Floats, Ints
 
 LIKE_DAYS_WITHIN = 21

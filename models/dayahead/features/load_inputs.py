@@ -8,7 +8,7 @@ from models.arrays import LOG_KNEE, mean_present, median_present, previous_rows,
 from models.dayahead.features.calendar_inputs import calendar_columns, festival_columns, named_holiday_columns
 from models.dayahead.features.columns import Columns, hourly, spread_out
 from models.dayahead.features.names import Group
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
 from models.types import Floats, Ints
 
 

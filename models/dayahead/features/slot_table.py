@@ -18,7 +18,7 @@ from models.dayahead.features.columns import (
 from models.dayahead.features.features import features_of
 from models.dayahead.features.names import Group, Input
 from models.dayahead.features.weather_inputs import bends
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
 from models.types import Floats, Ints
 
 RIDGE = 10.0

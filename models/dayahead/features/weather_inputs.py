@@ -7,7 +7,7 @@ import numpy as np
 from models.arrays import mean_present
 from models.dayahead.features.columns import HOURS, Columns, spread_out
 from models.dayahead.features.names import Group, Input
-from models.dayahead.weather import TEMPERATURES, WeatherKey
+from models.dayahead.inputs.weather import TEMPERATURES, WeatherKey
 from models.types import Floats
 
 # Degrees Celsius at which the response to temperature may bend.

@@ -21,7 +21,7 @@ from models.dayahead.features.columns import (
 )
 from models.dayahead.features.names import Group, Input
 from models.dayahead.features.weather_inputs import bends
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
 from models.dayahead.predictors.base import Predictor, require_days
 from models.dayahead.predictors.solutions import Solvable, solutions
 from models.ridge_regression import SHARING_HOURS, Solution, predict_after, solve

@@ -15,10 +15,10 @@ from models.arrays import quantised
 from models.dayahead.features.columns import HOURS
 from models.dayahead.features.hourly_terms import Curves, Inputs, fit_curves, inputs_of, terms
 from models.dayahead.features.leftovers import FIRST_SLOPES, REACH_DAYS, linear_inputs, tree_inputs
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
+from models.dayahead.inputs.timeline import Timeline
 from models.dayahead.predictors.base import Predictor, require_days
 from models.dayahead.predictors.solutions import Solvable, solutions
-from models.dayahead.timeline import Timeline
 from models.forest import Forest, fit_forest, predict_forest
 from models.types import Floats, Ints
 

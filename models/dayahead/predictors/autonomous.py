@@ -8,9 +8,9 @@ from pydantic import Field
 
 from models.arrays import mean_present
 from models.autonomous.options import EXTRA_LAGS, DelayRule
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
+from models.dayahead.inputs.weather import Variable
 from models.dayahead.predictors.base import Predictor, require_days
-from models.dayahead.weather import Variable
 from models.errors import SitsOut
 from models.types import Flags, Floats, Ints, State
 

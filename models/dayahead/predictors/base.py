@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 from pydantic import PositiveInt
 
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
 from models.errors import SitsOut
 from models.types import Floats, Ints, Settings
 

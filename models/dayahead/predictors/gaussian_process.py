@@ -21,7 +21,7 @@ from models.dayahead.features.columns import (
     stacked,
 )
 from models.dayahead.features.names import Group, Input
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
 from models.dayahead.predictors.base import Predictor, require_days
 from models.dayahead.predictors.solutions import Solvable, solutions
 from models.kernel_regression import Days, Solution, fit_scales, predict_after, solve

@@ -6,9 +6,9 @@ from typing import TypedDict
 import numpy as np
 from pydantic import Field, NonNegativeInt
 
-from models.dayahead.history import TRAINING_DAYS, History
+from models.dayahead.inputs.history import TRAINING_DAYS, History
+from models.dayahead.inputs.timeline import Timeline
 from models.dayahead.predictors.base import FEWEST_TRAINING_DAYS, Predictor, require_days
-from models.dayahead.timeline import Timeline
 from models.types import Floats, Ints
 
 # With fewer training days than this per input, plain least squares overfits and a ridge is added.

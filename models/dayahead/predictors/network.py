@@ -8,7 +8,7 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
 
 from models.arrays import mean_present, quantised
 from models.calendar import DAYS_PER_YEAR
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
 from models.dayahead.predictors.base import Predictor, require_days
 from models.types import Floats, Ints
 

@@ -1,6 +1,6 @@
 """Somebody else's forecast, such as a vendor's or the system operator's."""
 
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
 from models.dayahead.predictors.base import Predictor
 from models.errors import SitsOut
 from models.types import Floats, Ints, State

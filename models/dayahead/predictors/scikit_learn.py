@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from models.dayahead.features.slot_table import Layout, SlotTable
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
 from models.dayahead.predictors.base import Predictor, require_days
 from models.types import Floats, Ints
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
+from models.dayahead.inputs.timeline import Timeline
 from models.dayahead.predictors.base import Predictor
-from models.dayahead.timeline import Timeline
 from models.types import Floats, Ints, State
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from pydantic import Field
 
+from models.dayahead.inputs.timeline import Timeline
 from models.dayahead.predictors.least_squares import LeastSquares
-from models.dayahead.timeline import Timeline
 from models.types import Floats, Ints
 
 

@@ -10,7 +10,7 @@ from zlib import crc32
 
 import numpy as np
 
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
 from models.types import Flags, Floats, Ints
 
 SOLVING_DAYS = 28

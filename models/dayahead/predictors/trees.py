@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, PositiveInt
 
 from models.dayahead.features.slot_table import Layout, SlotTable
-from models.dayahead.history import TRAINING_DAYS, History
+from models.dayahead.inputs.history import TRAINING_DAYS, History
 from models.dayahead.predictors.base import Predictor, require_days
 from models.forest import Forest, fit_forest, predict_forest
 from models.types import Floats, Ints

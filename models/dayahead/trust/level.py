@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import median_present
-from models.dayahead.timeline import Timeline
+from models.dayahead.inputs.timeline import Timeline
 from models.types import Floats, Ints
 
 FADING_DAYS = 120

@@ -6,7 +6,7 @@ import numpy as np
 
 from models.arrays import mean_present, previous_rows
 from models.clock import DayGrid, Readings
-from models.dayahead.timeline import Timeline
+from models.dayahead.inputs.timeline import Timeline
 from models.dayahead.trust.absurd_weather import Before, checked_other, checked_temperature, proven_unit
 from models.types import Floats, Ints
 

@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from models.dayahead.explanation.asking import Left
 from models.dayahead.explanation.explainer import Explainer, Record
 from models.dayahead.forecaster import first_needed_day
-from models.dayahead.history import SeriesData
-from models.dayahead.lane import Lane
+from models.dayahead.inputs.history import SeriesData
+from models.dayahead.inputs.lane import Lane
 from models.dayahead.reissue import as_known_at
 from models.errors import PremonnError
 from tasks.dayahead import inputs, store

@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from models.dayahead.events import NEVER
-from models.dayahead.history import SeriesData
-from models.dayahead.weather_scores import scored, weather_errors
+from models.dayahead.inputs.events import NEVER
+from models.dayahead.inputs.history import SeriesData
+from models.dayahead.results.weather_scores import scored, weather_errors
 from tasks.dayahead.review.series_review import SeriesReview
 from tasks.reports import charts
 from tasks.reports.charts import WIDE, Canvas

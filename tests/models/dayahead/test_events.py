@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from models.dayahead.events import NEVER, Event
 from models.dayahead.forecaster import Forecaster
+from models.dayahead.inputs.events import NEVER, Event
 from models.dayahead.reissue import as_known_at, with_newer_load
 from tests.support import DAY, TIMEZONE, island, issue, readings, series_data, settings
 

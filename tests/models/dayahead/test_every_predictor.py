@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from models.dayahead.forecaster import build_history
-from models.dayahead.member import Member
+from models.dayahead.learning.member import Member
 from models.dayahead.predictors import PREDICTORS
 from tasks.store import plain_data
 from tests.support import DAY, island, readings, series_data, settings

@@ -9,10 +9,10 @@ from pydantic import ValidationError
 
 import premonn
 from models.calendar import Calendar, Week, named_holidays
-from models.dayahead import rest
-from models.dayahead.drivers import sun_height
 from models.dayahead.features.calendar_inputs import festival_columns
 from models.dayahead.forecaster import Forecaster
+from models.dayahead.inputs.drivers import sun_height
+from models.dayahead.learning import rest
 from models.simulation.plant import simulate_plant
 from tasks.store import plain_data
 from tests.support import DAY, island, issue, readings, series_data, settings
@@ -188,7 +188,7 @@ def test_a_make_up_day_and_the_run_up_to_the_lunar_new_year_are_foreseen():
 def test_a_predictor_without_weight_rests_a_term_and_steps_in_when_the_others_fail(monkeypatch):
     monkeypatch.setattr(rest, "TERM_DAYS", 28)
     monkeypatch.setattr(rest, "JUDGED_DAYS", 20)
-    monkeypatch.setattr("models.dayahead.history.TURNS", 1)
+    monkeypatch.setattr("models.dayahead.inputs.history.TURNS", 1)
     frame, first, last = island(), date(2023, 1, 1), date(2023, 4, 15)
     vendor = frame["load"].drop(frame.loc["2023-02-20"].index)
     data = series_data(

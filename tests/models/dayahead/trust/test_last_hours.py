@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from models.dayahead.forecaster import build_history
-from models.dayahead.timeline import Timeline
+from models.dayahead.inputs.timeline import Timeline
 from models.dayahead.trust.level import Shift, confirmed
 from tests.support import DAY, island, issue, series_data, settings
 

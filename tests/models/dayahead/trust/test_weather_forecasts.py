@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import premonn
 from models.dayahead.forecaster import Forecaster, build_history
-from models.dayahead.trust import correction
+from models.dayahead.inputs import correction
 from tasks.store import plain_data
 from tests.support import DAY, island, issue, readings, series_data, settings
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from models.dayahead.history import History
-from models.dayahead.member import Member, Predictions
-from models.dayahead.weather import Basis, Weather
+from models.dayahead.inputs.history import History
+from models.dayahead.inputs.weather import Basis, Weather
+from models.dayahead.learning.member import Member, Predictions
 from models.types import Floats, Ints
 
 # A forecast that removes this share of the uncertainty that matters to the load is followed fully.

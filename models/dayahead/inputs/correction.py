@@ -2,7 +2,6 @@
 
 For each hour, ridge regressions predict the forecast's error, one with a long memory and one with a short.
 A third predicts the weather without the forecast, and is the yardstick of its skill. Each row learns only
-from models.arrays import fading_sums
 from the days that were complete at its issue. Tables are [row, hour].
 """
 

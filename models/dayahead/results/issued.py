@@ -9,10 +9,10 @@ import pandas as pd
 from models.arrays import mean_present
 from models.clock import utc_stamps
 from models.combiner import QUANTILE_NAMES, RULES
-from models.dayahead.events import adjustments
-from models.dayahead.history import History
-from models.dayahead.learner import Combination
-from models.dayahead.member import Predictions
+from models.dayahead.inputs.events import adjustments
+from models.dayahead.inputs.history import History
+from models.dayahead.learning.learner import Combination
+from models.dayahead.learning.member import Predictions
 from models.quality import Finding
 from models.types import Floats, Ints
 

@@ -4,11 +4,11 @@ import numpy as np
 
 from models.arrays import previous_sums, soft_exp
 from models.clock import utc_stamps
-from models.dayahead.history import History
-from models.dayahead.timeline import Timeline
+from models.dayahead.inputs.history import History
+from models.dayahead.inputs.timeline import Timeline
+from models.dayahead.inputs.weather import Basis, forecast_lately
 from models.dayahead.trust.absurd_weather import Fault
 from models.dayahead.trust.disturbances import Disturbance
-from models.dayahead.weather import Basis, forecast_lately
 from models.quality import Finding
 from models.types import Ints
 

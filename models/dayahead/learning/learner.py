@@ -8,7 +8,7 @@ import numpy as np
 from models.combiner import RULES, Bands, Combiner, CombinerSettings
 from models.combiner.bands import disagreement
 from models.combiner.combiner import realigned
-from models.dayahead.history import TRAINING_DAYS, History
+from models.dayahead.inputs.history import TRAINING_DAYS, History
 from models.types import Floats, State
 
 # How much the load's response to a usual weather error counts as disagreement, which widens the band.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import mean_present
-from models.dayahead.timeline import Timeline
-from models.dayahead.trust.correction import Corrected, Past, correct
+from models.dayahead.inputs.correction import Corrected, Past, correct
+from models.dayahead.inputs.timeline import Timeline
 from models.types import Floats, Ints
 
 # Beside a hole in the forecast, what it adds to the unaided guess fades with this time constant.

@@ -5,7 +5,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from models.dayahead.history import History
+from models.dayahead.inputs.history import History
 from models.dayahead.predictors.base import Predictor
 from models.dayahead.predictors.solutions import digest
 from models.errors import SitsOut

@@ -9,9 +9,9 @@ import numpy as np
 
 from models.calendar import Calendar
 from models.clock import DayGrid, Readings
-from models.dayahead.lane import Lane
+from models.dayahead.inputs.lane import Lane
+from models.dayahead.inputs.weather import TEMPERATURES, Variable, Weather, WeatherKey, forecast_lately
 from models.dayahead.trust.disturbances import allowances
-from models.dayahead.weather import TEMPERATURES, Variable, Weather, WeatherKey, forecast_lately
 from models.types import Floats, Ints
 
 

@@ -13,16 +13,16 @@ import numpy as np
 from models.arrays import mean_present
 from models.calendar import Calendar
 from models.clock import DayGrid, Readings
-from models.dayahead.drivers import CLEAR_SKY, Driver, clear_sky
-from models.dayahead.events import Declared, Event
-from models.dayahead.lane import Lane
+from models.dayahead.inputs.drivers import CLEAR_SKY, Driver, clear_sky
+from models.dayahead.inputs.events import Declared, Event
+from models.dayahead.inputs.lane import Lane
+from models.dayahead.inputs.shared import Given, day_allowances, issue_times, shared_weather
+from models.dayahead.inputs.timeline import Timeline
+from models.dayahead.inputs.weather import Weather, WeatherKey
 from models.dayahead.screening import suspect
-from models.dayahead.shared import Given, day_allowances, issue_times, shared_weather
-from models.dayahead.timeline import Timeline
 from models.dayahead.trust.disturbances import Disturbance, disturbances
 from models.dayahead.trust.expected_steps import surprises
 from models.dayahead.trust.level import confirmed, level_factors
-from models.dayahead.weather import Weather, WeatherKey
 from models.types import Flags, Floats, Ints
 
 # No predictor trains on older days, which keeps a night's cost level as the years pass.

@@ -7,7 +7,7 @@ import numpy as np
 from models.arrays import median_present, previous_rows
 from models.calendar import Calendar
 from models.clock import DayGrid, Readings
-from models.dayahead.weather import WINDOW_DAYS
+from models.dayahead.inputs.weather import WINDOW_DAYS
 from models.types import Floats, Ints
 
 CLEAR_SKY = "clear sky"

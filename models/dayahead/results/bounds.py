@@ -3,8 +3,8 @@
 import numpy as np
 
 from models.arrays import previous_sums
-from models.dayahead.history import TRAINING_DAYS, History
-from models.dayahead.timeline import Timeline
+from models.dayahead.inputs.history import TRAINING_DAYS, History
+from models.dayahead.inputs.timeline import Timeline
 from models.types import Floats, Ints
 
 # With so many days of readings and none below zero, a series is taken not to export, until it does.

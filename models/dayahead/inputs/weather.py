@@ -11,8 +11,8 @@ import numpy as np
 
 from models.arrays import mean_present, previous_rows
 from models.clock import DayGrid, Readings
-from models.dayahead.timeline import Timeline
-from models.dayahead.trust.estimate import Estimate, estimate, usual_profile
+from models.dayahead.inputs.estimate import Estimate, estimate, usual_profile
+from models.dayahead.inputs.timeline import Timeline
 from models.dayahead.trust.vendor import Vendor
 from models.types import Flags, Floats, Ints
 

@@ -8,7 +8,7 @@ from typing import TypedDict
 import numpy as np
 
 from models.arrays import mean_present
-from models.dayahead.history import TRAINING_DAYS, History
+from models.dayahead.inputs.history import TRAINING_DAYS, History
 from models.types import Floats
 
 # Late and corrected readings are ordinary. More than this share of all weeks, or of the latest, is not.

@@ -1,0 +1,1 @@
+"""Runs the predictors through the days, and learns how to combine them."""

@@ -1,0 +1,1 @@
+"""Turns combined days into what is issued: its changes, its status, its tables and its scores."""
