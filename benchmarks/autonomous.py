@@ -17,7 +17,7 @@ from models.autonomous.inputs import bridged
 from models.autonomous.training import EXTRA_LAGS
 from models.clock import Readings
 from models.dayahead.forecaster import build_history
-from models.dayahead.inputs.history import SeriesData
+from models.dayahead.inputs.data import SeriesData
 from models.dayahead.predictors.autonomous import Perceptron, RelevanceVectors
 from models.dayahead.settings import ForecastSettings
 

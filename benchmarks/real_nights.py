@@ -13,7 +13,7 @@ from parts import run_parts
 import premonn
 from models.clock import Readings
 from models.dayahead.forecaster import Forecaster
-from models.dayahead.inputs.history import SeriesData
+from models.dayahead.inputs.data import SeriesData
 from models.dayahead.settings import ForecastSettings
 
 STRICT = {"observed_weather_stands_in": False}

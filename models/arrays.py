@@ -1,5 +1,7 @@
 """Array helpers that skip missing values without warning about them."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -7,6 +9,8 @@ from models.types import Floats
 
 # Below this share of the recent level the logarithm goes on as a straight line, through zero and beyond.
 LOG_KNEE = 0.5
+
+Array = TypeVar("Array", bound=np.ndarray)
 
 
 def mean_present(values: Floats, axis: int = -1) -> Floats:
@@ -55,6 +59,17 @@ def previous_rows(values: Floats, count: int) -> Floats:
     """For each row, the `count` rows before it along a new last axis, oldest first."""
     padded = np.concatenate([np.full((count, *values.shape[1:]), np.nan), values[:-1]])
     return sliding_window_view(padded, count, axis=0)
+
+
+def earlier_rows(table: Floats, count: int) -> Floats:
+    """In each row, the row `count` before it, and NaN where there is none."""
+    return np.concatenate([np.full((count, *table.shape[1:]), np.nan), table])[: len(table)]
+
+
+def read_only(table: Array) -> Array:
+    """The same array, which nobody can alter from now on."""
+    table.flags.writeable = False
+    return table
 
 
 def previous_sums(values: np.ndarray, count: int) -> Floats:

@@ -14,10 +14,9 @@ from models.combiner import Combiner, CombinerSettings
 from models.dayahead.explanation.asking import Left
 from models.dayahead.explanation.explainer import Effects, Explainer, Record
 from models.dayahead.forecaster import Forecaster, Issued
+from models.dayahead.inputs.data import SeriesData, WeatherKey
 from models.dayahead.inputs.drivers import NOTICE_DAYS
-from models.dayahead.inputs.history import SeriesData
 from models.dayahead.inputs.lane import Lane
-from models.dayahead.inputs.weather import WeatherKey
 from models.dayahead.results.scores import score
 from models.dayahead.results.weather_scores import score_weather
 from models.dayahead.settings import ForecastSettings

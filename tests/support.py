@@ -13,7 +13,7 @@ import pytest
 
 from models.clock import Readings
 from models.dayahead.forecaster import Forecaster
-from models.dayahead.inputs.history import SeriesData
+from models.dayahead.inputs.data import SeriesData
 from models.dayahead.settings import ForecastSettings
 from models.simulation.island import COUNTRY, TIMEZONE, simulate_island
 

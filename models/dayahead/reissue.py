@@ -11,7 +11,7 @@ import pandas as pd
 
 from models.clock import Readings
 from models.dayahead.forecaster import Forecaster
-from models.dayahead.inputs.history import SeriesData
+from models.dayahead.inputs.data import SeriesData
 from models.dayahead.inputs.lane import Lane
 from models.dayahead.results.issued import Issued
 from models.dayahead.settings import ForecastSettings
@@ -71,7 +71,8 @@ def with_newer_load(
         part: {name: fit for name, fit in state[part].items() if settings.roster[name].suits_any_delay}
         for part in ("members", "blind")
     }
-    state = state | fits | {"gap": later.notice_slots(settings.step_minutes, settings.delay_minutes)}
+    # These fits serve whatever the notice, so the state is taken as it is.
+    state = state | fits | {"fingerprint": None}
     fresh = Forecaster(settings, later, as_known_at(data, later, day, zone, now), day, day, state).advance(
         day
     )

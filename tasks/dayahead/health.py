@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from models.dayahead.inputs.history import LONGEST_DELAY_DAYS
+from models.dayahead.inputs.past_load import LONGEST_DELAY_DAYS
 from tasks.reports.tables import amount
 from tasks.runtime.alerts import Alert
 from tasks.settings.operations import OperationsSettings

@@ -7,9 +7,8 @@ from datetime import date, timedelta
 import pandas as pd
 
 from models.clock import Readings, local_moment
+from models.dayahead.inputs.data import SeriesData, WeatherKey
 from models.dayahead.inputs.events import Event
-from models.dayahead.inputs.history import SeriesData
-from models.dayahead.inputs.weather import WeatherKey
 from models.quality import COLDEST, HOTTEST
 from tasks.dayahead.events import events_by_series
 from tasks.settings.series import SeriesSettings

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.dayahead.forecaster import Forecaster
-from models.dayahead.inputs.history import SeriesData
+from models.dayahead.inputs.data import SeriesData
 from models.dayahead.reissue import as_known_at, with_newer_load
 from models.errors import PremonnError
 from tasks.dayahead.planning import Job

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from models import quality
+from models.checks.weather import TEMPERATURES
 from models.clock import Readings
 from models.dayahead.inputs.drivers import NOTICE_DAYS
-from models.dayahead.inputs.weather import TEMPERATURES
 from models.errors import PremonnError
 from tasks.ingest import store, units
 from tasks.ingest.aftermath import follow_removal, joined

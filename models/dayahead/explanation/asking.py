@@ -7,9 +7,9 @@ import numpy as np
 
 from models.dayahead.explanation.scenarios import Windows, supposing
 from models.dayahead.inputs.history import History
+from models.dayahead.learning.fingerprint import of_fit
 from models.dayahead.learning.member import Member
 from models.dayahead.predictors.base import Predictor
-from models.dayahead.predictors.solutions import digest
 from models.types import Floats, State
 
 
@@ -43,14 +43,14 @@ def answers(
     for history in dict.fromkeys(each.history for each in questions):
         places = [place for place, each in enumerate(questions) if each.history is history]
         history = history.blind() if is_twin else history
-        if history.delay[row] and predictor.suits_any_delay:
-            history = history.delayed(int(history.delay[row]))
+        if history.past.delay[row] and predictor.suits_any_delay:
+            history = history.delayed(int(history.past.delay[row]))
         others = [supposing(history, row, questions[place].weather) for place in places]
         try:
             found[places] = predictor.predict_each([history, *others], rows, dict(fitted))[1:, 0]
         except Exception:
             return None  # as at night, a predictor that fails sits out
-    found *= real.factor_at_issue[row]
+    found *= real.past.factor_at_issue[row]
     return found if np.isfinite(found[:, real.wanted]).all() else None
 
 
@@ -67,6 +67,6 @@ def _fitted(
 
 def _with_solution(member: Member, solution: State | None) -> State | None:
     fitted = member.state()["fitted"]
-    if fitted and solution and solution["fit"] == digest(member.state()):
+    if fitted and solution and solution["fit"] == of_fit(member.state()):
         return fitted | {"kept": solution["kept"]}
     return fitted

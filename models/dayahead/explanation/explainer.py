@@ -1,7 +1,7 @@
 """Splits the difference between an issued forecast and a reference day into effects."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, cached_property
 
@@ -10,6 +10,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from models.arrays import mean_present
+from models.checks.weather import TEMPERATURES
 from models.clock import epoch_seconds
 from models.dayahead.explanation import past_days, scenarios
 from models.dayahead.explanation.asking import Left, Question, answers
@@ -18,9 +19,10 @@ from models.dayahead.explanation.scenarios import Windows
 from models.dayahead.explanation.shapley import shares, subsets
 from models.dayahead.features import features_of
 from models.dayahead.forecaster import build_history
-from models.dayahead.inputs.history import History, SeriesData
+from models.dayahead.inputs.data import SeriesData
+from models.dayahead.inputs.history import History
 from models.dayahead.inputs.lane import Lane
-from models.dayahead.inputs.weather import TEMPERATURES
+from models.dayahead.learning.migration import migrated
 from models.dayahead.predictors.outside import Outside
 from models.dayahead.settings import ForecastSettings
 from models.errors import PremonnError
@@ -75,10 +77,9 @@ class Explainer:
         self, settings: ForecastSettings, lane: Lane, data: SeriesData, record: Record, fits: bool = True
     ) -> None:
         self._settings, self._data, self._record, self._fits = settings, data, record, fits
-        self._history = history = build_history(settings, lane, data, record.day, record.day)
+        turn = migrated(record.left.state)["turn"] if record.left.state else None
+        self._history = history = build_history(settings, lane, data, record.day, record.day).at_turn(turn)
         self._row = history.grid.row(record.day) + lane.ahead
-        if record.left.state:
-            history.turn = record.left.state.get("turn", history.turn)
         self._issued = record.forecasts.set_index("timestamp").sort_index()
         if self._issued["minutes"].iloc[0] != history.grid.step_minutes:
             raise PremonnError(
@@ -255,12 +256,9 @@ class Explainer:
         return (load - self._restored(0.0)) / (self._restored(1.0) - self._restored(0.0))
 
     def _with_calendar_of(self, other: int) -> History:
-        own, settings = self._history, self._settings
-        calendar = scenarios.calendar_like(own, self._row, other)
-        known = settings.delay_minutes, settings.observed_weather_stands_in, settings.place
-        other_history = History(self._data, own.grid, own.lane, calendar, *known).with_weather(own.weather)
-        other_history.turn = own.turn
-        return other_history
+        own = self._history
+        # A copy of the load, since what is derived from it holds the calendar too.
+        return replace(own, calendar=scenarios.calendar_like(own, self._row, other), past=replace(own.past))
 
     def _warmer(self, degrees: float) -> Windows:
         if not abs(degrees) <= LARGEST_CHANGE:

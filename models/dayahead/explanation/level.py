@@ -36,7 +36,7 @@ class RecentLoad:
         means = [mean_present(each) for each in (*others, *(d.values for d in history.drivers.values()))]
         rows, holiday = known_rows(history, row)[:MOST_DAYS], history.calendar.holiday()
         scaled = [each / (np.nan_to_num(each[rows]).std() or 1) for each in means]
-        terms, load = np.column_stack([self._heat, *scaled]), history.targets * history.factors
+        terms, load = np.column_stack([self._heat, *scaled]), history.targets * history.past.factors
         rows = rows[(rows > 7) & ~holiday[rows] & ~holiday[rows - 7]]
         inputs, changes = np.nan_to_num(terms[rows] - terms[rows - 7]), load[rows] - load[rows - 7]
         changes = np.nan_to_num(changes) * (len(rows) >= FEWEST_DAYS)
@@ -71,7 +71,7 @@ class RecentLoad:
 
     def _temperature(self, tables: Windows) -> Floats:
         stations = [tables[key] for key in self._history.weather.temperatures]
-        return mean_present(np.stack(stations), 0) if stations else np.zeros(self._history.readings.shape)
+        return mean_present(np.stack(stations), 0) if stations else np.zeros(self._history.targets.shape)
 
 
 def _bends(days: Floats) -> Floats:

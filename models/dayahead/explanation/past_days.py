@@ -20,11 +20,11 @@ SEASON_DAYS, AGE_DAYS, OTHER_WEEKDAY = 150, 3000, 10
 def known_rows(history: History, row: int) -> Ints:
     """Newest first, those that have most of their load."""
     rows = np.arange(max(row - history.load.lag + 1, 0))[::-1]
-    return rows[np.isfinite(history.readings[rows][:, history.wanted]).mean(axis=1) >= 0.5]
+    return rows[np.isfinite(history.past.readings[rows][:, history.wanted]).mean(axis=1) >= 0.5]
 
 
 def _undisturbed(history: History) -> Flags:
-    return history.holes.values.mean(axis=1) <= 0.05
+    return history.past.holes.values.mean(axis=1) <= 0.05
 
 
 def reference_row(history: History, row: int) -> int | None:

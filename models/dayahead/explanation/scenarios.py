@@ -5,15 +5,17 @@ would show them a past that never was.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
 from models.arrays import mean_present
 from models.calendar import Calendar
+from models.dayahead.inputs.data import WeatherKey
 from models.dayahead.inputs.drivers import Driver
 from models.dayahead.inputs.history import History
-from models.dayahead.inputs.weather import WINDOW_DAYS, Variable, Weather, WeatherKey
+from models.dayahead.inputs.weather import WINDOW_DAYS, StationWeather, Weather
 from models.types import Floats, Ints
 
 # By variable and station, [day of the window, slot], ending with the day itself.
@@ -22,10 +24,10 @@ Windows = dict[WeatherKey, Floats]
 HOLIDAYS_AHEAD = 14
 
 
-class Supposed(Variable):
+class Supposed(StationWeather):
     """A variable whose coming values, for one row, are those given."""
 
-    def __init__(self, variable: Variable, row: int, window: Floats) -> None:
+    def __init__(self, variable: StationWeather, row: int, window: Floats) -> None:
         vars(self).update(vars(variable))
         self._original, self._row, self._window = variable, row, window
 
@@ -76,13 +78,12 @@ def supposing(history: History, row: int, windows: Windows) -> History:
 
 
 def with_drivers_of(history: History, row: int, other: int) -> History:
-    changed = history.with_weather(history.weather)
-    changed.drivers = {}
+    drivers = {}
     for name, driver in history.drivers.items():
         values = driver.values.copy()
         values[row] = np.where(np.isnan(values[other]), values[row], values[other])
-        changed.drivers[name] = Driver(driver.given, values)
-    return changed
+        drivers[name] = Driver(driver.given, values)
+    return replace(history, drivers=drivers)
 
 
 def calendar_like(history: History, row: int, other: int) -> Calendar:

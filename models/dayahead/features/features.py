@@ -12,7 +12,7 @@ from models.dayahead.features.load_inputs import LoadInputs
 from models.dayahead.features.names import Group, Input
 from models.dayahead.features.weather_inputs import WeatherInputs
 from models.dayahead.inputs.history import History
-from models.dayahead.inputs.weather import WINDOW_DAYS, Variable
+from models.dayahead.inputs.weather import WINDOW_DAYS, StationWeather
 from models.types import Flags, Floats, Ints
 
 
@@ -20,9 +20,9 @@ class Features:
     """With `as_issued`, weather is what was known at the issue; without, what happened, for training."""
 
     def __init__(self, history: History) -> None:
-        if LoadInputs not in history.from_load:
-            history.from_load[LoadInputs] = LoadInputs(history)
-        self._history, self._load = history, history.from_load[LoadInputs]
+        if LoadInputs not in history.past.derived:
+            history.past.derived[LoadInputs] = LoadInputs(history)
+        self._history, self._load = history, history.past.derived[LoadInputs]
         self.targets: Floats = self._load.targets
 
     def as_load(self, rows: Ints, relative: Floats) -> Floats:
@@ -103,7 +103,7 @@ class Features:
         weather, lags = history.weather, (history.load.lag, history.load.week_lag)
 
         def of(rows: Ints) -> Columns:
-            def windows(read: Callable[[Variable], Floats]) -> dict[tuple[str, str], Floats]:
+            def windows(read: Callable[[StationWeather], Floats]) -> dict[tuple[str, str], Floats]:
                 shape = (len(rows), WINDOW_DAYS * history.slots)
                 return {
                     key: hourly(read(variable).reshape(shape), history.slots)
@@ -112,7 +112,7 @@ class Features:
 
             guessed = as_issued or history.is_blind
             today = windows(lambda each: each.as_issued(rows)[0] if guessed else each.outcome(rows))
-            before = (windows(partial(Variable.outcome, rows=rows - lag)) for lag in lags)
+            before = (windows(partial(StationWeather.outcome, rows=rows - lag)) for lag in lags)
             return columns(WeatherInputs(today, *before))
 
         if as_issued:

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from models.arrays import mean_present
+from models.checks.weather import TEMPERATURES
 from models.dayahead.features.columns import HOURS, Columns, spread_out
 from models.dayahead.features.names import Group, Input
-from models.dayahead.inputs.weather import TEMPERATURES, WeatherKey
+from models.dayahead.inputs.data import WeatherKey
 from models.types import Floats
 
 # Degrees Celsius at which the response to temperature may bend.

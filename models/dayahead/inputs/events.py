@@ -5,7 +5,7 @@ put back into every prediction, and adjustments into the issued forecast alone.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -58,7 +58,10 @@ def adjustments(events: Sequence[Event], starts: Ints, seconds: int) -> tuple[Fl
 
 
 class Declared:
-    """A series' events on its table of days. `ordinary` is NaN where `excluded`."""
+    """A series' events on its table of days. `ordinary` is NaN where `excluded`.
+
+    `adjusted` flags the cells that an adjustment was taken out of, if there are any.
+    """
 
     def __init__(self, events: Sequence[Event], grid: DayGrid, load: Floats, gap: int) -> None:
         self.events, self._grid, self._gap = events, grid, gap
@@ -66,13 +69,21 @@ class Declared:
         # The load is `scale` times the ordinary one plus `offset`, as each row's issue knew them.
         self._scale, self._offset = np.broadcast_to(1.0, load.shape), np.broadcast_to(0.0, load.shape)
         self.shifts = sorted((each for each in events if each.kind == "shift"), key=lambda each: each.start)
+        self.adjusted: Flags | None = None
         if not events:
             return
         share, amount = map(self._by_cell, adjustments(events, grid.starts, 60 * grid.step_minutes))
         left_out = [self._cover(each) > 0 for each in events if each.kind == "exclude"]
         self.excluded = np.any([1 + share < LEAST_SHARE, *left_out], axis=0)
         self.ordinary = np.where(self.excluded, np.nan, (load - amount) / np.maximum(1 + share, LEAST_SHARE))
+        if (adjusted := (share != 0) | (amount != 0)).any():
+            self.adjusted = adjusted
         self._take_out_shifts()
+
+    def newly_shifted(self, days: int) -> Flags | None:
+        """The cells within so many days after the start of a shift, if there is any."""
+        firsts = [replace(each, end=min(each.end, each.start + days * 86400)) for each in self.shifts]
+        return np.any([self._cover(each) > 0 for each in firsts], axis=0) if firsts else None
 
     def restored(self, rows: Ints, ordinary: Floats) -> Floats:
         """A table [row, slot] of ordinary load, with the shifts put back."""
@@ -81,6 +92,10 @@ class Declared:
     def restored_at(self, cells: Ints, ordinary: Floats) -> Floats:
         """The same for a table [cell, any]."""
         return self._scale.flat[cells][:, None] * ordinary + self._offset.flat[cells][:, None]
+
+    def ordinary_of(self, rows: Ints, load: Floats) -> Floats:
+        """The reverse of `restored`."""
+        return (load - self._offset[rows]) / self._scale[rows]
 
     def without_shifts(self, table: Floats) -> Floats:
         return (table - self._offset) / self._scale
@@ -115,7 +130,9 @@ class Declared:
             both = np.isfinite(usual + cells[begin:end])
             if both.any():
                 now, then = cells[begin:end][both], usual[both]
-                is_share = then.min() > 0 and now.mean() > LEAST_SHARE * then.mean()
+                # A load that keeps its shape is a share of the old one, however small, as in a new unit.
+                ratios = now / np.where(then > 0, then, np.nan)
+                is_share = ratios.mean() > LEAST_SHARE or ratios.min() > ratios.max() / 2 > 0
                 size = [now.mean() / then.mean() - 1, 0] if is_share else [0, (now - then).mean()]
                 sizes[:, first:] = np.array(size)[:, None]
             first = cells.size if both.sum() >= slots else end

@@ -5,8 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from models.dayahead.screening import filled
+from models.arrays import median_present
+from models.checks.segments import Segments
 from models.types import Floats, Ints
+
+# The share of a deviation from the usual profile that is left after an hour without readings.
+HOURLY_PERSISTENCE = 0.98
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,10 @@ class Timeline:
         return self.values.shape[1]
 
     @property
+    def cut(self) -> Segments:
+        return Segments(self.slots, self.gap)
+
+    @property
     def lag(self) -> int:
         """How many days before the target the newest complete day lies."""
         return max(-(-self.gap // self.slots), 0) + 1
@@ -61,13 +69,10 @@ class Timeline:
 
     def segments(self) -> Floats:
         """The values cut at each issue's last known slot instead of at midnight."""
-        shift = self.gap % self.slots
-        padded = np.pad(self.values.reshape(-1), (shift, self.slots - shift), constant_values=np.nan)
-        return padded.reshape(-1, self.slots)
+        return self.cut.of(self.values)
 
     def as_days(self, segments: np.ndarray) -> np.ndarray:
-        shift = self.gap % self.slots
-        return segments.reshape(-1)[shift : shift + self.values.size].reshape(self.values.shape)
+        return self.cut.as_days(segments)
 
     def filled(self, period: int) -> "Timeline":
         return Timeline(self.as_days(filled(self.segments(), period)), self.gap)
@@ -82,3 +87,35 @@ class Timeline:
         first = first - min(begin, 0)
         daily = first[-1] < len(runs) and (np.diff(first) == self.slots).all()
         return runs[first[0] : first[-1] + 1 : self.slots] if daily else runs[first]
+
+
+def filled(values: Floats, period: int) -> Floats:
+    """Fill holes with the profile of `period` segments earlier, bent to meet the readings around them.
+
+    Segments before the first reading stay empty. Here the readings on both sides lie 2 and 4 above the
+    profile, so the hole is put 3 above it:
+
+    >>> filled(np.array([[10, 30, 20], [12, np.nan, 24]]), period=1)[1]
+    array([12., 33., 24.])
+    """
+    result, slots = values.copy(), values.shape[1]
+    holes = np.isnan(values)
+    if holes.all():
+        return result
+    first = int(np.argmin(holes.all(axis=1)))
+    position = np.arange(-1, slots)
+    for row in (np.flatnonzero(holes[first:].any(axis=1)) + first).tolist():
+        if row == first:
+            result[row] = np.interp(position[1:], position[1:][~holes[row]], values[row, ~holes[row]])
+            continue
+        earlier = [row - back for back in (period, 2 * period, 3 * period) if row - back >= first] or [
+            row - 1
+        ]
+        profiles = [np.append(result[max(day - 1, first), -1], result[day]) for day in earlier]
+        usual = median_present(np.stack(profiles, axis=1))
+        deviation = np.append(result[row - 1, -1], values[row]) - usual
+        known = position[np.isfinite(deviation)]
+        bend = np.interp(position, known, deviation[known + 1])
+        bend *= HOURLY_PERSISTENCE ** (np.maximum(position - known[-1], 0) * 24 / slots)
+        result[row] = np.where(holes[row], (usual + bend)[1:], values[row])
+    return result

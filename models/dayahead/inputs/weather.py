@@ -5,23 +5,20 @@ from copy import copy
 from enum import IntEnum
 from functools import cached_property
 from threading import RLock
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from models.arrays import mean_present, previous_rows
-from models.clock import DayGrid, Readings
+from models.arrays import mean_present, previous_sums
+from models.checks import limits
+from models.checks.weather import TEMPERATURES
+from models.dayahead.inputs.data import WeatherKey
 from models.dayahead.inputs.estimate import Estimate, estimate, usual_profile
 from models.dayahead.inputs.timeline import Timeline
-from models.dayahead.trust.vendor import Vendor
 from models.types import Flags, Floats, Ints
 
-# Weather is keyed by (variable, station). The station is "" when there is only one.
-WeatherKey = tuple[str, str]
-TEMPERATURES = ("temperature", "temperature_max", "temperature_min")
 # A window holds the target day and the days before it.
 WINDOW_DAYS = 4
-DAILY_SECONDS = 23 * 3600
 MOST_DERIVED = 16
 
 T = TypeVar("T")
@@ -38,51 +35,48 @@ class Basis(IntEnum):
     NONE = 3
 
 
-class Variable:
-    """One variable at one station."""
+class Forecasts(NamedTuple):
+    """Tables [row, slot] by how many days before the row's own they lie.
+
+    `raw` is the station's own forecast as it came. `checked` is what is trusted of it, and what other
+    stations lend where there is none.
+    """
+
+    raw: Mapping[int, Floats]
+    checked: Mapping[int, Floats]
+
+
+class StationWeather:
+    """One variable at one station.
+
+    `past` is what is trusted of the observations `as_it_came`, with its holes filled, and `observed` what is
+    beyond all doubt. On the rows flagged `stands_in`, what happened stands in for a forecast. On those flagged
+    `estimated`, the coming weather is estimated together with its error.
+    """
 
     def __init__(
         self,
-        grid: DayGrid,
-        observed: Readings | None,
-        vintages: Readings | None,
-        issued_at: Ints,
-        gap: int,
-        observed_stands_in: bool,
-        is_temperature: bool = False,
-        wanted: slice = slice(None),
+        as_it_came: Floats,
+        observed: Floats,
+        past: Timeline,
+        vendor: Forecasts | None,
+        is_daily: bool,
+        wanted: slice,
+        stands_in: Flags,
+        estimated: Flags,
     ) -> None:
-        self._grid, self._vintages, self._issued_at = grid, vintages, issued_at
-        # The rows on which what happened may stand in for a forecast.
-        self.stands_in: Flags = np.full(grid.days, observed_stands_in)
-        self.observed = np.full((grid.days, grid.slots), np.nan)
-        self.is_daily = (
-            observed is not None and len(observed.seconds) > 0 and observed.seconds[0] >= DAILY_SECONDS
-        )
-        if observed is not None:
-            self.observed = grid.table(observed)
-        if self.is_daily:
-            gap = max(-(-gap // grid.slots), 0) * grid.slots  # a daily value is known when the day ends
+        self.observed, self.past, self.vendor, self.is_daily = observed, past, vendor, is_daily
+        self.as_it_came, self.stands_in, self.estimated = as_it_came, stands_in, estimated
         self._wanted, self._shift, self._is_blind = wanted, 0.0, False
         self._estimates: dict[int, Estimate] = {}
-        self.vendor: Vendor | None = None
-        self._misses, past = Timeline(np.full(self.observed.shape, np.nan), gap), self.observed
-        if vintages is not None:
-            self.vendor = Vendor(grid, vintages, issued_at, Timeline(self.observed, gap), is_temperature)
-            self._misses = Timeline(self.observed - self.vendor.checked[0], gap)
-            bias = np.nan_to_num(usual_profile(self._misses, np.arange(grid.days)))
-            past = np.where(np.isnan(past), self.vendor.checked[0] + bias, past)
-        self.past = Timeline(past, gap).filled(period=1)
-        # The rows on which the coming weather is estimated together with its error.
-        self.estimated = self.offered
 
-    def blind(self) -> "Variable":
+    def blind(self) -> "StationWeather":
         """The same past, with nothing known of what comes."""
         twin = copy(self)
-        twin._vintages, twin.vendor, twin._is_blind = None, None, True
+        twin.vendor, twin._is_blind = None, True
         return twin
 
-    def shifted(self, spreads: float) -> "Variable":
+    def shifted(self, spreads: float) -> "StationWeather":
         """The same, if its estimate turns out this many of its usual errors too low."""
         other = copy(self)
         other._shift = spreads
@@ -97,9 +91,9 @@ class Variable:
         window = np.where(self._hours_ahead > 0, np.nan, self.outcome(rows))
         if self._is_blind:
             return np.where(np.isnan(window), self._persistence(rows), window), np.full(len(rows), Basis.PAST)
-        coming = _days(self.observed, rows[:, None] + np.arange(1 - WINDOW_DAYS, 1))
-        coming[~self.stands_in[rows]] = np.nan
-        hindsight = (np.isnan(window) & np.isfinite(coming)).any(axis=(1, 2))
+        coming = self.outcome(rows)
+        hindsight = self.stands_in[rows] & np.isfinite(coming[:, -1]).any(axis=1)
+        coming[~hindsight] = np.nan
         if (estimated := self.estimated[rows] & ~hindsight).any():
             found = self.estimate(rows[estimated])
             coming[estimated] = found.values + self._shift * found.spread
@@ -113,44 +107,51 @@ class Variable:
         first = int(rows.min())
         with _KEEPING:
             if not self._estimates or first < min(self._estimates):
-                every = np.arange(self._grid.days)
-                forecast = np.full((len(every), WINDOW_DAYS, self._grid.slots), np.nan)
+                every, gap = np.arange(len(self.observed)), self.past.gap
+                forecast = np.full((len(every), WINDOW_DAYS, self.past.slots), np.nan)
                 for back, values in self.vendor.checked.items() if self.vendor else ():
                     if back < WINDOW_DAYS:
                         forecast[:, -1 - back] = values
-                known = self.past, Timeline(self.observed, self.past.gap), self._misses
+                known = (
+                    self.past,
+                    Timeline(self.observed, gap),
+                    Timeline(self.observed - forecast[:, -1], gap),
+                )
                 self._estimates.clear()  # in place, as the shifted copies share it
                 self._estimates[first] = estimate(forecast, self._persistence(every), *known, first)
             return self._estimates[min(self._estimates)].take(rows)
 
     @cached_property
     def offered(self) -> Flags:
-        """The rows for whose own hours a forecast came, usable or not."""
-        if self.vendor is None:
-            return np.zeros(self._grid.days, dtype=bool)
-        return np.isfinite(self.vendor.raw[0][:, self._wanted]).sum(axis=1) > 0
+        """The rows for whose own hours a forecast of this station came, usable or not."""
+        if self.vendor is None or not self.vendor.raw:
+            return np.zeros(len(self.observed), dtype=bool)
+        return np.isfinite(self.vendor.raw[0][:, self._wanted]).any(axis=1)
+
+    @cached_property
+    def is_known(self) -> Flags:
+        """The days for which there is an observation or a forecast, rather than a guess."""
+        known = np.isfinite(self.observed).any(axis=1)
+        return known | np.isfinite(self.vendor.checked[0]).any(axis=1) if self.vendor else known
 
     @cached_property
     def coverage(self) -> Floats:
         """The share of each row's own hours that have a usable forecast within two hours of them."""
-        if self.vendor is None:
-            return np.zeros(self._grid.days)
-        slot = np.arange(self._grid.slots)
-        near = np.isfinite(self.vendor.checked[0]) @ (np.abs(slot - slot[:, None]) <= len(slot) // 12)
-        return near[:, self._wanted].mean(axis=1) * self.offered
+        return np.zeros(len(self.observed)) if self.vendor is None else self._covered(self.vendor.checked[0])
 
-    def is_overdue(self, rows: Ints) -> Flags:
-        """Whether a forecast was to be expected, or the last two days before the issue went unobserved."""
-        recent = Timeline(self.observed, self.past.gap).latest(rows, 2 * self._grid.slots)
-        silent = np.isfinite(recent).sum(axis=1) == 0
-        if self._vintages is None or self._vintages.issued is None:
-            return silent
-        return silent | (self._vintages.issued.min() <= self._issued_at[rows])
+    def coverage_as_given(self, row: int) -> float:
+        """The same of one row's forecast as it came."""
+        return float(self._covered(self.vendor.raw[0][[row]])[0]) if self.vendor and self.vendor.raw else 0.0
+
+    def _covered(self, forecast: Floats) -> Floats:
+        slot, there = np.arange(self.past.slots), np.isfinite(forecast)
+        near = there @ (np.abs(slot - slot[:, None]) <= len(slot) // 12)
+        return near[:, self._wanted].mean(axis=1) * there[:, self._wanted].any(axis=1)
 
     @property
     def _hours_ahead(self) -> Floats:
         """[day of the window, slot] from the last known slot; zero for those that are known."""
-        slots = self._grid.slots
+        slots = self.past.slots
         ahead = (np.arange((1 - WINDOW_DAYS) * slots, slots) + self.past.gap + 1) * 24 / slots
         return np.maximum(ahead, 0).reshape(WINDOW_DAYS, slots)
 
@@ -158,14 +159,14 @@ class Variable:
         """The last fortnight's mean profile, plus the latest departures from it, fading."""
         usual, hours_ahead = usual_profile(self.past, rows), self._hours_ahead
         departure = self.past.same_slot(rows) - usual
-        last = self.past.latest(rows, 1) - usual[:, [(-self.past.gap - 1) % self._grid.slots]]
+        last = self.past.latest(rows, 1) - usual[:, [(-self.past.gap - 1) % self.past.slots]]
         quick, slow = np.exp(-hours_ahead / 14), 0.55 * np.exp(-hours_ahead / 60)
         return usual[:, None] + quick * last[:, :, None] + (1 - quick) * slow * departure[:, None]
 
 
 def forecast_lately(offered: Flags) -> Flags:
     """On such a row, bands that are used to a forecast must know what is lost without one."""
-    return offered | (np.nansum(previous_rows(offered.astype(float), 28), axis=1) > 0)
+    return offered | (previous_sums(offered, limits.STATION_MISSED_DAYS) > 0)
 
 
 def _days(table: Floats, days: Ints) -> Floats:
@@ -175,7 +176,7 @@ def _days(table: Floats, days: Ints) -> Floats:
 class Weather:
     """All variables of a series. `temperatures` lists the keys that measure air temperature."""
 
-    def __init__(self, variables: Mapping[WeatherKey, Variable]) -> None:
+    def __init__(self, variables: Mapping[WeatherKey, StationWeather]) -> None:
         self.variables = dict(sorted(variables.items()))
         self.temperatures = [key for key in self.variables if key[0] in TEMPERATURES]
         self.names = sorted({name for name, _ in self.variables})
@@ -202,7 +203,7 @@ class Weather:
         hindsight = (np.stack(list(each.values())) == Basis.OBSERVED).any(axis=0)
         return np.where(hindsight, Basis.OBSERVED, np.min(list(each.values()), axis=0))
 
-    def of(self, name: str) -> list[Variable]:
+    def of(self, name: str) -> list[StationWeather]:
         """One variable at all its stations."""
         return [variable for key, variable in self.variables.items() if key[0] == name]
 
@@ -212,20 +213,17 @@ class Weather:
         )
 
     def estimate(self, name: str, rows: Ints) -> Estimate:
-        """The mean over a variable's stations."""
-        stations = [vars(each.estimate(rows)).values() for each in self.of(name)]
-        return Estimate(*(mean_present(np.stack(tables), 0) for tables in zip(*stations, strict=True)))
+        """The mean over a variable's stations. One that nothing has been observed at has no error to tell."""
+        stations = [each.estimate(rows) for each in self.of(name)]
+        judged = np.stack([(each.unaided_spread > 0).any(axis=(1, 2), keepdims=True) for each in stations])
+        has_values = np.stack([np.isfinite(each.values).any(axis=(1, 2), keepdims=True) for each in stations])
+        counted = np.where(judged.any(axis=0), judged, has_values | ~has_values.any(axis=0))
+        tables = zip(*(vars(each).values() for each in stations), strict=True)
+        return Estimate(*(mean_present(np.where(counted, np.stack(each), np.nan), 0) for each in tables))
 
     def shifted(self, name: str, spreads: float) -> "Weather":
         others = {key: each.shifted(spreads) for key, each in self.variables.items() if key[0] == name}
         return self.derived((name, spreads), lambda: Weather(self.variables | others))
-
-    def is_overdue(self, rows: Ints) -> Flags:
-        """Tells a feed that is down from a series that never has more than past weather."""
-        keys = self.temperatures or self.variables
-        return np.logical_and.reduce(
-            [np.ones(len(rows), bool), *(self.variables[k].is_overdue(rows) for k in keys)]
-        )
 
     def past_extremes(self, rows: Ints, days_back: list[int]) -> Floats:
         """[row, day, (maximum, minimum)] of temperature on complete earlier days; NaN without any."""

@@ -1,75 +1,161 @@
-"""A digest of the past that a state was learned from, to tell when it no longer follows from the data.
+"""The one fingerprint, of inputs, settings and code, which decides whether stored work may be used.
 
-It covers only days that the state had seen, so new days never change it, and a backfill equals the nights.
+A state cannot be worked out again from the data alone, so it survives a few late or corrected readings. A
+solution can, so it survives no change at all. Both cover only days that they had seen: new days never change
+them, and a backfill equals the nights.
 """
 
-from typing import TypedDict
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+from inspect import getsource
+from typing import TYPE_CHECKING, Any, TypedDict
+from zlib import crc32
 
 import numpy as np
 
-from models.arrays import mean_present
+from models.arrays import mean_present, or_zero
 from models.dayahead.inputs.history import TRAINING_DAYS, History
-from models.types import Floats
+from models.types import Floats, Ints
 
+if TYPE_CHECKING:  # predictors ask for the fingerprint of their days
+    from models.dayahead.predictors.base import Predictor
+
+# Raise this when a state changes meaning, and see to `migration`.
+STATE_VERSION = 2
 # Late and corrected readings are ordinary. More than this share of all weeks, or of the latest, is not.
 LARGE_SHARE, RECENT_WEEKS, RECENT_SHARE, FEW_WEEKS = 0.1, 8, 0.6, 2
 # Of a week's digest, as a share of the digests' usual size.
 TOLERANCE = 2e-3
+# A day's values are weighted by a wave of so many cycles, which no shift by whole hours leaves as it was.
+CYCLES = 1.37
+# The inputs of a day look so far back, and at holidays so far ahead.
+LOOKBACK_DAYS, LOOKAHEAD_DAYS = 40, 40
+
+LOAD, WEATHER = "much of the load's history", "the weather inputs"
+DRIVERS, CALENDAR = "the drivers or the place", "the calendar"
 
 
-class Footprint(TypedDict):
+class Fingerprint(TypedDict):
+    """Its parts are named as a user is told of their change."""
+
     until: int  # the ordinal of the first day that it does not cover
-    clock: str
-    calendar: Floats  # these are [week], oldest first
-    load: Floats
-    weather: dict[str, Floats]
-    drivers: dict[str, Floats]
+    cycles: float
+    settings: dict[str, Any]
+    weeks: dict[str, dict[str, Floats]]  # for each input, a digest of each week, oldest first
 
 
-def footprint(history: History, until: int) -> Footprint:
-    end, calendar = until - int(history.calendar.ordinal[0]), history.calendar
+def fingerprint(
+    history: History, roster: Mapping[str, "Predictor"], until: int, cycles: float = CYCLES
+) -> Fingerprint:
+    wanted, end = history.wanted, until - int(history.calendar.ordinal[0])
     days = np.arange(end - TRAINING_DAYS // 7 * 7, end)
-    # Uneven weights also tell readings that moved by an hour or a day.
-    by_slot, by_day = (
-        1 + np.sin(np.arange(history.slots) * 4 * np.pi / history.slots) / 2,
-        np.linspace(0.5, 1.5, 7),
-    )
-    has_load = np.isfinite(history.readings).any(axis=1)
+    by_slot = 1 + np.sin(np.arange(history.slots) * 2 * np.pi * cycles / history.slots) / 2
+    has_load = np.isfinite(history.past.readings).any(axis=1)
 
     def weekly(table: Floats) -> Floats:
         daily = np.where(has_load, mean_present(table * by_slot), np.nan)
         daily = np.where((days >= 0) & (days < len(daily)), daily[np.clip(days, 0, len(daily) - 1)], np.nan)
-        return mean_present(daily.reshape(-1, 7) * by_day).astype(np.float32)
+        return mean_present(daily.reshape(-1, 7) * np.linspace(0.5, 1.5, 7)).astype(np.float32)
 
-    weather = {" ".join(key): weekly(each.observed) for key, each in history.weather.variables.items()}
-    drivers = {name: weekly(each.given) for name, each in history.drivers.items()}
-    return Footprint(
+    weather = {" ".join(key): each.as_it_came for key, each in history.weather.variables.items()}
+    tables = {
+        LOAD: {"": history.past.readings},
+        WEATHER: weather,
+        DRIVERS: {name: each.given for name, each in history.drivers.items()},
+        CALENDAR: {name: daily[:, None] for name, daily in _calendar(history).items()},
+    }
+    settings = {
+        "the step or the hours forecast": [STATE_VERSION, history.slots, wanted.start, wanted.stop],
+        "the time zone": history.grid.timezone,
+        "the issue time or delay": history.load.gap,
+    }
+    return Fingerprint(
         until=until,
-        clock=history.grid.timezone,
-        calendar=weekly((calendar.day_off() + calendar.regional_share())[:, None]),
-        load=weekly(history.readings),
-        weather=weather,
-        drivers=drivers,
+        cycles=cycles,
+        settings=settings | {f"the predictor {name}": signature(each) for name, each in roster.items()},
+        weeks={what: {name: weekly(each) for name, each in own.items()} for what, own in tables.items()},
     )
 
 
-def what_changed(then: Footprint, history: History) -> str | None:
-    now = footprint(history, then["until"])
-    if now["clock"] != then["clock"]:
-        return "the time zone"
-    if _is_large(then["load"], now["load"]):
-        return "much of the load's history"
-    nothing = np.full(len(now["load"]), np.nan)
-    for what, old, new in (
-        ("the weather inputs", then["weather"], now["weather"]),
-        ("the drivers or the place", then["drivers"], now["drivers"]),
-    ):
-        if any(_is_large(old.get(name, nothing), new.get(name, nothing)) for name in {*old, *new}):
+def what_changed(then: Fingerprint, history: History, roster: Mapping[str, "Predictor"]) -> str | None:
+    """Why a state no longer follows from the inputs and settings, or None if it does.
+
+    Predictors may join and leave. What an earlier release did not record counts as unchanged.
+    """
+    now = fingerprint(history, roster, then["until"], then["cycles"])
+    for what, value in then["settings"].items():
+        if now["settings"].get(what, value) != value:
             return what
-    same_days = np.isclose(then["load"], now["load"], rtol=1e-6)
-    if not np.allclose(then["calendar"][same_days], now["calendar"][same_days], atol=1e-6):
-        return "the calendar"
+    if not then["weeks"]:
+        return None
+    load_then, load_now = then["weeks"][LOAD][""], now["weeks"][LOAD][""]
+    nothing, same_load = np.full(len(load_now), np.nan), np.isclose(load_then, load_now, rtol=1e-6)
+    for what, old in then["weeks"].items():
+        new = now["weeks"][what]
+        for name in old if what == CALENDAR else {*old, *new}:
+            before, after = old.get(name, nothing), new.get(name, nothing)
+            # Nobody revises a calendar or what a driver had announced, but the last days' may come late.
+            exact = (
+                same_load[: len(same_load) - (what == DRIVERS)].nonzero()[0]
+                if what in (DRIVERS, CALENDAR)
+                else []
+            )
+            is_same = np.allclose(before[exact], after[exact], rtol=1e-5, atol=1e-12, equal_nan=True)
+            if not is_same or (what != CALENDAR and _is_large(before, after)):
+                return what
     return None
+
+
+def signature(predictor: "Predictor") -> str:
+    """Of a predictor's settings and code. A built-in one raises `state_version` when its fits change meaning."""
+    kind = type(predictor)
+    return f"{kind.__name__} {predictor.state_version} {predictor.model_dump_json()}{_own_code(kind)}"
+
+
+def of_fit(state: Mapping[str, Any]) -> int:
+    """What a solution follows from, besides its days: a member's state, and the code that solved it."""
+    return digest(state, _release_code())
+
+
+def of_days(history: History, rows: Ints) -> Floats:
+    """Sums that change with anything that a predictor learns from these training rows."""
+    ordinal, days = history.calendar.ordinal, slice(max(rows[0] - LOOKBACK_DAYS, 0), rows[-1] + 1)
+    around = ordinal[days][0], ordinal[rows[-1]] + LOOKAHEAD_DAYS
+    named = sorted(each for each in history.calendar.names.items() if around[0] <= each[0] <= around[1])
+    sums = (2 + np.sin(ordinal[days])) @ day_sums(history)[days]
+    return np.append(sums, [history.weather_gap, ordinal[rows].sum(), digest(str(named))])
+
+
+def day_sums(history: History) -> Floats:
+    """[day, input]: uneven sums of each day's values, and of where it has none."""
+    tables = [history.load.values, *(each.past.values for each in history.weather.variables.values())]
+    tables += [each.values for each in history.drivers.values()]
+    uneven = 2 + np.sin(np.arange(history.slots))
+    sums = [part @ uneven for each in tables for part in (or_zero(each), np.isnan(each))]
+    return np.column_stack([*sums, history.grid.summer_time(), *_calendar(history).values()])
+
+
+def digest(data: Any, so_far: int = 0) -> int:
+    """A checksum of plain data, which is the same once that has been stored and read again."""
+    if isinstance(data, np.ndarray):
+        return crc32(data.tobytes(), so_far)
+    if isinstance(data, dict) or (isinstance(data, list) and data and not isinstance(data[0], str)):
+        for part in data.values() if isinstance(data, dict) else data:
+            so_far = digest(part, so_far)
+        return so_far
+    return crc32(str(data).encode(), so_far)
+
+
+def _calendar(history: History) -> dict[str, Floats]:
+    """[day]: whether it is off, and of which kind and name."""
+    calendar, kinds = history.calendar, history.calendar.kind_of_day().astype(float)
+    for day, name in calendar.names.items():
+        if 0 <= (row := day - int(calendar.ordinal[0])) < len(kinds):
+            kinds[row] += 3 + crc32(name.encode()) % 1009 / 100
+    return {"days off": calendar.day_off() + calendar.regional_share(), "kinds": kinds}
 
 
 def _is_large(then: Floats, now: Floats) -> bool:
@@ -79,3 +165,26 @@ def _is_large(then: Floats, now: Floats) -> bool:
     if changed.sum() <= FEW_WEEKS:
         return bool(changed.any() and changed.sum() == present.sum())
     return bool(changed.sum() > LARGE_SHARE * present.sum() or changed[-RECENT_WEEKS:].mean() > RECENT_SHARE)
+
+
+@cache
+def _own_code(kind: type) -> str:
+    """A checksum of a user's predictor class, where its source can be read."""
+    if not kind.__module__.startswith("models.dayahead."):
+        with suppress(OSError, TypeError):
+            return f" {crc32(getsource(kind).encode())}"
+    return ""
+
+
+@cache
+def _release_code() -> int:
+    """A checksum of the source of all the models."""
+
+    def sources(folder: Traversable) -> Iterator[bytes]:
+        for each in sorted(folder.iterdir(), key=lambda each: each.name):
+            if each.name.endswith(".py"):
+                yield each.read_bytes()
+            elif each.is_dir() and not each.name.startswith("_"):
+                yield from sources(each)
+
+    return crc32(b"".join(sources(files("models"))))

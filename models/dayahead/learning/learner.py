@@ -1,7 +1,7 @@
 """Combines each day's predictions, and learns from each actual once, whenever it arrives."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,9 +13,8 @@ from models.types import Floats, State
 
 # How much the load's response to a usual weather error counts as disagreement, which widens the band.
 WEATHER_DOUBT = 1.0
-# The error grows by this share of the logarithm of the hours missing.
+# When the last hours of load are missing, the error grows by this share of the logarithm of their number.
 DELAY_COST = 0.1
-LASTING_CHANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -29,16 +28,13 @@ class Combination:
     # By weather variable, as in `Predictions`.
     responses: Mapping[str, Floats] = field(default_factory=dict)
 
-    def within(self, low: Floats, high: Floats) -> "Combination":
-        return replace(self, forecast=self.forecast.clip(low, high), quantiles=self.quantiles.clip(low, high))
-
 
 class Learner:
     def __init__(
         self, names: Sequence[str], history: History, settings: CombinerSettings, state: State | None
     ) -> None:
         self._history, self._wanted = history, np.arange(history.slots)[history.wanted]
-        self._actuals = (history.targets * history.factors).reshape(-1)
+        self._actuals = history.targets.reshape(-1)
         self._first_cell = int(history.calendar.ordinal[0]) * history.slots
         self._combiner = Combiner(names, len(self._wanted), settings, state["combiner"] if state else None)
         self._bands = Bands(len(self._wanted), state["bands"] if state else None)
@@ -51,8 +47,6 @@ class Learner:
         }
         if state:
             self._waiting = dict(state["waiting"])
-            band = self._waiting["band"]  # the first release's has no handicap
-            self._waiting["band"] = np.pad(band, ((0, 0), (0, 4 - band.shape[1])), constant_values=1.0)
             for key in ("predictions", "sigma"):
                 self._waiting[key] = realigned(self._waiting[key], state["combiner"]["names"], names)
 
@@ -77,33 +71,22 @@ class Learner:
         from_weather = np.sqrt(sum(each**2 for each in combined.values()))
         spread = disagreement(predictions, posteriors, forecast) + WEATHER_DOUBT * from_weather
         width = self._bands.width(forecast, spread)
-        handicap = self._handicap(row, forecast, width)
+        lateness = np.full(
+            len(width), 1 + DELAY_COST * np.log1p(self._history.past.delay[row] * 24 / self._history.slots)
+        )
 
         cells = row * self._history.slots + self._wanted
         issued = {
             "cell": self._first_cell + cells,
             "predictions": predictions,
             "sigma": sigma,
-            "band": np.column_stack([forecast, spread, width, handicap]),
+            "band": np.column_stack([forecast, spread, width, lateness]),
         }
         real = self._history.grid.exists[cells]
         self._waiting = {key: np.concatenate([self._waiting[key], issued[key][real]]) for key in issued}
         return Combination(
-            forecast, self._bands.quantiles(forecast, handicap * width), posteriors, by_rule, combined
+            forecast, self._bands.quantiles(forecast, lateness * width), posteriors, by_rule, combined
         )
-
-    def _handicap(self, row: int, forecast: Floats, width: Floats) -> Floats:
-        """How many times its usual error is to be expected, for want of the last hours of load."""
-        history = self._history
-        hours = int(history.delay[row]) * 24 / history.slots
-        # What was set aside at the very end may turn out to last.
-        end = row * history.slots - history.load.gap
-        sizes = [min(abs(each.size), 0.5) for each in history.set_aside_for(row) if each.end == end]
-        size = max(sizes, default=0) * min(hours / 3, 1)
-        doubt = np.divide(
-            LASTING_CHANCE * size * np.abs(forecast), width, out=np.zeros(len(width)), where=width > 0
-        )
-        return np.hypot(1 + DELAY_COST * np.log1p(hours), doubt)
 
     def _learn(self, row: int) -> None:
         slots = self._history.slots
@@ -119,6 +102,6 @@ class Learner:
                 whole[key] = np.full((len(self._wanted), *values.shape[1:]), np.nan)
                 whole[key][position] = values[chosen]
             self._combiner.update(whole["predictions"], whole["actual"], whole["sigma"])
-            forecast, spread, width, handicap = whole["band"].T
-            self._bands.update(forecast, spread, width, forecast + (whole["actual"] - forecast) / handicap)
+            forecast, spread, width, lateness = whole["band"].T
+            self._bands.update(forecast, spread, width, forecast + (whole["actual"] - forecast) / lateness)
         self._waiting = {key: values[in_reach & ~arrived] for key, values in self._waiting.items()}

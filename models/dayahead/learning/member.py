@@ -5,19 +5,18 @@ from typing import TypedDict
 
 import numpy as np
 
+from models.checks import limits
+from models.checks.forecast import is_sensible
 from models.dayahead.inputs.history import History
+from models.dayahead.learning.fingerprint import of_fit, signature
 from models.dayahead.predictors.base import Predictor
-from models.dayahead.predictors.solutions import digest
 from models.errors import SitsOut
 from models.types import Flags, Floats, Ints, State
-
-# A prediction further outside the last four weeks' range than this many times its width is nonsense.
-PLAUSIBLE_WIDTHS = 3.0
 
 
 @dataclass
 class Predictions:
-    """[row, slot], NaN on the rows that `absences` explains."""
+    """[row, slot] of ordinary load, NaN on the rows that `absences` explains."""
 
     values: Floats
     sigma: Floats
@@ -61,16 +60,14 @@ class Member:
     ) -> None:
         """`kept` is what `solution` gave at any earlier time, and only saves work."""
         self._predictor, self._history = predictor, history
-        self._signature = (
-            f"{type(predictor).__name__} {predictor.state_version} {predictor.model_dump_json()}"
-        )
+        self._signature = signature(predictor)
         self._fitted: State | None = None
         self._fitted_on = 0
         self._restored = False
         if stored and stored["signature"] == self._signature:
             self._fitted, self._fitted_on, self._restored = stored["fitted"], stored["fitted_on"], True
             self._fitted = self._fitted and dict(self._fitted)  # the predictor may leave a solution in it
-            if kept and self._fitted and kept["fit"] == digest(self.state()):
+            if kept and self._fitted and kept["fit"] == of_fit(self.state()):
                 self._fitted["kept"] = kept["kept"]
         self._given = (self._fitted or {}).get("kept")
 
@@ -81,7 +78,7 @@ class Member:
     def solution(self) -> State | None:
         """What the predictor has solved for, if that is new. It is large, and can be worked out again."""
         kept = (self._fitted or {}).get("kept")
-        return None if kept is None or kept is self._given else {"fit": digest(self.state()), "kept": kept}
+        return None if kept is None or kept is self._given else {"fit": of_fit(self.state()), "kept": kept}
 
     def run(self, rows: Ints, uncertain: Flags | None = None) -> Predictions:
         """On the `uncertain` rows, the prediction allows for the other weather that may come."""
@@ -95,7 +92,7 @@ class Member:
                     self._fit(row)
                 while end < len(rows) and not self._due(int(rows[end])):
                     end += 1
-                kinds = 2 * self._history.delay[rows[position:end]] + uncertain[position:end]
+                kinds = 2 * self._history.past.delay[rows[position:end]] + uncertain[position:end]
                 for kind in np.unique(kinds):
                     alike = position + np.flatnonzero(kinds == kind)
                     found = self._predict(rows[alike], names if kind % 2 else [], result.absences)
@@ -109,8 +106,6 @@ class Member:
                 result.absences[row] = _reason(error)
             position = end
         self._withdraw_nonsense(rows, result)
-        for table in (result.values, result.sigma, *result.responses.values()):
-            table *= self._history.factor_at_issue[rows]
         return result
 
     def _due(self, row: int) -> bool:
@@ -150,7 +145,7 @@ class Member:
     def _from_what_is_there(self, rows: Ints, varied: list[str]) -> Floats:
         """Where the last readings are missing, as if that delay had been declared. The rows share theirs."""
         assert self._fitted is not None
-        if not (delay := int(self._history.delay[rows[0]])):
+        if not (delay := int(self._history.past.delay[rows[0]])):
             return self._scenarios(self._history, rows, varied, self._fitted)
         late, parts = self._history.delayed(delay), []
         if self._predictor.suits_any_delay:
@@ -173,12 +168,9 @@ class Member:
         return values.reshape(1, len(rows), history.slots)
 
     def _withdraw_nonsense(self, rows: Ints, result: Predictions) -> None:
-        recent = self._history.load.latest(rows, 28 * self._history.slots)
-        low, high = np.fmin.reduce(recent, axis=1)[:, None], np.fmax.reduce(recent, axis=1)[:, None]
-        margin = PLAUSIBLE_WIDTHS * np.maximum(high - low, 0.1 * np.abs(high))
+        recent = self._history.load.latest(rows, limits.RECENT_DAYS * self._history.slots)
         values = result.values[:, self._history.wanted]
-        plausible = ((values >= low - margin) & (values <= high + margin)).all(axis=1)
-        for position in np.flatnonzero(~plausible):
+        for position in np.flatnonzero(~is_sensible(values, recent)):
             complete = np.isfinite(values[position]).all()
             reason = "gave values far outside the recent load" if complete else "gave no value for some hours"
             result.absences.setdefault(int(rows[position]), reason)

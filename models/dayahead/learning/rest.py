@@ -22,7 +22,7 @@ class RestState(TypedDict):
     earned: dict[str, list[float]]  # this term's days present, and the sum of their weights
 
 
-class Rota:
+class RestSchedule:
     def __init__(self, roster: Mapping[str, Predictor], history: History, state: RestState | None) -> None:
         self._roster, self._history = roster, history
         self._term, self._resting = (state["term"], state["resting"]) if state else (-1, [])

@@ -9,7 +9,7 @@ from pydantic import Field
 from models.arrays import mean_present
 from models.autonomous.options import EXTRA_LAGS, DelayRule
 from models.dayahead.inputs.history import History
-from models.dayahead.inputs.weather import Variable
+from models.dayahead.inputs.weather import StationWeather
 from models.dayahead.predictors.base import Predictor, require_days
 from models.errors import SitsOut
 from models.types import Flags, Floats, Ints, State
@@ -113,7 +113,7 @@ class RelevanceVectors(Autonomous):
         return RelevanceVectorMachine(max_candidates=self.max_candidates)
 
 
-def _thermometers(history: History) -> list[Variable]:
+def _thermometers(history: History) -> list[StationWeather]:
     return [history.weather.variables[key] for key in history.weather.temperatures]
 
 
@@ -121,7 +121,7 @@ def _as_outside(stations: list[Floats]) -> dict[str, Floats]:
     return {"temperature": mean_present(np.stack(stations), axis=0)} if stations else {}
 
 
-def _as_known(station: Variable, rows: Ints, count: int) -> Floats:
+def _as_known(station: StationWeather, rows: Ints, count: int) -> Floats:
     """[row, slot] of the last `count` slots up to the end of each row's day, as known at its issue.
 
     Days between the issue and the forecast's window repeat the newest day observed.

@@ -1,25 +1,21 @@
 """Lets a predictor solve for its whole history every four weeks, and keep the solution between nights.
 
-A solution is only a cache: it follows from the fit, the date and the days that it covers. It is kept with a
-checksum of those days, so a corrected reading has it solved again, and nothing is carried that could drift.
+A solution is only a cache: it follows from the fit, the date and the days that it covers. It is kept with the
+fingerprint of those days, so a corrected reading has it solved again, and nothing is carried that could drift.
 """
 
 from collections.abc import Callable, Iterator
 from typing import Any, NotRequired, TypedDict
-from zlib import crc32
 
 import numpy as np
 
 from models.dayahead.inputs.history import History
+from models.dayahead.learning.fingerprint import of_days
 from models.types import Flags, Floats, Ints
 
 SOLVING_DAYS = 28
 # The newest days stay out of a solution, since meters and weather services often revise them.
 SETTLING_DAYS = 7
-# The inputs of a day look back so far.
-LOOKBACK_DAYS = 40
-# Raise it when a predictor changes what it keeps.
-LAYOUT = 2
 
 
 class Kept(TypedDict):
@@ -43,7 +39,7 @@ def solutions(
     solved_at = rows - (history.calendar.ordinal[rows] + history.turn) % SOLVING_DAYS
     covered = np.searchsorted(known, solved_at - history.load.lag - SETTLING_DAYS, side="right").clip(1)
     counts, kept = np.unique(covered), state.get("kept", [])
-    checksum, gap = _checksum(history, known[: counts[-1]]), history.load.gap
+    checksum, gap = of_days(history, known[: counts[-1]]), history.load.gap
     found = [each["solution"] for each in kept if each["gap"] == gap and _agree(each["checksum"], checksum)]
     if len(counts) > 1 or not found:
         found = solve(counts)
@@ -52,23 +48,6 @@ def solutions(
         state["kept"] = [*usual, Kept(gap=gap, checksum=checksum, solution=found[-1])]
     for count, solution in zip(counts.tolist(), found, strict=True):
         yield covered == count, count, solution
-
-
-def digest(data: Any, so_far: int = LAYOUT) -> int:
-    """Of plain data, and the same once that has been stored."""
-    if isinstance(data, np.ndarray):
-        return crc32(data.tobytes(), so_far)
-    if isinstance(data, dict) or (isinstance(data, list) and data and not isinstance(data[0], str)):
-        for part in data.values() if isinstance(data, dict) else data:
-            so_far = digest(part, so_far)
-        return so_far
-    return crc32(str(data).encode(), so_far)
-
-
-def _checksum(history: History, rows: Ints) -> Floats:
-    days = slice(max(rows[0] - LOOKBACK_DAYS, 0), rows[-1] + 1)
-    sums = (2 + np.sin(history.calendar.ordinal[days])) @ history.day_sums[days]
-    return np.append(sums, [history.weather_gap, history.calendar.ordinal[rows].sum()])
 
 
 def _agree(then: Floats, now: Floats) -> bool:

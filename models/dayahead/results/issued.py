@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import mean_present
+from models.checks.findings import Finding
 from models.clock import utc_stamps
 from models.combiner import QUANTILE_NAMES, RULES
-from models.dayahead.inputs.events import adjustments
 from models.dayahead.inputs.history import History
 from models.dayahead.learning.learner import Combination
 from models.dayahead.learning.member import Predictions
-from models.quality import Finding
+from models.dayahead.results.changes import Changes
 from models.types import Floats, Ints
 
 
@@ -21,8 +21,8 @@ from models.types import Floats, Ints
 class Issued:
     """The forecasts of consecutive run days.
 
-    issues: day, target_day, issued_at, status, weather, notes, events, late_minutes (of load that had not
-        come), and the minimum and maximum that its values were held within.
+    issues: day, target_day, issued_at, status, weather, notes, inputs (their record, as JSON), events,
+        late_minutes (of load that had not come), and the minimum and maximum that its values were held within.
     forecasts: day, timestamp, minutes, slot, forecast, q05 to q95, the `adjustment` that events made to the
         model's forecast, and the `adjusted_share` of that forecast which is part of it.
     predictions: day, timestamp, name, kind (predictor, rule or baseline), value, posterior.
@@ -57,14 +57,14 @@ class Intervals:
         self._cells, self._starts = grid.cells[near], grid.starts[near]
         row, self._slot = np.divmod(self._cells, grid.slots)
         self._at = (row - rows[0], self._slot - wanted.start)
-        self._limits = [each[row - rows[0], None] for each in limits]
+        low, high = (each[row - rows[0]] for each in limits)
+        self._changes = Changes(history, self._cells, self._starts, low, high)
         self._keys = {"day": dates(history, row - history.lane.ahead), "timestamp": utc_stamps(self._starts)}
 
     def forecasts(self) -> pd.DataFrame:
-        history, step = self._history, self._history.grid.step_minutes
-        model = self._as_load(np.column_stack([self._gathered("forecast"), self._gathered("quantiles")]))
-        share, amount = adjustments(history.declared.events, self._starts, 60 * step)
-        issued = (model * (1 + share[:, None]) + amount[:, None]).clip(*self._limits)
+        step, (share, _) = self._history.grid.step_minutes, self._changes.adjusted
+        ordinary = np.column_stack([self._gathered("forecast"), self._gathered("quantiles")])
+        model, issued = self._changes.as_issued(ordinary)
         columns = {"minutes": step, "slot": self._slot} | dict(
             zip(["forecast", *QUANTILE_NAMES], issued.T, strict=True)
         )
@@ -76,7 +76,7 @@ class Intervals:
         names = [*predictions, *RULES, "last_week"]
         kinds = ["predictor"] * len(predictions) + ["rule"] * len(RULES) + ["baseline"]
         own = [each.values[:, self._history.wanted][self._at] for each in predictions.values()]
-        values = self._as_load(np.column_stack([*own, self._gathered("by_rule"), naive[self._at]]))
+        values = self._changes.as_model(np.column_stack([*own, self._gathered("by_rule"), naive[self._at]]))
         posteriors = np.full(values.shape, np.nan)
         posteriors[:, : len(predictions)] = self._gathered("posteriors")
         long = {key: column.repeat(len(names)) for key, column in self._keys.items()}
@@ -95,9 +95,6 @@ class Intervals:
     def _gathered(self, part: str) -> Floats:
         return np.stack([getattr(day, part) for day in self._days])[self._at]
 
-    def _as_load(self, ordinary: Floats) -> Floats:
-        return self._history.declared.restored_at(self._cells, ordinary).clip(*self._limits)
-
     def _weather_used(self) -> Iterator[tuple[str, dict[str, Floats]]]:
         """[row, wanted slot] for each variable that had a forecast."""
         weather, wanted, rows = self._history.weather, self._history.wanted, self._rows
@@ -106,7 +103,10 @@ class Intervals:
             if not stations:
                 continue
             spread = weather.estimate(name, rows).spread[:, -1, wanted]
-            response = np.stack([day.responses[name] for day in self._days])
+            response = (
+                np.stack([day.responses[name] for day in self._days])
+                * self._history.past.factor_at_issue[rows]
+            )
             given = np.stack([each.vendor.raw[0][rows, wanted] for each in stations if each.vendor])
             corrected = np.stack([each.as_issued(rows)[0][:, -1, wanted] for each in stations])
             yield (

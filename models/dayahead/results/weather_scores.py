@@ -7,7 +7,7 @@ import pandas as pd
 
 from models.arrays import mean_present
 from models.clock import DayGrid, Readings, utc_stamps
-from models.dayahead.inputs.weather import WeatherKey
+from models.dayahead.inputs.data import WeatherKey
 
 COLUMNS = ["variable", "count", "raw_mae", "raw_bias", "corrected_mae", "corrected_bias", "load_cost"]
 # Load follows the weather with about this half-life.

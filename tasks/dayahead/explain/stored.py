@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from models.dayahead.explanation.asking import Left
 from models.dayahead.explanation.explainer import Explainer, Record
 from models.dayahead.forecaster import first_needed_day
-from models.dayahead.inputs.history import SeriesData
+from models.dayahead.inputs.data import SeriesData
 from models.dayahead.inputs.lane import Lane
 from models.dayahead.reissue import as_known_at
 from models.errors import PremonnError

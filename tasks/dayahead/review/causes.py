@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from models.dayahead.inputs.data import SeriesData
 from models.dayahead.inputs.events import NEVER
-from models.dayahead.inputs.history import SeriesData
 from models.dayahead.results.weather_scores import scored, weather_errors
 from tasks.dayahead.review.series_review import SeriesReview
 from tasks.reports import charts

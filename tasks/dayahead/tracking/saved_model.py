@@ -12,10 +12,9 @@ import pandas as pd
 from models.clock import DayGrid, Readings
 from models.combiner import QUANTILE_NAMES
 from models.dayahead.forecaster import Forecaster
+from models.dayahead.inputs.data import SeriesData, WeatherKey
 from models.dayahead.inputs.events import Event
-from models.dayahead.inputs.history import SeriesData
 from models.dayahead.inputs.lane import Lane
-from models.dayahead.inputs.weather import WeatherKey
 from models.dayahead.settings import ForecastSettings
 from models.errors import PremonnError
 from models.types import State

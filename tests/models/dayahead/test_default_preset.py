@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from models.dayahead.forecaster import Forecaster
-from models.dayahead.inputs.history import SeriesData
+from models.dayahead.inputs.data import SeriesData
 from models.dayahead.screening import suspect
 from tasks.store import plain_data
 from tests.support import DAY, island, issue, readings, series_data, settings

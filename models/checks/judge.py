@@ -1,0 +1,180 @@
+"""The one check: goes through an input's days in order, and says which of their hours are to be distrusted.
+
+Each day is judged once, by what was known when it came. Later days are held against what was expected of a
+distrusted hour, so that no fault becomes the standard.
+"""
+
+import numpy as np
+
+from models.arrays import mean_present
+from models.checks import limits
+from models.checks.expectation import Expectation
+from models.checks.lasting import PLAINLY_WRONG, Changes, Episode
+from models.checks.repeats import Repeats
+from models.checks.rules import Context, Day, Rules
+from models.checks.surprise import FIRST_STEP, SHAPE, Gauge, Measure, worst_stretch
+from models.checks.verdicts import TEMPERATURE_UNITS, Fault, Kind, Verdicts
+from models.types import Flags, Floats
+
+# Days are measured so many at a time, as if all were sound, and again from each one that is not.
+DAYS_AT_ONCE = 192
+WHOLE_DAY_KINDS: tuple[Kind, ...] = ("level", "shape", "timing")
+
+
+def judge(values: Floats, expectation: Expectation, rules: Rules, context: Context) -> Verdicts:
+    """`values` is [day, hour], with NaN where nothing came."""
+    return _Judge(values, expectation, rules, context).run()
+
+
+class _Judge:
+    def __init__(self, values: Floats, expectation: Expectation, rules: Rules, context: Context) -> None:
+        self._values, self._expectation, self._rules, self._context = values, expectation, rules, context
+        self._gauge = Gauge(*values.shape, rules.limits, context.midnight)
+        self._repeats = Repeats(values, rules.limits, anywhere=rules.scales)
+        self._changes = Changes(expectation, rules)
+        self._distrusted = np.zeros(values.shape, bool)
+        self._faults: dict[int, Fault] = {}
+        self._episode: Episode | None = None
+
+    def run(self) -> Verdicts:
+        values, gauge = self._values, self._gauge
+        all_expected, usual_distance = np.full(values.shape, np.nan), np.full(len(values), np.nan)
+        came = np.isfinite(values).any(axis=1)
+        odd = self._repeats.candidates | self._impossible(values).any(axis=1)
+        row = int(came.argmax()) if came.any() else len(values)
+        while row < len(values):
+            rows = slice(row, min(row + (1 if self._episode else DAYS_AT_ONCE), len(values)))
+            expected = self._expectation.of(rows)
+            times, usual = gauge.record(rows, values[rows], expected)
+            all_expected[rows] = expected.values
+            usual_distance[rows] = usual[:, :FIRST_STEP].sum(axis=1) * expected.scale
+            suspect = came[rows] & ((times > gauge.least).any(axis=1) | odd[rows] | bool(self._episode))
+            row = rows.stop
+            for place in np.flatnonzero(suspect).tolist():
+                own = rows.start + place
+                day = Day(
+                    own, values[own], expected.of(place), usual[place], gauge.limit(own, usual[place]), gauge
+                )
+                if self._decide(day, times[place] / day.limit):
+                    row = own + 1
+                    break
+        return Verdicts(self._distrusted, all_expected, usual_distance, self._faults, self._changes.found)
+
+    def _decide(self, day: Day, surprise: Floats) -> bool:
+        """Judge a day that may be wrong. Returns whether that changes what is expected of later ones."""
+        earlier, self._episode = self._episode, None
+        kind, bad = self._plainly_wrong(day)
+        if earlier and not self._is_familiar(day):
+            bad = bad | earlier.goes_on(day, self._second_opinion(day))
+        if not bad.any() and not self._fails(day, surprise):
+            return False
+        may_convert, (kind, bad) = kind in (None, "impossible"), self._located(day, surprise, kind, bad)
+        # Most of a day may be the return, and the rest of it would then be set aside for nothing.
+        returns = (
+            [worst_stretch(day.values, day.expected, day.usual), day.present]
+            if self._changes.may_return
+            else []
+        )
+        if kind not in PLAINLY_WRONG and any(self._changes.undo(day, hours) for hours in returns):
+            self._gauge.forget(day.row, wholly=True)
+            return True
+        if may_convert and self._converts(day):
+            return True
+        episode = Episode.of(day, day.fault(kind, bad), bad, surprise, earlier)
+        if (
+            kind == "stretch"
+            and episode.fault.since == day.row
+            and self._changes.is_habit(day, episode.fault, bad)
+        ):
+            return False
+        is_declared = self._context.declared is not None and bool(self._context.declared[day.row])
+        if bad[day.present].all() and self._changes.follow(day, episode, is_declared):
+            self._gauge.forget(day.row, wholly=True)
+        else:
+            self._distrust(day, bad, episode)
+        return True
+
+    def _distrust(self, day: Day, bad: Flags, episode: Episode) -> None:
+        self._faults[day.row], self._distrusted[day.row] = episode.fault, bad & episode.fault.is_set_aside
+        self._gauge.forget(day.row, wholly=episode.fault.since < day.row)
+        if episode.fault.since < day.row:
+            self._repeats.forget(day.row)
+        # Later weeks learn a little even from a fault, or a wrong expectation would confirm itself for good.
+        expected, reach = day.expected.values[0], limits.LEARNED_OF_A_FAULT * day.usual_distance
+        lesson = np.where(bad, expected + day.departure.clip(-reach, reach), day.values)
+        values = np.where(bad, expected, day.values) if episode.may_go_on else lesson
+        self._expectation.settle(day.row, values, lesson, bad)
+        if bad[day.present][-1]:
+            self._episode = episode
+
+    def _fails(self, day: Day, surprise: Floats) -> bool:
+        if not (surprise > 1).any() or self._is_confirmed(day):
+            return False
+        if surprise[Measure.TIMING] > 1:
+            return True
+        if self._rules.is_temperature and np.isfinite(day.expected.before[0] + day.values[0]):
+            return bool((surprise[Measure.MIDNIGHT :] > 1).any())
+        return not self._is_familiar(day)
+
+    def _second_opinion(self, day: Day) -> Floats:
+        opinion = self._context.second_opinion
+        return np.full(len(day.values), np.nan) if opinion is None else opinion[day.row]
+
+    def _is_confirmed(self, day: Day) -> bool:
+        """Whether another source is much nearer to the day than what was expected, also at its worst hour."""
+        apart = np.abs(day.values - self._second_opinion(day))
+        if np.isfinite(apart).sum() < limits.ENOUGH_COVERAGE * day.present.sum():
+            return False
+        own = np.abs(day.departure)
+        return all(size(apart) < limits.SUSPICIOUS * size(own) for size in (mean_present, np.fmax.reduce))
+
+    def _is_familiar(self, day: Day) -> bool:
+        is_familiar = self._rules.is_familiar
+        return bool(is_familiar and is_familiar(self._expectation.seen(day.row), day.values[day.present]))
+
+    def _impossible(self, values: Floats) -> Flags:
+        return ((values < limits.COLDEST) | (values > limits.HOTTEST)) & self._rules.is_temperature
+
+    def _plainly_wrong(self, day: Day) -> tuple[Kind | None, Flags]:
+        """The hours that are wrong whatever was expected of them, and why the first are."""
+        stuck, copied = self._repeats.of(day.row)
+        if self._rules.may_rest and stuck.any():
+            seen = self._expectation.seen(day.row)
+            stuck = stuck & ~np.isin(day.values, [0, seen.min(initial=np.inf), seen.max(initial=0)])
+        found: dict[Kind, Flags] = {
+            "impossible": self._impossible(day.values),
+            "stuck": stuck,
+            "copy": copied,
+        }
+        return next((kind for kind in found if found[kind].any()), None), np.any(list(found.values()), axis=0)
+
+    def _converts(self, day: Day) -> bool:
+        """Accept a temperature that is no surprise in another unit."""
+        units = TEMPERATURE_UNITS if self._rules.is_temperature else {}
+        others = {unit: day.having(convert(day.values)) for unit, convert in units.items()}
+        for unit, other in sorted(others.items(), key=lambda each: each[1].distance)[:1]:
+            is_near = other.distance < min(
+                limits.SUSPICIOUS * day.distance, limits.CONVERTED_WITHIN * day.usual_distance
+            )
+            is_near &= other.swing <= day.swing + limits.SUSPICIOUS * day.usual[SHAPE]
+            if is_near and not (other.surprise() > 1).any() and not self._impossible(other.values).any():
+                self._faults[day.row] = day.fault("unit", day.present)._replace(unit=unit)
+                self._expectation.settle(day.row, other.values, other.values, ~day.present)
+                self._gauge.record(slice(day.row, day.row + 1), other.values[None], day.expected)
+                return True
+        return False
+
+    def _located(self, day: Day, surprise: Floats, kind: Kind | None, bad: Flags) -> tuple[Kind, Flags]:
+        """Leave out the worst stretches until the rest passes. If that takes most of the day, all of it fails."""
+        worst = np.nan_to_num(surprise, nan=-np.inf)
+        is_turned = worst.argmax() == Measure.TIMING and worst.max() > 1
+        for _ in range(0 if is_turned else limits.MOST_STRETCHES + 1):
+            if 2 * bad.sum() > day.present.sum():
+                break
+            if bad.any():
+                rest = day.without(bad).surprise()
+                rest[Measure.LEVEL] /= limits.SUSPICIOUS
+                if not self._fails(day.without(bad), rest):
+                    return kind or "stretch", bad
+            bad = bad | worst_stretch(day.without(bad).values, day.expected, day.usual) & day.present
+        return kind or WHOLE_DAY_KINDS[int(worst[: len(WHOLE_DAY_KINDS)].argmax())], day.present

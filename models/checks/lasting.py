@@ -1,0 +1,214 @@
+"""Faults that go on from day to day, and the changes that they become when they last."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import mean_present, or_zero
+from models.checks import limits
+from models.checks.expectation import Expectation
+from models.checks.rules import Day, Rules
+from models.checks.surprise import LEVEL, Measure, unexpected_steps
+from models.checks.verdicts import Change, Fault
+from models.types import Flags, Floats
+
+PLAINLY_WRONG = ("impossible", "stuck", "copy")
+_LOG_UNITS = np.log([each**way for each in limits.UNIT_FACTORS for way in (1, -1)])
+
+
+class Episode(NamedTuple):
+    """A fault as it stands at the end of its newest day."""
+
+    fault: Fault
+    departure: Floats  # [hour] of that day, and zero where it was sound
+    last: float  # the value of its last hour
+    days: float  # for which it has lasted
+    sizes: Floats  # the sums of the absolute values that came in that time, and of those that were expected
+    is_steady: bool  # whether its last two days were wrong in the same way
+    may_go_on: bool  # into days that would pass by themselves
+
+    @classmethod
+    def of(cls, day: Day, fault: Fault, bad: Flags, surprise: Floats, earlier: "Episode | None") -> "Episode":
+        """The day's `bad` hours continue the `earlier` episode if they begin the day."""
+        judged, days = bad & np.isfinite(day.departure), bad.sum() / day.present.sum()
+        sizes = np.abs([day.values[judged], day.expected.values[0, judged]]).sum(axis=1)
+        is_large, is_sure = fault.times > limits.SURE_TIMES_USUAL, _is_beyond_doubt(day, fault, bad, surprise)
+        may_go_on, is_steady = is_sure or bool(is_large and surprise[Measure.MIDNIGHT] > 1), True
+        if earlier and bad[day.present][0]:
+            fault, is_steady = fault._replace(since=earlier.fault.since), earlier._is_like(day)
+            days, sizes = days + earlier.days, sizes + earlier.sizes
+            is_sure |= earlier.fault.is_set_aside and (is_large or is_steady)
+            may_go_on |= earlier.may_go_on
+        # A copy is a fair guess, and after some days better than any that could be made from older ones.
+        is_sure &= not (fault.kind == "copy" and days > limits.LASTING_DAYS)
+        fault = fault._replace(is_set_aside=is_sure)
+        return cls(fault, or_zero(day.departure) * bad, day.values[-1], days, sizes, is_steady, may_go_on)
+
+    def _is_like(self, day: Day) -> bool:
+        """Whether the day is nearer to this fault, in its level or hour by hour, than to what was expected."""
+        left = min(day.having(day.values - each).distance for each in (self.departure, self.fault.excess))
+        return left < limits.LEFT_BY_A_RETURN * day.distance
+
+    def goes_on(self, day: Day, opinion: Floats) -> Flags:
+        """[hour]: the first hours of the next day, as far as they have the same fault.
+
+        They may well pass by themselves, since the leap with which it began is over.
+        """
+        nothing, excess = np.zeros(len(day.values), bool), self.fault.excess
+        if not self.may_go_on or self.fault.kind in PLAINLY_WRONG:
+            return nothing
+        if not abs(excess) > limits.SUSPICIOUS * np.abs(self.departure).sum() / (
+            self.fault.end - self.fault.begin
+        ):
+            # It was wrong in shape rather than in level.
+            is_alike = day.having(day.values - self.departure).distance < day.distance
+            is_alike |= self.fault.kind == "timing" and bool(day.surprise()[Measure.TIMING] > 0)
+            return day.present if is_alike else nothing
+        expected = day.expected._replace(before=np.array([self.last]))
+        steps = unexpected_steps(day.values[None], expected)[0] * expected.scale[0] / excess
+        apart = day.values - opinion if np.isfinite(day.values - opinion).any() else day.departure
+        for hour in np.flatnonzero(steps < -limits.STEP_BACK).tolist():
+            if not mean_present(day.departure[hour:]) / excess > limits.STEP_BACK:
+                return day.present & (np.arange(len(steps)) < hour)
+        return day.present if mean_present(apart) / excess > limits.STILL_THERE else nothing
+
+
+def _is_beyond_doubt(day: Day, fault: Fault, bad: Flags, surprise: Floats) -> bool:
+    """Whether a fault is so plain that the forecast is better off without those hours.
+
+    What arrives gradually, as a storm's outages or a festival do, is no fault of a meter or a file.
+    """
+    worst = np.fmax.reduce(surprise) / limits.SURE_BEYOND_LIMIT
+    if fault.kind in PLAINLY_WRONG or (fault.kind == "timing" and worst > 1):
+        return True
+    follows_on = np.isfinite(day.expected.before[0] + day.values[0])
+    if follows_on and not (surprise[Measure.MIDNIGHT :] > limits.SUSPICIOUS).any():
+        return False
+    if fault.times * day.usual_distance < day.gauge.limits.sure_distance * day.expected.scale[0]:
+        return bool(surprise[Measure.STEP] > limits.SURE_ALONE * limits.SURE_BEYOND_LIMIT)
+    large = fault.times / limits.SURE_TIMES_USUAL
+    is_wide = 2 * bad.sum() >= day.present.sum()
+    return bool(min(large, worst) > 1 or max(large * is_wide, worst) > limits.SURE_ALONE)
+
+
+class Changes:
+    """Believes the faults that last, and has later days held against the new level."""
+
+    def __init__(self, expectation: Expectation, rules: Rules) -> None:
+        self._expectation, self._rules = expectation, rules
+        self.found: list[Change] = []
+        # The newest change's place among those, while it stands, and what it multiplied and added.
+        self._standing: tuple[int, float, Floats] | None = None
+        self._stretches: list[tuple[int, Floats]] = []  # recent ones, with their hours' signs
+        self._habit_on: int | None = None
+
+    @property
+    def may_return(self) -> bool:
+        return self._standing is not None
+
+    def follow(self, day: Day, episode: Episode, is_declared: bool) -> bool:
+        """Whether a day that failed as a whole is believed after all."""
+        kind = episode.fault.kind
+        if kind == "impossible" or not (is_declared or episode.days >= limits.LASTING_DAYS):
+            return False
+        if self._rules.is_temperature and abs(episode.fault.excess) > limits.GREATEST_TEMPERATURE_SHIFT:
+            return False
+        factor, is_unit = _factor(day, episode) if self._rules.scales else (1.0, False)
+        share = mean_present(np.abs(day.values)) / (abs(factor) * day.expected.scale[0])
+        is_dead = (
+            self._rules.scales and not 1 / limits.GREATEST_REAL_FACTOR < share < limits.GREATEST_REAL_FACTOR
+        )
+        if (
+            (is_dead or kind in ("stuck", "copy"))
+            and not is_declared
+            and episode.days < limits.LONGEST_DEAD_DAYS
+        ):
+            return False
+        is_erratic = kind == "timing" or not (episode.is_steady or is_unit)
+        if (
+            is_erratic
+            and episode.fault.is_set_aside
+            and not is_declared
+            and episode.days < limits.ERRATIC_DAYS
+        ):
+            return False
+        profile = or_zero(day.departure) * (factor == 1)
+        self._expectation.rebase(day.row, factor, profile)
+        if episode.may_go_on:
+            # What was never set aside has been followed all along.
+            own, is_unit = (
+                (factor, is_unit and not is_declared) if episode.fault.is_set_aside else (1.0, False)
+            )
+            self._standing = len(self.found), factor, profile
+            self.found.append(Change(episode.fault, day.row, own, is_unit, is_declared))
+        return True
+
+    def is_habit(self, day: Day, fault: Fault, bad: Flags) -> bool:
+        """Whether a stretch has lasted in its own way, by coming at the same hours on several recent days."""
+        if not self._rules.scales:
+            return False
+        signed = bad * np.sign(or_zero(day.departure))
+        self._stretches = [each for each in self._stretches if day.row - each[0] <= limits.HABIT_DAYS]
+        alike = sum(signed @ earlier >= limits.SUSPICIOUS * bad.sum() for _, earlier in self._stretches)
+        self._stretches.append((day.row, signed))
+        if alike < limits.LASTING_DAYS - 1:
+            return False
+        if self._habit_on is None or day.row - self._habit_on > limits.REMEMBERED_DAYS:
+            self.found.append(Change(fault, day.row, 1.0))
+        self._habit_on = day.row
+        return True
+
+    def undo(self, day: Day, hours: Flags) -> bool:
+        """Whether the day's last `hours` are a return to what was before the newest change.
+
+        That needs no waiting.
+        """
+        if self._standing is None or not hours[day.present][-1]:
+            return False
+        place, factor, profile = self._standing
+        change, first = self.found[place], int(hours.argmax())
+        if day.row - change.row > limits.REMEMBERED_DAYS and not change.is_unit:
+            return False
+        now = day.without(np.arange(len(hours)) < first)
+        back = now.having(now.values * factor + profile)
+        is_far = (limits.SUSPICIOUS * back.surprise()[: Measure.MIDNIGHT] > 1).any()
+        if is_far or not back.distance < limits.LEFT_BY_A_RETURN * now.distance:
+            return False
+        self.found[place], self._standing = change._replace(until=day.row, until_hour=first), None
+        self._expectation.rebase(day.row, 1 / factor, -profile / factor)
+        values = np.where(now.present, day.values, (day.values - profile) / factor)
+        self._expectation.settle(day.row, values, values, ~now.present)
+        # By then the new level had been accepted, so leaving it is news.
+        if day.row - change.row > limits.REPORTED_DAYS and not change.is_unit:
+            self.found.append(Change(day.fault("level", now.present), day.row, 1.0))
+        return True
+
+
+def _factor(day: Day, episode: Episode) -> tuple[float, bool]:
+    """By how much the load is multiplied, if it has kept its shape, and whether that is a unit's factor.
+
+    A reversed sign counts as a unit. Other factors mean little for a load that comes near zero.
+    """
+    both = np.isfinite(day.departure)
+    found, expected = day.values[both], day.expected.values[0, both]
+    if not (found.any() and expected.any()):
+        return 1.0, False
+    size, sign = float(np.log(episode.sizes[0] / episode.sizes[1])), -1.0 if found @ expected < 0 else 1.0
+    units = np.append(_LOG_UNITS, [0.0] * (sign < 0))
+    nearest = float(units[np.abs(units - size).argmin()])
+    is_near = abs(nearest - size) < np.clip(
+        limits.NEAR_UNIT_TIMES_USUAL * day.usual[LEVEL], *limits.NEAR_UNIT
+    )
+    is_unit = bool(is_near or abs(size) > np.log(limits.GREATEST_REAL_FACTOR))
+    factor = sign * float(np.exp(nearest if is_near else size))
+    scaled, flat = day.having(day.values / factor), day.having(np.where(both, expected.mean(), np.nan))
+    keeps_shape = not scaled.surprise()[Measure.SHAPE] > 1 and (
+        is_near
+        or scaled.distance < limits.LEFT_BY_A_RETURN * flat.distance
+        or abs(size) < np.log(limits.UNIT_FACTORS[0])
+    )
+    return (
+        (factor, is_unit)
+        if keeps_shape and (is_unit or min(found.min(), expected.min()) > 0)
+        else (1.0, False)
+    )

@@ -1,0 +1,90 @@
+"""Checks one variable of one station: its observations by their own course, and its forecasts by theirs."""
+
+import numpy as np
+
+from models.arrays import mean_present, median_present, previous_rows
+from models.checks import limits
+from models.checks.causes import SCALE_DAYS, Foreseen
+from models.checks.expectation import LASTING_LEVEL, Course, Expected, OwnPast
+from models.checks.judge import judge
+from models.checks.rules import Context, Day, Rules
+from models.checks.segments import HOURS, Segments
+from models.checks.surprise import Gauge
+from models.checks.verdicts import Fault, Verdicts
+from models.types import Floats
+
+TEMPERATURES = ("temperature", "temperature_max", "temperature_min")
+DAYS_BEFORE = (1, 2, 3, 4, 5, 6, 7)
+# A forecast's bias is that of so many days.
+BIAS_DAYS = 21
+# The last hour's departure fades with this time constant, and tells the weather for so many hours.
+FADING_HOURS, TOLD_HOURS = 10.0, 3
+
+
+def _within_seen(seen: Floats, values: Floats) -> bool:
+    """Wind, rain and clouds swing so widely that only leaving their range is a sign of a fault."""
+    if not len(seen) or not (width := np.ptp(seen)):
+        return True
+    is_sparse = np.median(np.abs(seen)) < limits.SPARSE * width
+    above = (limits.BEYOND_SEEN_IF_SPARSE if is_sparse else limits.BEYOND_SEEN) * width
+    low = seen.min() - limits.BEYOND_SEEN * width
+    return bool(
+        values.min() >= (max(low, 0) if seen.min() >= 0 else low) and values.max() <= seen.max() + above
+    )
+
+
+def rules_of(variable: str, is_daily: bool) -> Rules:
+    if variable in TEMPERATURES:
+        return Rules(limits.DAILY_TEMPERATURE if is_daily else limits.TEMPERATURE, is_temperature=True)
+    if variable == "radiation":
+        return Rules(limits.OTHER, is_familiar=_within_seen)
+    # A calm, a fog or a clear sky may last all day.
+    return Rules(limits.WITHOUT_CYCLE, is_familiar=_within_seen, may_rest=True)
+
+
+def check_observations(
+    observed: Floats, segments: Segments, rules: Rules, forecast: Floats | None = None
+) -> Verdicts:
+    """Judges the table [day, slot] by segment and hour. What its `forecast` foresaw is no surprise."""
+    values = segments.hourly(observed)
+    scale, ordinary = 1.0 if rules.is_temperature else None, np.ones(values.shape, bool)
+    expectation = OwnPast(values, ordinary, DAYS_BEFORE, Foreseen.nothing(*values.shape), scale)
+    context = Context(
+        segments.midnight, second_opinion=None if forecast is None else segments.hourly(forecast)
+    )
+    return judge(values, expectation, rules, context)
+
+
+def check_forecasts(forecasts: Floats, past: Floats, segments: Segments, rules: Rules) -> Verdicts:
+    """Judges each row of `forecasts`, which holds the hours from its issue on, against the `past` [day, slot]."""
+    days, rows = segments.hourly(past), segments.newest(np.arange(len(forecasts)))
+    newest = np.where(rows[:, None] >= 0, days[rows.clip(0)], np.nan)
+    usual = mean_present(previous_rows(np.vstack([newest, newest[:1]]), len(DAYS_BEFORE))[1:])
+    level = LASTING_LEVEL * np.nan_to_num(mean_present(newest - usual))[:, None]
+    last, ahead = np.nan_to_num(newest - usual - level)[:, -1:], np.arange(forecasts.shape[1])
+    course = usual[:, ahead % HOURS] + level + last * np.exp(-(ahead + 1) / FADING_HOURS)
+    scale = np.ones(len(course))
+    if not rules.is_temperature:
+        scale = mean_present(previous_rows(mean_present(np.abs(newest)), SCALE_DAYS))
+    expectation = Course(forecasts, course, newest, np.where(scale > 0, scale, np.nan))
+    context = Context(segments.midnight, second_opinion=np.where(ahead < TOLD_HOURS, course, np.nan))
+    return judge(forecasts, expectation, rules, context)
+
+
+def surprising_misses(misses: Floats, segments: Segments) -> dict[int, Fault]:
+    """The segments in which observed less forecast temperature [day, slot] is a surprise.
+
+    Either may be wrong, so neither is set aside.
+    """
+    values, faults = segments.hourly(misses), {}
+    bias = np.nan_to_num(median_present(previous_rows(values, BIAS_DAYS)))
+    nothing, ones = np.zeros(values.shape), np.ones(len(values))
+    expected = Expected(bias, nothing, ones * np.nan, ones, ones, nothing, nothing[:, :2], nothing)
+    gauge = Gauge(*values.shape, limits.MISSES, segments.midnight)
+    times, usual = gauge.record(slice(0, len(values)), values, expected)
+    for row in np.flatnonzero((times > gauge.least).any(axis=1)).tolist():
+        day = Day(row, values[row], expected.of(row), usual[row], gauge.limit(row, usual[row]), gauge)
+        if (times[row] > day.limit).any():
+            faults[row] = day.fault("level", day.present)._replace(is_set_aside=False)
+            gauge.forget(row, wholly=row - 1 in faults)
+    return faults

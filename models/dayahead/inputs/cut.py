@@ -1,0 +1,180 @@
+"""The cut: what each issue knew, on the table of days. No other code compares a time with an issue's.
+
+Rows are target days. What is announced ahead stands in each row as that row's issue knew it. What is measured
+stands where it happened, with a `gap`: the number of slots before a target day that its issue has not seen.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from hashlib import sha256
+from types import MappingProxyType
+
+import numpy as np
+
+from models.arrays import earlier_rows, read_only
+from models.calendar import Calendar
+from models.clock import DayGrid, Readings
+from models.dayahead.inputs.data import SeriesData, WeatherKey
+from models.dayahead.inputs.events import Declared
+from models.dayahead.inputs.lane import Lane
+from models.dayahead.inputs.timeline import Timeline
+from models.types import Flags, Floats, Ints
+
+DAILY_SECONDS = 23 * 3600
+
+
+@dataclass(frozen=True, eq=False)
+class KnownStation:
+    """One weather variable at one station.
+
+    `forecasts` has a table for each day that an issue has not seen whole, by how many days before the row's
+    own it lies. It is empty for a station without any.
+    """
+
+    observed: Timeline
+    forecasts: Mapping[int, Floats]
+    is_daily: bool
+
+
+@dataclass(frozen=True, eq=False)
+class KnownWeather:
+    """A site's weather. On the rows flagged `hindsight`, what happened may stand in for a forecast."""
+
+    stations: Mapping[WeatherKey, KnownStation]
+    wanted: slice
+    hindsight: Flags
+
+
+@dataclass(frozen=True)
+class Announced:
+    """A driver or an outside forecast. `late` flags the rows by whose issue more had come for a past day."""
+
+    given: Floats
+    late: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class Known:
+    """`load` is the ordinary load, without what people have `declared` and what came late."""
+
+    grid: DayGrid
+    lane: Lane
+    calendar: Calendar
+    issued_at: Ints
+    load: Timeline
+    declared: Declared
+    weather: KnownWeather
+    drivers: Mapping[str, Announced]
+    outside: Mapping[str, Announced]
+    place: tuple[float, float] | None
+    named: frozenset[str]
+    named_stations: tuple[str, ...]
+
+
+def cut(
+    data: SeriesData,
+    grid: DayGrid,
+    lane: Lane,
+    calendar: Calendar,
+    delay_minutes: int,
+    observed_weather_stands_in: bool,
+    place: tuple[float, float] | None = None,
+) -> Known:
+    issued_at, gap = issue_times(grid, lane), lane.notice_slots(grid.step_minutes, delay_minutes)
+    declared = Declared(data.events, grid, grid.table(data.load), gap)
+    on_time = np.where(_made_late(grid, issued_at, gap, delay_minutes), np.nan, declared.ordinary)
+    given = {"weather": data.weather, "weather_forecast": data.weather_forecasts, "drivers": data.drivers}
+    return Known(
+        grid,
+        lane,
+        calendar,
+        issued_at,
+        Timeline(read_only(on_time), gap),
+        declared,
+        cut_weather(Given(data.weather, data.weather_forecasts), grid, lane, observed_weather_stands_in),
+        _announced(data.drivers, grid, issued_at),
+        _announced(data.outside_forecasts, grid, issued_at),
+        place,
+        data.named | {role for role, readings in given.items() if readings},
+        tuple(data.stations),
+    )
+
+
+@lru_cache(maxsize=8)
+def issue_times(grid: DayGrid, lane: Lane) -> Ints:
+    """Each row's issue time, in epoch seconds."""
+    run_days = (grid.day(row - lane.ahead) for row in range(grid.days))
+    return read_only(np.array([int(lane.issued_at(day, grid.timezone).timestamp()) for day in run_days]))
+
+
+def _made_late(grid: DayGrid, issued_at: Ints, gap: int, delay_minutes: int) -> Flags:
+    """Cells that the wall clock puts before an issue but that, across a clock change, came after it.
+
+    With an issue at 09:00 and a delay of eight hours, the wall clock expects the reading that ends at
+    01:00. When summer time began in between, only seven hours have passed, and it is not there yet.
+    """
+    first_reader = np.minimum((grid.cells + gap) // grid.slots + 1, grid.days - 1)
+    known_at = grid.starts + 60 * (grid.step_minutes + delay_minutes)
+    read = grid.cells < first_reader * grid.slots - gap
+    late = np.zeros(grid.days * grid.slots, dtype=bool)
+    late[grid.cells[read & (known_at > issued_at[first_reader])]] = True
+    return late.reshape(-1, grid.slots)
+
+
+def _announced(vintages: Mapping[str, Readings], grid: DayGrid, issued_at: Ints) -> Mapping[str, Announced]:
+    found = {}
+    for name, each in sorted(vintages.items()):
+        assert each.issued is not None
+        first_reader, late = np.searchsorted(issued_at, each.issued), np.zeros(grid.days + 1, bool)
+        late[first_reader[first_reader > grid.rows_of(each.start)]] = True
+        found[name] = Announced(read_only(grid.table_as_known(each, issued_at)), read_only(late[:-1]))
+    return MappingProxyType(found)
+
+
+@dataclass(unsafe_hash=True)
+class Given:
+    """Weather readings that are compared by content, since each chunk of work brings its own copy."""
+
+    observed: Mapping[WeatherKey, Readings] = field(compare=False)
+    forecasts: Mapping[WeatherKey, Readings] = field(compare=False)
+    digest: bytes = field(init=False)
+
+    def __post_init__(self) -> None:
+        digest = sha256()
+        for readings in (self.observed, self.forecasts):
+            digest.update(repr([(key, len(each.start)) for key, each in readings.items()]).encode())
+            for array in (array for each in readings.values() for array in vars(each).values()):
+                digest.update(b"" if array is None else np.ascontiguousarray(array).data)
+        self.digest = digest.digest()
+
+
+@lru_cache(maxsize=2)
+def cut_weather(given: Given, grid: DayGrid, lane: Lane, stands_in: bool) -> KnownWeather:
+    """One object for all the series of a site, so that the later stages work it out once too."""
+    issued_at, gap = issue_times(grid, lane), lane.notice_slots(grid.step_minutes)
+    stations = {
+        key: cut_station(grid, given.observed.get(key), given.forecasts.get(key), issued_at, gap)
+        for key in sorted({*given.observed, *given.forecasts})
+    }
+    # A day with any forecast gets no hindsight for the hours or variables that it lacks.
+    hindsight, wanted = np.full(grid.days, stands_in), lane.slots(grid.step_minutes)
+    for each in stations.values():
+        if each.forecasts:
+            hindsight &= np.isnan(each.forecasts[0][:, wanted]).all(axis=1)
+    return KnownWeather(MappingProxyType(stations), wanted, read_only(hindsight))
+
+
+def cut_station(
+    grid: DayGrid, observed: Readings | None, vintages: Readings | None, issued_at: Ints, gap: int
+) -> KnownStation:
+    is_daily = observed is not None and len(observed.seconds) > 0 and observed.seconds[0] >= DAILY_SECONDS
+    if is_daily:
+        gap = max(-(-gap // grid.slots), 0) * grid.slots  # a daily value is known when the day ends
+    table = np.full((grid.days, grid.slots), np.nan) if observed is None else grid.table(observed)
+    timeline, forecasts = Timeline(read_only(table), gap), {}
+    for back in range(timeline.lag if vintages else 0):
+        assert vintages is not None
+        known_at = np.append(issued_at[back:], np.full(min(back, grid.days), issued_at[-1]))
+        forecasts[back] = read_only(earlier_rows(grid.table_as_known(vintages, known_at), back))
+    return KnownStation(timeline, MappingProxyType(forecasts), bool(is_daily))
