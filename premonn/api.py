@@ -1,5 +1,6 @@
 """The combiner, a backtest and explanations, on pandas objects."""
 
+import json
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date
@@ -40,12 +41,14 @@ class Backtest:
     """`forecasts` and `posteriors` have a row per interval and lane; `scores` one per lane and forecaster.
 
     `weather_scores` has the weather forecast's own errors, raw and corrected, and their cost in load MAE.
+    `inputs` says of each day and input whether it was used, estimated, distrusted or absent.
     """
 
     forecasts: pd.DataFrame
     posteriors: pd.DataFrame
     scores: pd.DataFrame
     weather_scores: pd.DataFrame = field(default_factory=pd.DataFrame)
+    inputs: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True)
@@ -227,7 +230,8 @@ def _inputs(
 def _tables(
     issued: Issued, lane: Lane, actual: pd.Series, data: SeriesData, timezone: str
 ) -> list[pd.DataFrame]:
-    forecasts = issued.forecasts.merge(issued.issues, on="day").join(actual.rename("actual"), on="timestamp")
+    issues = issued.issues.drop(columns="inputs")
+    forecasts = issued.forecasts.merge(issues, on="day").join(actual.rename("actual"), on="timestamp")
     own = issued.predictions[issued.predictions["kind"] == "predictor"].pivot(
         index="timestamp", columns="name"
     )
@@ -245,7 +249,9 @@ def _tables(
         pd.DataFrame.from_dict(rows, orient="index"),
         score_weather(issued.weather, forecasts, data.verifying_weather, timezone),
     )
-    return [table.assign(lane=lane.name) for table in (*timed, *scored)]
+    records = zip(issued.issues["day"], issued.issues["inputs"], strict=True)
+    inputs = pd.DataFrame([{"day": day} | entry for day, record in records for entry in json.loads(record)])
+    return [table.assign(lane=lane.name) for table in (*timed, *scored, inputs)]
 
 
 def _weather(table: Weather, forecast_zone: str | None) -> dict[WeatherKey, Readings]:

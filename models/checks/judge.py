@@ -166,10 +166,10 @@ class _Judge:
 
     def _located(self, day: Day, surprise: Floats, kind: Kind | None, bad: Flags) -> tuple[Kind, Flags]:
         """Leave out the worst stretches until the rest passes. If that takes most of the day, all of it fails."""
-        worst = np.nan_to_num(surprise, nan=-np.inf)
+        worst, known = np.nan_to_num(surprise, nan=-np.inf), bad
         is_turned = worst.argmax() == Measure.TIMING and worst.max() > 1
         for _ in range(0 if is_turned else limits.MOST_STRETCHES + 1):
-            if 2 * bad.sum() > day.present.sum():
+            if 2 * (bad & ~known).sum() > day.present.sum() or bad[day.present].all():
                 break
             if bad.any():
                 rest = day.without(bad).surprise()

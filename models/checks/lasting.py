@@ -32,7 +32,11 @@ class Episode(NamedTuple):
         """The day's `bad` hours continue the `earlier` episode if they begin the day."""
         judged, days = bad & np.isfinite(day.departure), bad.sum() / day.present.sum()
         sizes = np.abs([day.values[judged], day.expected.values[0, judged]]).sum(axis=1)
-        is_large, is_sure = fault.times > limits.SURE_TIMES_USUAL, _is_beyond_doubt(day, fault, bad, surprise)
+        is_large = fault.times > limits.SURE_TIMES_USUAL
+        follows_on = np.isfinite(day.expected.before[0] + day.values[0]) or bool(
+            earlier and not earlier.fault.is_set_aside
+        )
+        is_sure = _is_beyond_doubt(day, fault, bad, surprise, follows_on)
         may_go_on, is_steady = is_sure or bool(is_large and surprise[Measure.MIDNIGHT] > 1), True
         if earlier and bad[day.present][0]:
             fault, is_steady = fault._replace(since=earlier.fault.since), earlier._is_like(day)
@@ -55,7 +59,7 @@ class Episode(NamedTuple):
         They may well pass by themselves, since the leap with which it began is over.
         """
         nothing, excess = np.zeros(len(day.values), bool), self.fault.excess
-        if not self.may_go_on or self.fault.kind in PLAINLY_WRONG:
+        if not self.may_go_on or self.fault.kind in PLAINLY_WRONG or not day.distance > day.usual_distance:
             return nothing
         if not abs(excess) > limits.SUSPICIOUS * np.abs(self.departure).sum() / (
             self.fault.end - self.fault.begin
@@ -73,15 +77,15 @@ class Episode(NamedTuple):
         return day.present if mean_present(apart) / excess > limits.STILL_THERE else nothing
 
 
-def _is_beyond_doubt(day: Day, fault: Fault, bad: Flags, surprise: Floats) -> bool:
+def _is_beyond_doubt(day: Day, fault: Fault, bad: Flags, surprise: Floats, follows_on: bool) -> bool:
     """Whether a fault is so plain that the forecast is better off without those hours.
 
-    What arrives gradually, as a storm's outages or a festival do, is no fault of a meter or a file.
+    What arrives gradually, as a storm's outages or a festival do, is no fault of a meter or a file. That can be
+    told of a day that `follows_on` from hours that were used.
     """
     worst = np.fmax.reduce(surprise) / limits.SURE_BEYOND_LIMIT
     if fault.kind in PLAINLY_WRONG or (fault.kind == "timing" and worst > 1):
         return True
-    follows_on = np.isfinite(day.expected.before[0] + day.values[0])
     if follows_on and not (surprise[Measure.MIDNIGHT :] > limits.SUSPICIOUS).any():
         return False
     if fault.times * day.usual_distance < day.gauge.limits.sure_distance * day.expected.scale[0]:
@@ -202,11 +206,9 @@ def _factor(day: Day, episode: Episode) -> tuple[float, bool]:
     is_unit = bool(is_near or abs(size) > np.log(limits.GREATEST_REAL_FACTOR))
     factor = sign * float(np.exp(nearest if is_near else size))
     scaled, flat = day.having(day.values / factor), day.having(np.where(both, expected.mean(), np.nan))
-    keeps_shape = not scaled.surprise()[Measure.SHAPE] > 1 and (
-        is_near
-        or scaled.distance < limits.LEFT_BY_A_RETURN * flat.distance
-        or abs(size) < np.log(limits.UNIT_FACTORS[0])
-    )
+    # A meter that is dead but for its noise has no shape to keep.
+    has_shape = scaled.distance < limits.NEARER_THAN_FLAT * flat.distance
+    keeps_shape = not scaled.surprise()[Measure.SHAPE] > 1 and (has_shape or not is_unit)
     return (
         (factor, is_unit)
         if keeps_shape and (is_unit or min(found.min(), expected.min()) > 0)

@@ -43,7 +43,7 @@ class Limits:
 LOAD = Limits(
     level=Limit(0.04, 3.5, 1.7),
     shape=Limit(0.025, 2.4, 1.7),
-    timing=Limit(0.01, 0.5, 2.0),
+    timing=Limit(0.012, 0.65, 2.0),
     midnight=Limit(0.025, 3.7, 1.25),
     leap=Limit(0.03, 7.0, 1.3),
     step=Limit(0.04, 10.0, 2.0),
@@ -69,7 +69,9 @@ TEMPERATURE = Limits(
     has_trends=True,
 )
 # A daily mean, maximum or minimum leaps every midnight.
-DAILY_TEMPERATURE = replace(TEMPERATURE, midnight=Limit(6.0, 4.0, 1.5), usual_at_first=(3.0, 2.0, 3.0))
+DAILY_TEMPERATURE = replace(
+    TEMPERATURE, midnight=Limit(6.0, 4.0, 1.5), usual_at_first=(3.0, 2.0, 3.0), stuck_hours=inf
+)
 # Observed less forecast temperature.
 MISSES = replace(
     TEMPERATURE,
@@ -164,10 +166,14 @@ LONGEST_DEAD_DAYS = 60
 UNIT_FACTORS = (4.0, 10.0, 100.0, 250.0, 1e3, 4e3, 1e6)
 # A jump is a unit's when its logarithm is within so many usual surprises of one of those, and in this range.
 NEAR_UNIT_TIMES_USUAL, NEAR_UNIT = 3.0, (0.1, 0.25)
-# So is any jump that is greater than a load can make.
+# The load in that unit must be nearer to what was expected than this share of a flat line's distance.
+NEARER_THAN_FLAT = 0.9
+# Any jump that is greater than a load can make is a unit's too.
 GREATEST_REAL_FACTOR = 50.0
 # A note on a smaller jump than this does not suggest a unit.
 UNIT_HINT_FACTOR = 1.8
+# Ingest, which knows no weather or events, takes a jump of this factor for a unit's, and so many hours for a spike.
+UNIT_FOUND_FACTOR, SPIKE_HOURS = 3.0, 2
 # A series' unit is that of most of its days, of which so many are counted.
 UNIT_DAYS = 365
 # A temperature is converted from another unit if it then lies within so many times its usual surprise.

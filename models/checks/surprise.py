@@ -53,7 +53,10 @@ class Gauge:
             previous_sums(each, limits.USUAL_DAYS)[-len(values) :] for each in (earlier, np.isfinite(earlier))
         )
         lacking = np.maximum(limits.FEWEST_USUAL_DAYS - count, 0)
-        usual = np.maximum((total + lacking * self._at_first) / (count + lacking), 1e-9)
+        usual = np.maximum(
+            (total + lacking * self._at_first) / (count + lacking), total / np.maximum(count, 1)
+        )
+        usual = np.maximum(usual, 1e-9)
         # An hour that has always been as expected, like a solar park's midnight, borrows from the others.
         steps = usual[:, FIRST_STEP:]
         np.maximum(steps, steps.mean(axis=1, keepdims=True) / 2, out=steps)

@@ -38,6 +38,9 @@ class Fault(NamedTuple):
     unit: str = ""
     is_set_aside: bool = True
 
+    def converted(self, values: Floats) -> Floats:
+        return TEMPERATURE_UNITS[self.unit](values)
+
 
 class Change(NamedTuple):
     """A `fault` that lasted. It is believed from the day `row`, and to `until_hour` on `until` if it was undone.
@@ -73,7 +76,7 @@ class Verdicts:
         table = np.where(self.distrusted.repeat(table.shape[1] // self.distrusted.shape[1], 1), np.nan, table)
         for row, fault in self.faults.items():
             if fault.unit:
-                table[row] = TEMPERATURE_UNITS[fault.unit](table[row])
+                table[row] = fault.converted(table[row])
         return table
 
     def followed_from(self, change: Change) -> int:

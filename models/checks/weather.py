@@ -1,5 +1,7 @@
 """Checks one variable of one station: its observations by their own course, and its forecasts by theirs."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from models.arrays import mean_present, median_present, previous_rows
@@ -36,10 +38,11 @@ def _within_seen(seen: Floats, values: Floats) -> bool:
 def rules_of(variable: str, is_daily: bool) -> Rules:
     if variable in TEMPERATURES:
         return Rules(limits.DAILY_TEMPERATURE if is_daily else limits.TEMPERATURE, is_temperature=True)
-    if variable == "radiation":
+    if variable == "radiation" and not is_daily:
         return Rules(limits.OTHER, is_familiar=_within_seen)
     # A calm, a fog or a clear sky may last all day.
-    return Rules(limits.WITHOUT_CYCLE, is_familiar=_within_seen, may_rest=True)
+    own = replace(limits.WITHOUT_CYCLE, stuck_hours=np.inf) if is_daily else limits.WITHOUT_CYCLE
+    return Rules(own, is_familiar=_within_seen, may_rest=True)
 
 
 def check_observations(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from models.checks.limits import RECENT_DAYS
 from models.combiner import LEVELS, RULES, Bands, Combiner
 from models.combiner.bands import disagreement
 from models.errors import SitsOut, TooLittleHistory
@@ -57,6 +58,9 @@ class Outlooker:
             notes += [f"{name} sat out: {excuse}"] if excuse else []
         if past.values.index[-1] < origin:
             notes.append(f"the load ends with {past.values.index[-1]}")
+        end = origin.end_time.date()
+        if recent := [day for day in past.set_aside if 0 <= (end - day).days < RECENT_DAYS]:
+            notes.append(f"load that looks wrong was set aside on {', '.join(map(str, recent))}")
         combiner, misses, spreads = self._earn_posteriors(origin)
         table = np.column_stack([self.trials[origin, name] for name in names])
         heard = _best_informed(table, list(found.values()))

@@ -1,6 +1,6 @@
 """Readings as days or months, and the part of them that a predictor may see."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -109,6 +109,7 @@ class Past:
     """One series up to an origin. `values` and `profile` are indexed by period, `temperature` by day.
 
     `weather_forecasts` has the columns issued and day, both days, and value, the day's mean temperature.
+    `values` lack the readings that the check set aside on the days `set_aside`. Scores count all, `as_read`.
     """
 
     kind: Kind
@@ -119,6 +120,8 @@ class Past:
     horizon: int = 0
     weather_forecasts: pd.DataFrame | None = None
     week: Week = field(default_factory=Week)
+    as_read: pd.Series | None = None
+    set_aside: Sequence[date] = ()
 
     def until(self, origin: pd.Period, years: int) -> "Past":
         """The last `years`, gaps as NaN. If the data stops early, the horizon also spans what is missing."""

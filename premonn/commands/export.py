@@ -39,3 +39,6 @@ app.command("days", help="Each day's peak, its time, and the day's energy.")(_pr
 app.command("versions", help="Every version of each forecast, with its time and reason.")(
     _printing("version_table")
 )
+app.command("inputs", help="Whether each input of each forecast was used, estimated, distrusted or absent.")(
+    _printing("input_table")
+)

@@ -56,6 +56,11 @@ def version_table(database: Database, selection: Selection) -> pd.DataFrame:
     )
 
 
+def input_table(database: Database, selection: Selection) -> pd.DataFrame:
+    """What became of each input of each issue."""
+    return selection.read(database, "inputs_select")
+
+
 def _read(database: Database, selection: Selection) -> tuple[pd.DataFrame, pd.DataFrame]:
     return selection.read(database, "forecasts_select"), selection.read(database, "predictions_select")
 

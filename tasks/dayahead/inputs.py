@@ -9,7 +9,6 @@ import pandas as pd
 from models.clock import Readings, local_moment
 from models.dayahead.inputs.data import SeriesData, WeatherKey
 from models.dayahead.inputs.events import Event
-from models.quality import COLDEST, HOTTEST
 from tasks.dayahead.events import events_by_series
 from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database
@@ -18,6 +17,7 @@ from tasks.store.inputs import DRIVER, load_within
 Stations = dict[WeatherKey, Readings]
 ReadLoad = Callable[[Database, pd.DataFrame], list[Readings]]
 DAY = timedelta(days=1)
+SOURCES = ("weather", "weather_forecast", "drivers")
 
 
 def series_data(
@@ -51,7 +51,7 @@ def many_series_data(
         columns=["series", "site", "since", "until"],
     )
     sites = spans.groupby("site", as_index=False).agg(since=("since", "min"), until=("until", "max"))
-    weather = database.query("weather_between", sites=sites, coldest=COLDEST, hottest=HOTTEST)
+    weather = database.query("weather_between", sites=sites)
     is_driver = weather["variable"] == DRIVER
     drivers, weather = _by_site(weather[is_driver]), weather[~is_driver]
     observed = _by_site(weather[weather["issued_at"].isna()].drop(columns="issued_at"))
@@ -72,6 +72,8 @@ def many_series_data(
             own_holidays=holidays.get(series.site, frozenset()),
             drivers={key[1]: each for key, each in drivers[series.site].items()} if series.drivers else {},
             events=(events or {}).get(series.name, ()),
+            named=frozenset(role for role in SOURCES if getattr(series, role)),
+            stations=series.stations or (),
         )
         for series, load in zip(chosen, read_load(database, spans), strict=True)
     }

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pandas as pd
 
-from models import quality
+from models.checks.findings import gaps, temperature_findings
 from models.checks.weather import TEMPERATURES
 from models.clock import Readings
 from models.dayahead.inputs.drivers import NOTICE_DAYS
@@ -147,7 +147,7 @@ class Batch:
         temperatures = frame[frame["variable"].isin(TEMPERATURES)].sort_values("timestamp", kind="stable")
         for (variable, station), rows in temperatures.groupby(["variable", "station"]):
             readings = Readings.from_frame(rows[["timestamp", "minutes", "value"]])
-            found = [*quality.check_temperature(readings), *(quality.gaps(readings) if observed else ())]
+            found = [*temperature_findings(readings, observed), *(gaps(readings) if observed else ())]
             self.findings.add(pull.block.site, f"{pull.role} {variable} {station}".strip(), found)
         frame = self.weather_units.in_stored_units(pull.block.site, observed, frame, delivery.factors)
         return frame.astype({"variable": "str", "station": "str"}).assign(site=pull.block.site)

@@ -5,8 +5,8 @@ from datetime import datetime
 
 import pandas as pd
 
+from models.checks.findings import Finding
 from models.clock import utc_stamps
-from models.quality import Finding
 from tasks.reports.tables import as_csv
 from tasks.store.database import Database
 from tasks.tracking import outbox

@@ -7,9 +7,9 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from models import quality
+from models.checks.findings import Finding, future_zeros, load_findings
+from models.checks.readings import DAY
 from models.clock import Readings, epoch_seconds, utc_stamps
-from models.quality import Finding
 from models.types import Flags, Floats, Ints
 from tasks.ingest.findings import Findings
 from tasks.ingest.imports import Imports, merge
@@ -44,7 +44,7 @@ def screened(load: Readings, written: datetime) -> tuple[Readings, list[Finding]
         found.append(
             Finding("duplicate", int(clash[0]), int(clash[-1] + load.seconds[-1]), len(clash), detail)
         )
-    early = quality.future_zeros(load, int(written.timestamp()))
+    early = future_zeros(load, int(written.timestamp()))
     if early.any():
         span = int(load.start[early][0]), int(load.start[-1] + load.seconds[-1])
         found.append(
@@ -130,5 +130,5 @@ def _check(database: Database, spans: pd.DataFrame, findings: Findings) -> None:
     limits = zip(spans["series"], epoch_seconds(spans["since"]), epoch_seconds(spans["until"]), strict=True)
     for (series, since, until), load in zip(limits, load_within(database, wider), strict=True):
         # A day more on each side: some faults show only once later readings have come.
-        near = [f for f in quality.check_load(load) if f.until >= since - quality.DAY and f.since <= until]
+        near = [f for f in load_findings(load) if f.until >= since - DAY and f.since <= until]
         findings.add(series, "load", near)

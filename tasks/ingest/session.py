@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from datetime import UTC, date, datetime
 from shlex import quote
 
+from models.checks.findings import Finding
 from models.errors import PremonnError
-from models.quality import Finding
 from tasks.ingest import settings_checks, store, totals
 from tasks.ingest.aliases import Aliases
 from tasks.ingest.batch import Batch

@@ -7,7 +7,9 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from models.calendar import named_holidays
+from models.checks.limits import COLDEST, HOTTEST
 from models.errors import TooLittleHistory
+from models.outlook.checked import trusted_load, trusted_temperature
 from models.outlook.history import (
     LONGEST_READING_MINUTES,
     PERIOD_NAMES,
@@ -19,7 +21,6 @@ from models.outlook.history import (
     last_whole_period,
     period_values,
 )
-from models.quality import COLDEST, HOTTEST
 from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database
 from tasks.store.inputs import own_holidays
@@ -54,18 +55,20 @@ def chosen_origin(
 
 def read_past(database: Database, series: SeriesSettings, kind: Kind) -> Past:
     load, zone = database.query("load_between", series=series.name, **ALWAYS), series.timezone
+    own, as_read = own_holidays(database, series.site), period_values(load, zone, kind)
+    load, set_aside = trusted_load(load, zone, series.week, own)
     values = period_values(load, zone, kind)
     if kind == "monthly":
-        return Past(kind, values)
+        return Past(kind, values, as_read=as_read, set_aside=set_aside)
     wanted = {"stations": series.stations, "coldest": COLDEST, "hottest": HOTTEST}
-    weather = database.query("outlook_temperature", site=series.site, **wanted)
+    weather = trusted_temperature(database.query("outlook_temperature", site=series.site, **wanted), zone)
     span = load["timestamp"].min().date(), load["timestamp"].max().date()
-    holidays = named_holidays(series.country, series.subdivision, own_holidays(database, series.site), *span)
+    holidays = named_holidays(series.country, series.subdivision, own, *span)
     temperature = daily_means(weather, zone) if len(weather) else None
     vintages = database.query("outlook_temperature_forecasts", site=series.site, **wanted)
     forecasts = daily_forecasts(vintages, zone) if len(vintages) else None
     profile = hourly_peaks(load, zone)
-    return Past(kind, values, profile, temperature, holidays, weather_forecasts=forecasts, week=series.week)
+    return Past(kind, values, profile, temperature, holidays, 0, forecasts, series.week, as_read, set_aside)
 
 
 def with_todays_forecast(past: Past, origin: pd.Period, timezone: str, now: datetime) -> Past:

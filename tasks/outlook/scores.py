@@ -38,7 +38,8 @@ def score_table(rows: pd.DataFrame) -> pd.DataFrame:
 
 def score_arrivals(database: Database, series: SeriesSettings, track: Track, past: Past) -> int:
     """Give stored outlooks their actuals, post the new scores for MLflow, and count the outlooks scored."""
-    ended = past.values[past.values.index <= latest_origin(database, series, track.kind)]
+    values = past.values if past.as_read is None else past.as_read
+    ended = values[values.index <= latest_origin(database, series, track.kind)]
     changed = store.refresh_actuals(database, track, ended)
     if not changed:
         return 0

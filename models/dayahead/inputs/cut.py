@@ -14,14 +14,13 @@ import numpy as np
 
 from models.arrays import earlier_rows, read_only
 from models.calendar import Calendar
+from models.checks import readings
 from models.clock import DayGrid, Readings
 from models.dayahead.inputs.data import SeriesData, WeatherKey
 from models.dayahead.inputs.events import Declared
 from models.dayahead.inputs.lane import Lane
 from models.dayahead.inputs.timeline import Timeline
 from models.types import Flags, Floats, Ints
-
-DAILY_SECONDS = 23 * 3600
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +95,7 @@ def cut(
         _announced(data.drivers, grid, issued_at),
         _announced(data.outside_forecasts, grid, issued_at),
         place,
-        data.named | {role for role, readings in given.items() if readings},
+        data.named | {role for role, own in given.items() if own},
         tuple(data.stations),
     )
 
@@ -142,9 +141,9 @@ class Given:
 
     def __post_init__(self) -> None:
         digest = sha256()
-        for readings in (self.observed, self.forecasts):
-            digest.update(repr([(key, len(each.start)) for key, each in readings.items()]).encode())
-            for array in (array for each in readings.values() for array in vars(each).values()):
+        for own in (self.observed, self.forecasts):
+            digest.update(repr([(key, len(each.start)) for key, each in own.items()]).encode())
+            for array in (array for each in own.values() for array in vars(each).values()):
                 digest.update(b"" if array is None else np.ascontiguousarray(array).data)
         self.digest = digest.digest()
 
@@ -168,7 +167,7 @@ def cut_weather(given: Given, grid: DayGrid, lane: Lane, stands_in: bool) -> Kno
 def cut_station(
     grid: DayGrid, observed: Readings | None, vintages: Readings | None, issued_at: Ints, gap: int
 ) -> KnownStation:
-    is_daily = observed is not None and len(observed.seconds) > 0 and observed.seconds[0] >= DAILY_SECONDS
+    is_daily = observed is not None and readings.is_daily(observed)
     if is_daily:
         gap = max(-(-gap // grid.slots), 0) * grid.slots  # a daily value is known when the day ends
     table = np.full((grid.days, grid.slots), np.nan) if observed is None else grid.table(observed)
@@ -177,4 +176,4 @@ def cut_station(
         assert vintages is not None
         known_at = np.append(issued_at[back:], np.full(min(back, grid.days), issued_at[-1]))
         forecasts[back] = read_only(earlier_rows(grid.table_as_known(vintages, known_at), back))
-    return KnownStation(timeline, MappingProxyType(forecasts), bool(is_daily))
+    return KnownStation(timeline, MappingProxyType(forecasts), is_daily)

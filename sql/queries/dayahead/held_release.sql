@@ -16,7 +16,10 @@ ORDER BY series, "timestamp";
 INSERT INTO issues BY NAME
 SELECT h.* REPLACE (
     CASE WHEN degraded AND status = 'ok' THEN 'degraded' ELSE status END AS status,
-    concat_ws('; ', nullif(notes, ''), nullif(remark, '')) AS notes
+    concat_ws('; ', nullif(notes, ''), nullif(remark, '')) AS notes,
+    CASE WHEN degraded THEN to_json(list_append(
+        json_extract(inputs, '$[*]'), json_object('input', 'sum', 'use', 'absent', 'note', remark)
+    )) ELSE inputs END AS inputs
 )
 FROM held_issues h JOIN remarks USING (series, label, lane, day);
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from models.checks.findings import load_findings, temperature_findings
 from models.clock import Readings
-from models.quality import check_load, check_temperature
 
 HOURS = np.arange(24 * 30)
 
@@ -13,7 +13,7 @@ def hourly(values):
 
 
 def found(values):
-    return [(each.kind, each.since // 3600, each.readings) for each in check_load(hourly(values))]
+    return [(each.kind, each.since // 3600, each.readings) for each in load_findings(hourly(values))]
 
 
 def town(seed=0):
@@ -58,5 +58,7 @@ def test_a_solar_park_that_stays_dark_by_day_is_dead():
 
 
 def test_implausible_temperatures():
-    wrong, leap = check_temperature(hourly(np.array([10.0, -999, 11, 12, 40, 41])))
-    assert (wrong.since, wrong.readings, leap.since) == (3600, 1, 4 * 3600)
+    values = town() / 5
+    values[[1, 400]] = -999, -15
+    wrong, leap = temperature_findings(hourly(values))
+    assert (wrong.since, wrong.readings, leap.since, leap.readings) == (3600, 1, 400 * 3600, 1)
