@@ -52,7 +52,7 @@ class Days:
         return np.where(left < 1e-15, 0, left).astype(self.inputs.dtype)
 
 
-class Solution(TypedDict):
+class KernelSolution(TypedDict):
     """Of the first days. The other two parts let the next days be screened as these were."""
 
     weights: Floats  # [day, output]
@@ -187,7 +187,9 @@ def predict_in_sequence(
     )
 
 
-def solve(logs: Floats, known: Days, targets: Floats, counts: Ints, ordinary: Flags | None) -> list[Solution]:
+def solve(
+    logs: Floats, known: Days, targets: Floats, counts: Ints, ordinary: Flags | None
+) -> list[KernelSolution]:
     """For the first so many known days, in rising order.
 
     A row of a Cholesky factor depends on earlier rows alone, so one factorisation serves all counts.
@@ -195,19 +197,21 @@ def solve(logs: Floats, known: Days, targets: Floats, counts: Ints, ordinary: Fl
     """
     days, outputs = slice(counts[-1]), targets.shape[1]
     factor = Kernel(logs).factor(known.take(days))
-    nothing = Solution(weights=targets[:0], errors=np.zeros(outputs), surprises=np.zeros((2, outputs)))
+    nothing = KernelSolution(weights=targets[:0], errors=np.zeros(outputs), surprises=np.zeros((2, outputs)))
     whitened, errors, surprises = _whitened(factor, targets[days], ordinary, nothing)
     each = np.hstack([whitened * (np.arange(len(whitened)) < count)[:, None] for count in counts])
     weights = solve_triangular(factor, each, lower=True, trans="T", check_finite=False)
     return [
-        Solution(weights=own[:count].copy(), errors=errors[count - 1], surprises=surprises[count : count + 2])
+        KernelSolution(
+            weights=own[:count].copy(), errors=errors[count - 1], surprises=surprises[count : count + 2]
+        )
         for count, own in zip(counts.tolist(), np.hsplit(weights, len(counts)), strict=True)
     ]
 
 
 def predict_after(
     logs: Floats,
-    solution: Solution,
+    solution: KernelSolution,
     days: Days,
     targets: Floats,
     usable: Ints,
@@ -233,7 +237,7 @@ def predict_after(
 
 
 def _whitened(
-    factor: Floats, targets: Floats, ordinary: Flags | None, before: Solution
+    factor: Floats, targets: Floats, ordinary: Flags | None, before: KernelSolution
 ) -> tuple[Floats, Floats, Floats]:
     """Once each ordinary day is drawn to within a few recent errors of what earlier days predict.
 

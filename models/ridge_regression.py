@@ -13,7 +13,7 @@ from models.types import Floats, Ints
 SHARING_HOURS, LARGEST = 4, np.iinfo(np.int16).max
 
 
-class Solution(TypedDict):
+class RidgeSolution(TypedDict):
     """`root` times `scale` is an upper triangle, whose square is the slopes' covariance over the noise's."""
 
     slopes: Floats  # [hour, input, slot]
@@ -21,7 +21,7 @@ class Solution(TypedDict):
     scale: Floats  # [group of hours, column]
 
 
-def solve(hours: Iterable[tuple[Floats, Floats]], ridge: Floats, counts: Ints) -> list[Solution]:
+def solve(hours: Iterable[tuple[Floats, Floats]], ridge: Floats, counts: Ints) -> list[RidgeSolution]:
     """From each hour's inputs and targets: for each count, the solution on the first so many rows."""
     slopes, roots, upper = [], [], np.triu_indices(len(ridge))
     shared = np.zeros((len(counts), len(ridge), len(ridge)))
@@ -39,11 +39,13 @@ def solve(hours: Iterable[tuple[Floats, Floats]], ridge: Floats, counts: Ints) -
     for place, root in enumerate(np.stack(roots, axis=1)):
         scale = np.abs(root).max(axis=1) / LARGEST
         whole = np.rint(root / scale[:, None])[:, *upper].astype(np.int16)
-        solved.append(Solution(slopes=np.stack(slopes[place :: len(counts)]), root=whole, scale=scale))
+        solved.append(RidgeSolution(slopes=np.stack(slopes[place :: len(counts)]), root=whole, scale=scale))
     return solved
 
 
-def predict_after(solution: Solution, new: Floats, targets: Floats, asked: Floats, usable: Ints) -> Floats:
+def predict_after(
+    solution: RidgeSolution, new: Floats, targets: Floats, asked: Floats, usable: Ints
+) -> Floats:
     """For each asked row, once the first `usable` new rows are learned too. Tables are [hour, row, ...]."""
     slopes, scale, count = solution["slopes"], solution["scale"], new.shape[1]
     if not count:

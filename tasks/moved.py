@@ -1,39 +1,9 @@
-"""Keeps released import paths working, each with a DeprecationWarning that gives the new one."""
+"""The released import paths of `tasks` that have moved. `MOVED` has those of `models` too."""
 
-import sys
-import warnings
-from collections.abc import Sequence
-from importlib import import_module
-from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
-from inspect import currentframe
-from types import ModuleType
-from typing import Any
+from models.moved import MOVED as MOVED
+from models.moved import keep_working
 
-# From a released module, or "module:name" for a name that left it, to the module that has it now.
-MOVED = {
-    "models.dayahead.features.features:LOG_KNEE": "models.arrays",
-    "models.dayahead.features.features:soft_exp": "models.arrays",
-    "models.dayahead.features.features:soft_log": "models.arrays",
-    "models.dayahead.bounds": "models.dayahead.results.changes",
-    "models.dayahead.drivers": "models.dayahead.inputs.drivers",
-    "models.dayahead.events": "models.dayahead.inputs.events",
-    "models.dayahead.history": "models.dayahead.inputs.history",
-    "models.dayahead.issued": "models.dayahead.results.issued",
-    "models.dayahead.lane": "models.dayahead.inputs.lane",
-    "models.dayahead.learner": "models.dayahead.learning.learner",
-    "models.dayahead.member": "models.dayahead.learning.member",
-    "models.dayahead.notes": "models.dayahead.results.status",
-    "models.dayahead.rest": "models.dayahead.learning.rest",
-    "models.dayahead.scores": "models.dayahead.results.scores",
-    "models.dayahead.shared": "models.dayahead.inputs.cut",
-    "models.dayahead.timeline": "models.dayahead.inputs.timeline",
-    "models.dayahead.trust.correction": "models.dayahead.inputs.correction",
-    "models.dayahead.trust.estimate": "models.dayahead.inputs.estimate",
-    "models.dayahead.trust.footprint": "models.dayahead.learning.fingerprint",
-    "models.dayahead.twins": "models.dayahead.learning.twins",
-    "models.dayahead.weather": "models.dayahead.inputs.weather",
-    "models.dayahead.weather_scores": "models.dayahead.results.weather_scores",
+_OF_TASKS = {
     "tasks.compute.chunk:Work": "tasks.dayahead.work",
     "tasks.compute.chunking": "tasks.dayahead.chunking",
     "tasks.compute.families": "tasks.dayahead.families",
@@ -59,6 +29,7 @@ MOVED = {
     "tasks.operations.lock": "tasks.runtime.lock",
     "tasks.operations.prefect_server": "tasks.runtime.prefect_server",
     "tasks.operations.watch": "tasks.dayahead.watch",
+    "tasks.outlook.store:Track": "tasks.outlook.store:OutlookTrack",
     "tasks.planning": "tasks.dayahead.planning",
     "tasks.progress": "tasks.runtime.progress",
     "tasks.publish": "tasks.dayahead.publish",
@@ -98,53 +69,4 @@ MOVED = {
     # Registered models name this one as their loader.
     "tasks.tracking.saved_model": "tasks.dayahead.tracking.saved_model",
 }
-_LEFT = {path.partition(":")[0] for path in MOVED if ":" in path}
-
-
-def _warn(old: str, new: str) -> None:
-    """On the line that imported it, since Python shows such warnings only for the user's own code."""
-    frame, level = currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith((__name__, "importlib")):
-        level += "importlib._bootstrap" not in frame.f_code.co_filename  # warn skips these itself
-        frame = frame.f_back
-    warnings.warn(f"{old} has moved to {new}", DeprecationWarning, stacklevel=level)
-
-
-def _forward_names(module: ModuleType, released: str) -> None:
-    def find(name: str) -> Any:
-        if (home := MOVED.get(f"{released}:{name}")) is None:
-            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
-        _warn(f"{released}.{name}", f"{home}.{name}")
-        return getattr(import_module(home), name)
-
-    if released in _LEFT:
-        vars(module)["__getattr__"] = find
-
-
-class _MovedModule(Loader):
-    """Gives the new module itself, so that classes and patches are the same by either path."""
-
-    def exec_module(self, module: ModuleType) -> None:
-        old = module.__name__
-        _warn(old, MOVED[old])
-        sys.modules[old] = import_module(MOVED[old])
-        _forward_names(sys.modules[old], old)
-
-
-class _ThinnedModule(SourceFileLoader):
-    def exec_module(self, module: ModuleType) -> None:
-        super().exec_module(module)
-        _forward_names(module, self.name)
-
-
-class _Finder(MetaPathFinder):
-    def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
-        if name in MOVED:
-            return ModuleSpec(name, _MovedModule())
-        if name in _LEFT and (spec := PathFinder.find_spec(name, path)) and spec.origin:
-            spec.loader = _ThinnedModule(name, spec.origin)
-            return spec
-        return None
-
-
-sys.meta_path.insert(0, _Finder())
+keep_working(_OF_TASKS)

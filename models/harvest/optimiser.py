@@ -16,7 +16,7 @@ FIELDS_REOPENED, ROUNDS, BREACH_COST = 40, 40, 20.0
 
 
 @dataclass(frozen=True)
-class Solution:
+class LiftingSchedule:
     starts: Ints
     gap: float  # the share by which the best plan may be better
     ends: Ints | None = None
@@ -34,7 +34,7 @@ class NoPlan(Exception):
 
 def optimise(
     problem: Problem, gap: float = 0.005, seconds: float = 60.0, tell: Callable[[str], object] = str
-) -> Solution:
+) -> LiftingSchedule:
     """Every field must have a possible start. Raises NoPlan. `tell` is given news of the search."""
     programme = Programme(problem)
     tell(f"weighing {len(programme.field):,} choices for {len(problem.area):,} fields")
@@ -69,7 +69,7 @@ def optimise(
             best = min(best, largest_shares(programme, exact.shares), key=gap_of)
     if not programme.feasible(best):
         raise _no_plan(programme, programme.load(best), impossible)
-    return Solution(programme.start[best], gap_of(best), programme.end[best])
+    return LiftingSchedule(programme.start[best], gap_of(best), programme.end[best])
 
 
 def _reopened(programme: Programme, columns: Ints, random: np.random.Generator, seconds: float) -> Ints:

@@ -11,7 +11,7 @@ import pandas as pd
 from models.errors import PremonnError
 from models.harvest.campaign import Campaign, Field
 from models.harvest.commitments import Commitments, obstacle_to
-from models.harvest.optimiser import NoPlan, Solution, optimise
+from models.harvest.optimiser import LiftingSchedule, NoPlan, optimise
 from models.harvest.plan_tables import done_shares, field_table, intake_table, lifting_table
 from models.harvest.programme import Problem
 from models.harvest.refusals import explain_field, explain_limits
@@ -112,7 +112,7 @@ class Planner:
             raise PremonnError("\n  ".join(["no plan is possible:", *stuck[:10], *more]))
         return problem
 
-    def _solve(self, problem: Problem, tell: Callable[[str], object]) -> Solution:
+    def _solve(self, problem: Problem, tell: Callable[[str], object]) -> LiftingSchedule:
         search = (self.campaign.gap, self.campaign.solver_seconds, tell)
         try:
             return optimise(problem, *search)

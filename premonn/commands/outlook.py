@@ -85,7 +85,7 @@ def _run(
 
     from flows.outlook import outlook as flow
     from tasks.outlook.inputs import chosen_origin
-    from tasks.outlook.store import Track, read_outlook
+    from tasks.outlook.store import OutlookTrack, read_outlook
     from tasks.reports.tables import as_csv
     from tasks.store.database import reading
 
@@ -100,7 +100,9 @@ def _run(
             for each in workspace.series(series):
                 with suppress(TooLittleHistory):
                     period = chosen_origin(database, each, kind, origin, now)
-                    tables.append(read_outlook(database, Track(each.name, label, kind), period).head(count))
+                    tables.append(
+                        read_outlook(database, OutlookTrack(each.name, label, kind), period).head(count)
+                    )
     if tables := [table for table in tables if len(table)]:
         table = pd.concat(tables)
         risks = table.filter(regex="^(month_peak|chance)_").dropna(axis=1, how="all").columns

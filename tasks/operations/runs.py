@@ -5,7 +5,7 @@ from typing import NamedTuple
 from models.outlook.history import Kind
 from tasks.dayahead.tracking.load_curves import EXPERIMENT, run_name
 from tasks.outlook.scores import run_entry
-from tasks.outlook.store import Track
+from tasks.outlook.store import OutlookTrack
 from tasks.store.database import Database
 from tasks.tracking import outbox
 
@@ -19,7 +19,7 @@ class Run(NamedTuple):
 
     def entry(self) -> outbox.Entry:
         if self.kind:
-            return run_entry(Track(self.series, self.label, self.kind))
+            return run_entry(OutlookTrack(self.series, self.label, self.kind))
         tags = {"series": self.series, "label": self.label}
         return outbox.Entry(EXPERIMENT, run_name(self.series, self.label), tags=tags)
 

@@ -18,7 +18,7 @@ from tasks.ingest.workspace import Workspace
 from tasks.outlook import store
 from tasks.outlook.risk import month_figures, month_lines
 from tasks.outlook.scores import run_entry, score_arrivals
-from tasks.outlook.store import Track
+from tasks.outlook.store import OutlookTrack
 from tasks.outlook.work import Done, read_work
 from tasks.reports.tables import as_csv, write_whole
 from tasks.runtime.progress import progress
@@ -59,13 +59,13 @@ def issue_outlooks(
 
     def chunks() -> Iterator[Chunk]:
         for series in chosen:
-            for track in (Track(series.name, label, each) for each in kinds):
+            for track in (OutlookTrack(series.name, label, each) for each in kinds):
                 try:
                     yield [read_work(workspace, series, track, day, now)]
                 except PremonnError as error:
                     refused(track, error)
 
-    def refused(track: Track, error: PremonnError) -> None:
+    def refused(track: OutlookTrack, error: PremonnError) -> None:
         (unsuited[track.series] if isinstance(error, TooLittleHistory) else summary.failures).append(
             f"{track}: {error}"
         )
@@ -126,7 +126,7 @@ def _headline(kind: Kind, table: pd.DataFrame) -> str:
     return f"highest daily forecast {top['forecast']:,.1f} on {top['date']:%Y-%m-%d}"
 
 
-def _entry(track: Track, origin: pd.Period, table: pd.DataFrame) -> Entry:
+def _entry(track: OutlookTrack, origin: pd.Period, table: pd.DataFrame) -> Entry:
     entry = run_entry(track)
     entry.points = [
         dated_point(key, value, origin.end_time.date()) for key, value in month_figures(table).items()

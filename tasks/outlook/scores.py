@@ -7,7 +7,7 @@ from models.outlook.history import Past
 from tasks.ingest.workspace import Workspace
 from tasks.outlook import store
 from tasks.outlook.inputs import latest_origin, read_past
-from tasks.outlook.store import Track
+from tasks.outlook.store import OutlookTrack
 from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database, writing
 from tasks.tracking import outbox
@@ -36,7 +36,7 @@ def score_table(rows: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def score_arrivals(database: Database, series: SeriesSettings, track: Track, past: Past) -> int:
+def score_arrivals(database: Database, series: SeriesSettings, track: OutlookTrack, past: Past) -> int:
     """Give stored outlooks their actuals, post the new scores for MLflow, and count the outlooks scored."""
     values = past.values if past.as_read is None else past.as_read
     ended = values[values.index <= latest_origin(database, series, track.kind)]
@@ -64,7 +64,7 @@ def current_scores(workspace: Workspace, chosen: list[SeriesSettings], label: st
         return pd.DataFrame()
     with writing(workspace.database) as database:
         for row in database.query("outlooks_present").itertuples(index=False):
-            track = Track(*row)
+            track = OutlookTrack(*row)
             if track.label == label and (series := named.get(track.series)):
                 score_arrivals(database, series, track, read_past(database, series, track.kind))
                 table = score_table(store.read_outlooks(database, track))
@@ -74,5 +74,5 @@ def current_scores(workspace: Workspace, chosen: list[SeriesSettings], label: st
     return pd.concat(tables) if tables else pd.DataFrame()
 
 
-def run_entry(track: Track) -> Entry:
+def run_entry(track: OutlookTrack) -> Entry:
     return Entry(EXPERIMENT, f"{track.series} {track.kind} ({track.label})", tags=dict(vars(track)))

@@ -7,7 +7,7 @@ import pandas as pd
 from tasks.ingest.workspace import Workspace
 from tasks.outlook.risk import month_lines
 from tasks.outlook.scores import score_table
-from tasks.outlook.store import Track, read_outlooks
+from tasks.outlook.store import OutlookTrack, read_outlooks
 from tasks.reports.style import PALETTE, UNKNOWN_UNIT, colour, png
 from tasks.reports.tables import amount
 from tasks.store.database import reading
@@ -21,7 +21,7 @@ def report_section(workspace: Workspace) -> dict[str, Any] | None:
     if not workspace.database.exists():
         return None
     with reading(workspace.database) as database:
-        tracks = [Track(*row) for row in database.query("outlooks_present").itertuples(index=False)]
+        tracks = [OutlookTrack(*row) for row in database.query("outlooks_present").itertuples(index=False)]
         stored = {track: read_outlooks(database, track) for track in tracks[:MOST_SHOWN]}
         labels = {track: _axis_labels(track, *unit_and_zone(database, track.series)) for track in stored}
     if not stored:
@@ -40,7 +40,7 @@ def report_section(workspace: Workspace) -> dict[str, Any] | None:
     return {"title": "Outlooks", "lines": lines, "tables": tables, "figures": figures}
 
 
-def _axis_labels(track: Track, unit: str | None, zone: str) -> tuple[str, str]:
+def _axis_labels(track: OutlookTrack, unit: str | None, zone: str) -> tuple[str, str]:
     if track.kind == "peaks":
         return f"Day ({zone})", f"Daily peak ({unit or UNKNOWN_UNIT})"
     return f"Month ({zone})", f"Energy ({unit + 'h' if unit else 'load × hours'})"

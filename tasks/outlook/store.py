@@ -16,7 +16,7 @@ from tasks.store.database import Database
 
 
 @dataclass(frozen=True)
-class Track:
+class OutlookTrack:
     """One series' outlooks of one kind under one label."""
 
     series: str
@@ -33,7 +33,7 @@ def last_day(origin: pd.Period) -> pd.Timestamp:
 
 def save_outlook(
     database: Database,
-    track: Track,
+    track: OutlookTrack,
     origin: pd.Period,
     outlook: Outlook,
     now: datetime,
@@ -52,7 +52,7 @@ def save_outlook(
     database.append("outlook_predictions", long.assign(**key, date=long["date"].dt.start_time))
 
 
-def read_trials(database: Database, track: Track, settings: KindSettings) -> Trials:
+def read_trials(database: Database, track: OutlookTrack, settings: KindSettings) -> Trials:
     """Those that were made with today's settings."""
     current = _fingerprints(settings)
     return {
@@ -62,7 +62,7 @@ def read_trials(database: Database, track: Track, settings: KindSettings) -> Tri
     }
 
 
-def save_trials(database: Database, track: Track, settings: KindSettings, trials: Trials) -> None:
+def save_trials(database: Database, track: OutlookTrack, settings: KindSettings, trials: Trials) -> None:
     """A predictor that sat out is tried again next time, when there may be more history."""
     current, stored = _fingerprints(settings), read_trials(database, track, settings)
     rows = [
@@ -80,7 +80,7 @@ def _fingerprints(settings: KindSettings) -> dict[str, str]:
     }
 
 
-def refresh_actuals(database: Database, track: Track, values: pd.Series) -> set[pd.Timestamp]:
+def refresh_actuals(database: Database, track: OutlookTrack, values: pd.Series) -> set[pd.Timestamp]:
     """Returns the origins that got a new or corrected actual."""
     fresh = pd.DataFrame({"date": values.index.start_time, "actual": values.to_numpy()})
     changed = set(database.query("outlook_actuals_refresh", fresh=fresh, **vars(track))["origin"])
@@ -91,7 +91,7 @@ def refresh_actuals(database: Database, track: Track, values: pd.Series) -> set[
     return changed
 
 
-def read_outlooks(database: Database, track: Track) -> pd.DataFrame:
+def read_outlooks(database: Database, track: OutlookTrack) -> pd.DataFrame:
     """One row per origin and date, with predictor_<name> and posterior_<name> for each predictor."""
     table = database.query("outlooks_select", **vars(track))
     predictions = database.query("outlook_predictions_select", **vars(track))
@@ -101,7 +101,7 @@ def read_outlooks(database: Database, track: Track) -> pd.DataFrame:
     return table
 
 
-def read_outlook(database: Database, track: Track, origin: pd.Period) -> pd.DataFrame:
+def read_outlook(database: Database, track: OutlookTrack, origin: pd.Period) -> pd.DataFrame:
     """As it was issued, so without actuals. Empty if it was not."""
     table = read_outlooks(database, track)
     table = table[table["origin"] == last_day(origin)]

@@ -13,7 +13,7 @@ from models.outlook.settings import KindSettings
 from tasks.outlook import store
 from tasks.outlook.inputs import chosen_origin, read_past, with_todays_forecast
 from tasks.outlook.risk import capacity_chances
-from tasks.outlook.store import Track
+from tasks.outlook.store import OutlookTrack
 from tasks.settings.series import SeriesSettings
 from tasks.settings.workspace import WorkspaceFolder
 from tasks.store.database import reading
@@ -23,7 +23,7 @@ from tasks.store.database import reading
 class Done:
     """A new `outlook`, or new `chances` of passing a changed capacity for one that stands, or neither."""
 
-    track: Track
+    track: OutlookTrack
     origin: pd.Period
     past: Past
     capacity: float | None
@@ -59,7 +59,7 @@ class Work:
 
 
 def read_work(
-    workspace: WorkspaceFolder, series: SeriesSettings, track: Track, day: date | None, now: datetime
+    workspace: WorkspaceFolder, series: SeriesSettings, track: OutlookTrack, day: date | None, now: datetime
 ) -> Work:
     outlook = workspace.declared.outlook
     settings, capacity = outlook.of(track.kind), outlook.peaks.capacity_of(series.name)

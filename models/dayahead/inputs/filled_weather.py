@@ -56,7 +56,7 @@ def filled_station(
     doubted[[*disputed, *(row for row, each in checked.of_observed.faults.items() if not each.unit)]] = True
     observed = np.where(station.observed.as_days(doubted), np.nan, checked.observed)
     past, forecasts = lenders.past(), lenders.forecasts(checked.forecasts)
-    vendor = Forecasts(station.forecasts, forecasts) if forecasts else None
+    vendor = Forecasts(station.forecasts, forecasts, checked.of_forecasts) if forecasts else None
     return StationWeather(
         station.observed.values,
         observed,

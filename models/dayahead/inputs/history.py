@@ -15,7 +15,7 @@ from models.dayahead.inputs.lane import Lane
 from models.dayahead.inputs.past_load import PastLoad
 from models.dayahead.inputs.timeline import Timeline
 from models.dayahead.inputs.weather import Weather
-from models.deprecated.history_members import ReleasedMembers
+from models.deprecated.members import ReleasedMembers
 from models.types import Flags, Floats, Ints
 
 # No predictor trains on older days, which keeps a night's cost level as the years pass.

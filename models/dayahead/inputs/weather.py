@@ -2,19 +2,22 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from copy import copy
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from threading import RLock
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from models.arrays import mean_present, previous_sums
 from models.checks import limits
+from models.checks.verdicts import Verdicts
 from models.checks.weather import TEMPERATURES
 from models.dayahead.inputs.data import WeatherKey
 from models.dayahead.inputs.estimate import Estimate, estimate, usual_profile
 from models.dayahead.inputs.timeline import Timeline
+from models.deprecated.members import ReleasedForecastsMembers, ReleasedStationMembers, ReleasedWeatherMembers
 from models.types import Flags, Floats, Ints
 
 # A window holds the target day and the days before it.
@@ -35,7 +38,8 @@ class Basis(IntEnum):
     NONE = 3
 
 
-class Forecasts(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Forecasts(ReleasedForecastsMembers):
     """Tables [row, slot] by how many days before the row's own they lie.
 
     `raw` is the station's own forecast as it came. `checked` is what is trusted of it, and what other
@@ -44,9 +48,10 @@ class Forecasts(NamedTuple):
 
     raw: Mapping[int, Floats]
     checked: Mapping[int, Floats]
+    verdicts: Verdicts | None = None  # on `raw`, if there is any
 
 
-class StationWeather:
+class StationWeather(ReleasedStationMembers):
     """One variable at one station.
 
     `past` is what is trusted of the observations `as_it_came`, with its holes filled, and `observed` what is
@@ -173,7 +178,7 @@ def _days(table: Floats, days: Ints) -> Floats:
     return np.where((days >= 0)[..., None], table[np.maximum(days, 0)], np.nan)
 
 
-class Weather:
+class Weather(ReleasedWeatherMembers):
     """All variables of a series. `temperatures` lists the keys that measure air temperature."""
 
     def __init__(self, variables: Mapping[WeatherKey, StationWeather]) -> None:

@@ -9,6 +9,7 @@ from models.combiner import RULES, Bands, Combiner, CombinerSettings
 from models.combiner.bands import disagreement
 from models.combiner.combiner import realigned
 from models.dayahead.inputs.history import TRAINING_DAYS, History
+from models.deprecated.members import ReleasedCombinationMembers
 from models.types import Floats, State
 
 # How much the load's response to a usual weather error counts as disagreement, which widens the band.
@@ -18,7 +19,7 @@ DELAY_COST = 0.1
 
 
 @dataclass(frozen=True)
-class Combination:
+class Combination(ReleasedCombinationMembers):
     """One day, with slots along the first axis."""
 
     forecast: Floats

@@ -24,7 +24,7 @@ from models.dayahead.features.weather_inputs import bends
 from models.dayahead.inputs.history import History
 from models.dayahead.predictors.base import Predictor, require_days
 from models.dayahead.predictors.solutions import Solvable, solutions
-from models.ridge_regression import SHARING_HOURS, Solution, predict_after, solve
+from models.ridge_regression import SHARING_HOURS, RidgeSolution, predict_after, solve
 from models.types import Floats, Ints
 
 # Inputs whose effect changes with the kind of day, and with the season.
@@ -81,7 +81,7 @@ class AdaptiveRegression(Predictor[RegressionFit]):
             history.wanted.start // span * SHARING_HOURS, -(-history.wanted.stop // span) * SHARING_HOURS
         )
 
-        def solved(counts: Ints) -> list[Solution]:
+        def solved(counts: Ints) -> list[RidgeSolution]:
             days = slice(counts[-1])
             tables = each_hour(_columns(history, known[days], False), names, state["scaler"], counts[-1])
             wanted = islice(zip(tables, targets, strict=True), hours.start, hours.stop)

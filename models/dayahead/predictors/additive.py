@@ -43,7 +43,7 @@ class AdditiveFit(Basis):
     forest: Forest | None
 
 
-class Track(NamedTuple):
+class Hindcast(NamedTuple):
     """The first regression through the days. `slopes` [row, term, slot of the hour] begin at `first`."""
 
     first: int
@@ -105,7 +105,7 @@ class Additive(Predictor[AdditiveFit]):
                 )
         return state["centre"] + state["spread"] * np.stack(results)
 
-    def _track(self, history: History, asked: Ints, basis: Basis) -> Track:
+    def _track(self, history: History, asked: Ints, basis: Basis) -> Hindcast:
         """Each day's slopes are fitted to the days that were complete at its issue."""
         lag, begin = history.load.lag, max(basis["since"] - int(history.calendar.ordinal[0]), 0)
         first = max(asked[0] - REACH_DAYS - history.load.week_lag, begin)
@@ -136,7 +136,7 @@ class Additive(Predictor[AdditiveFit]):
         misses[first : rows[-1] + 1] = load[first : rows[-1] + 1] - (table[first - begin :] @ slopes).reshape(
             len(slopes), -1
         )
-        return Track(first, slopes, Timeline(load, history.load.gap), Timeline(misses, history.load.gap))
+        return Hindcast(first, slopes, Timeline(load, history.load.gap), Timeline(misses, history.load.gap))
 
     def _squares(self, days: Floats, ages: Ints) -> Floats:
         faded = (days * self.forgetting ** (ages[:, None, None] / 2)).reshape(-1, days.shape[2])
@@ -169,7 +169,7 @@ def _least_absolute(inputs: Floats, targets: Floats) -> Floats:
 
 
 def _for_trees(
-    history: History, track: Track, base: Floats, carried: Floats, rows: Ints, inputs: Inputs, basis: Basis
+    history: History, track: Hindcast, base: Floats, carried: Floats, rows: Ints, inputs: Inputs, basis: Basis
 ) -> Floats:
     gone, curves = np.zeros((len(rows), HOURS)), basis["curves"]
     windows = [inputs["weather"].get(name, gone) for name in curves["weather"]]

@@ -24,7 +24,7 @@ from models.dayahead.features.names import Group, Input
 from models.dayahead.inputs.history import History
 from models.dayahead.predictors.base import Predictor, require_days
 from models.dayahead.predictors.solutions import Solvable, solutions
-from models.kernel_regression import Days, Solution, fit_scales, predict_after, solve
+from models.kernel_regression import Days, KernelSolution, fit_scales, predict_after, solve
 from models.types import Floats, Ints
 
 MAIN_INPUTS = (
@@ -120,7 +120,7 @@ class Process(Predictor[ProcessFit]):
             )
         ]
 
-        def solved(counts: Ints) -> list[list[Solution]]:
+        def solved(counts: Ints) -> list[list[KernelSolution]]:
             each = [
                 solve(block["logs"], days, targets, counts, ordinary) for _, block, days, targets in blocks
             ]
