@@ -56,6 +56,8 @@ class DayGrid:
     """Consecutive local days, each with the same number of slots whatever the clocks do.
 
     A *cell* is `row * slots + slot`. The repeated autumn hour shares a cell; the skipped hour's is empty.
+    Every interval lasts one step and starts on a step of the wall clock. Where the clocks change by part of a
+    step, the time that is left over belongs to no interval.
 
     >>> DayGrid("Europe/Berlin", date(2023, 10, 29), 1, 60).cells[:5].tolist()  # of the first five real hours
     [0, 1, 2, 2, 3]
@@ -65,10 +67,34 @@ class DayGrid:
         self.timezone, self.first_day, self.days, self.step_minutes = timezone, first_day, days, step_minutes
         self.slots = MINUTES_PER_DAY // step_minutes
         begin, end = (int(local_moment(self.day(row), timezone).timestamp()) for row in (0, days))
-        self.starts: Ints = np.arange(begin, end, step_minutes * 60)
-        wall = utc_stamps(self.starts).tz_convert(timezone).tz_localize(None)
-        self.cells: Ints = np.asarray((wall - pd.Timestamp(first_day)) // pd.Timedelta(minutes=step_minutes))
+        step = step_minutes * 60
+        self.starts: Ints = np.arange(begin, end, step)
+        wall = self._wall_seconds(self.starts)
+        self._is_even = not (wall % step).any() and not (end - begin) % step
+        if not self._is_even:
+            phases = np.unique(np.append(self.starts - wall, end) % step)
+            starts = np.sort(
+                np.concatenate([np.arange(begin + (p - begin) % step, end, step) for p in phases])
+            )
+            starts = starts[self._wall_seconds(starts) % step == 0]
+            self.starts = starts[np.diff(starts, append=end) >= step]
+            wall = self._wall_seconds(self.starts)
+        self.cells: Ints = wall // step
         self.exists: Flags = np.bincount(self.cells, minlength=days * self.slots) > 0
+
+    def _wall_seconds(self, moments: Ints) -> Ints:
+        """What the wall clock shows, counted from the first day's midnight."""
+        wall = utc_stamps(moments).tz_convert(self.timezone).tz_localize(None)
+        return epoch_seconds(wall) - int(datetime.combine(self.first_day, time(), UTC).timestamp())
+
+    def _elapsed(self, moments: Ints) -> Ints:
+        """The seconds since the first interval began, without those that lie between intervals."""
+        if self._is_even:
+            return moments - self.starts[0]
+        step, last = self.step_minutes * 60, len(self.starts) - 1
+        interval = (np.searchsorted(self.starts, moments, side="right") - 1).clip(0)
+        within = moments - self.starts[interval]
+        return interval * step + np.where(interval < last, np.minimum(within, step), within)
 
     def day(self, row: int) -> date:
         return self.first_day + timedelta(days=int(row))
@@ -89,21 +115,24 @@ class DayGrid:
 
     def rows_of(self, seconds: Ints) -> Ints:
         """The row that holds each moment; the nearest one for moments outside the grid."""
-        interval = (seconds - self.starts[0]) // (self.step_minutes * 60)
+        interval = self._elapsed(seconds) // (self.step_minutes * 60)
         return self.cells[np.clip(interval, 0, len(self.cells) - 1)] // self.slots
 
     def interval_means(self, readings: Readings) -> Floats:
         """The time-weighted mean in each real interval, whatever the readings' own step."""
         step, size = self.step_minutes * 60, len(self.starts)
-        begin = readings.start - self.starts[0]
-        if (readings.seconds == step).all() and not (begin % step).any() and (np.diff(begin) > 0).all():
+        begin = self._elapsed(readings.start)
+        seconds = (
+            readings.seconds if self._is_even else self._elapsed(readings.start + readings.seconds) - begin
+        )
+        if (seconds == step).all() and not (begin % step).any() and (np.diff(begin) > 0).all():
             means, inside = (
                 np.full(size, np.nan),
                 (begin >= 0) & (begin < size * step) & np.isfinite(readings.value),
             )
             means[begin[inside] // step] = readings.value[inside]
             return means
-        end = begin + readings.seconds
+        end = begin + seconds
         first = np.maximum(begin // step, 0)
         pieces = np.maximum(np.minimum(-(-end // step), size) - first, 0) * np.isfinite(readings.value)
         owner = np.repeat(np.arange(len(begin)), pieces)
