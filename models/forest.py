@@ -24,6 +24,7 @@ def fit_forest(inputs: Floats, targets: Floats, **settings: object) -> Forest:
 
     model = HistGradientBoostingRegressor(early_stopping=False, random_state=0, **settings)
     model.fit(inputs, targets)
+    # These trees have no public interface. A test fails when scikit-learn changes the private one.
     trees = [stage[0].nodes for stage in model._predictors]
     sizes = [len(tree) for tree in trees]
     roots, nodes = np.cumsum([0, *sizes[:-1]]), np.concatenate(trees)
