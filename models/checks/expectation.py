@@ -7,6 +7,7 @@ expected of it follows from earlier days, and from what else is known about the 
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from models.arrays import mean_present, median_present, or_zero, previous_sums
 from models.checks import limits
@@ -68,6 +69,11 @@ class OwnPast:
         newest = np.maximum.accumulate(self._present * np.arange(len(self._present))[:, None])
         self._newest = np.roll(newest, 1, axis=0)
         self._newest[0] = 0
+        # The first days have none `back` from them, so their hours are held against their neighbours.
+        self._first_days = np.full(self._values.shape, np.nan)
+        first = int(self._present.any(axis=1).argmax())
+        around = np.pad(values[max(first - self._lead, 0) :][: back[0] + 1], ((0, 0), (2, 2)), mode="reflect")
+        self._first_days[first : first + len(around)] = median_present(sliding_window_view(around, 5, axis=1))
         after_a_long_gap = (np.isnan(self._share) & self._present)[self._lead :].mean(axis=1) > 0.5
         self._allowance = foreseen.allowance * np.where(after_a_long_gap, limits.AFTER_A_LONG_GAP, 1.0)
 
@@ -122,7 +128,8 @@ class OwnPast:
         if not np.isnan(base).any():
             return base
         newest = self._newest[own], np.arange(base.shape[1])
-        return np.where(np.isnan(base) & self._present[newest], self._values[newest], base)
+        other = np.where(self._present[newest], self._values[newest], self._first_days[own])
+        return np.where(np.isnan(base), other, base)
 
     def _base_steps(self, own: slice, base: Floats) -> Floats:
         """The mean step of the days `back`. That of their mean would leap wherever one of them drops out."""
@@ -133,7 +140,11 @@ class OwnPast:
             sum(each[self._back[-1] - back :][:days] for back in self._back)
             for each in (np.where(known, steps, 0), known.astype(np.int8))
         )
-        return np.where(count > 0, total / np.maximum(count, 1), steps_of(base))
+        if (count > 0).all():
+            return total / count
+        first_days = np.diff(self._first_days[own], prepend=self._first_days[own, :1])
+        others = np.where(np.isnan(first_days), steps_of(base), first_days)
+        return np.where(count > 0, total / np.maximum(count, 1), others)
 
     def _skew(self, own: slice) -> Floats:
         """[day, 1]: how far one odd day among those `back`, as in a festival, pulls their mean."""
@@ -174,6 +185,12 @@ class Course:
         previous, offset, scale = self._previous[rows], self._offset[rows], self._scale[rows]
         steps = np.diff(course, prepend=np.where(np.isnan(observed), course[:, 0], observed)[:, None])
         nothing, other_steps = np.zeros(course.shape), np.zeros(course.shape)
+        # A forecast that was far from what came is no guide to the next, as when both are in another unit.
+        previous = np.where(
+            np.abs(observed + offset - previous) > limits.FAR_FROM_OBSERVED * scale,
+            observed + offset,
+            previous,
+        )
         other_steps[:, 0] = (observed + offset - previous) / scale
         return Expected(
             course + offset[:, None],

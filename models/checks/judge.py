@@ -30,7 +30,7 @@ class _Judge:
     def __init__(self, values: Floats, expectation: Expectation, rules: Rules, context: Context) -> None:
         self._values, self._expectation, self._rules, self._context = values, expectation, rules, context
         self._gauge = Gauge(*values.shape, rules.limits, context.midnight)
-        self._repeats = Repeats(values, rules.limits, anywhere=rules.scales)
+        self._repeats = Repeats(values, rules.limits)
         self._changes = Changes(expectation, rules)
         self._distrusted = np.zeros(values.shape, bool)
         self._faults: dict[int, Fault] = {}
@@ -47,7 +47,7 @@ class _Judge:
             expected = self._expectation.of(rows)
             times, usual = gauge.record(rows, values[rows], expected)
             all_expected[rows] = expected.values
-            usual_distance[rows] = usual[:, :FIRST_STEP].sum(axis=1) * expected.scale
+            usual_distance[rows] = usual[:, :FIRST_STEP].sum(axis=1) * expected.allowance * expected.scale
             suspect = came[rows] & ((times > gauge.least).any(axis=1) | odd[rows] | bool(self._episode))
             row = rows.stop
             for place in np.flatnonzero(suspect).tolist():
@@ -66,7 +66,7 @@ class _Judge:
         kind, bad = self._plainly_wrong(day)
         if earlier and not self._is_familiar(day):
             bad = bad | earlier.goes_on(day, self._second_opinion(day))
-        if not bad.any() and not self._fails(day, surprise):
+        if not bad.any() and (not self._fails(day, surprise) or self._is_like_another_day(day, surprise)):
             return False
         may_convert, (kind, bad) = kind in (None, "impossible"), self._located(day, surprise, kind, bad)
         # Most of a day may be the return, and the rest of it would then be set aside for nothing.
@@ -80,9 +80,9 @@ class _Judge:
             return True
         if may_convert and self._converts(day):
             return True
-        episode = Episode.of(day, day.fault(kind, bad), bad, surprise, earlier)
+        episode = Episode.of(day, day.fault(kind, bad), bad, surprise, earlier, self._rules)
         if (
-            kind == "stretch"
+            kind in ("stretch", "stray")
             and episode.fault.since == day.row
             and self._changes.is_habit(day, episode.fault, bad)
         ):
@@ -132,6 +132,21 @@ class _Judge:
         is_familiar = self._rules.is_familiar
         return bool(is_familiar and is_familiar(self._expectation.seen(day.row), day.values[day.present]))
 
+    def _is_like_another_day(self, day: Day, surprise: Floats) -> bool:
+        """A load that goes on from the day before as some recent day did has a day off, or a day on."""
+        if (
+            not self._rules.scales
+            or not surprise[Measure.MIDNIGHT] < limits.SUSPICIOUS
+            or not day.present.all()
+        ):
+            return False
+        rows = [
+            row for row in range(max(day.row - limits.RECENT_DAYS, 0), day.row) if row not in self._faults
+        ]
+        apart = np.abs(self._values[rows] - day.values)
+        is_near = apart.mean(axis=1) < limits.SUSPICIOUS * min(day.distance, 2 * day.usual_distance)
+        return bool((is_near & (apart.max(axis=1) < limits.SUSPICIOUS * np.abs(day.departure).max())).any())
+
     def _impossible(self, values: Floats) -> Flags:
         return ((values < limits.COLDEST) | (values > limits.HOTTEST)) & self._rules.is_temperature
 
@@ -175,6 +190,12 @@ class _Judge:
                 rest = day.without(bad).surprise()
                 rest[Measure.LEVEL] /= limits.SUSPICIOUS
                 if not self._fails(day.without(bad), rest):
-                    return kind or "stretch", bad
+                    return kind or ("stray" if _are_lone(bad[day.present]) else "stretch"), bad
             bad = bad | worst_stretch(day.without(bad).values, day.expected, day.usual) & day.present
         return kind or WHOLE_DAY_KINDS[int(worst[: len(WHOLE_DAY_KINDS)].argmax())], day.present
+
+
+def _are_lone(bad: Flags) -> bool:
+    """Whether the hours lie in short runs, each with a sound hour after it."""
+    runs = np.convolve(bad, np.ones(limits.SPIKE_HOURS + 1, int), "valid")
+    return not bad[-1] and bool(runs.max(initial=0) <= limits.SPIKE_HOURS)

@@ -28,7 +28,9 @@ class Episode(NamedTuple):
     may_go_on: bool  # into days that would pass by themselves
 
     @classmethod
-    def of(cls, day: Day, fault: Fault, bad: Flags, surprise: Floats, earlier: "Episode | None") -> "Episode":
+    def of(
+        cls, day: Day, fault: Fault, bad: Flags, surprise: Floats, earlier: "Episode | None", rules: Rules
+    ) -> "Episode":
         """The day's `bad` hours continue the `earlier` episode if they begin the day."""
         judged, days = bad & np.isfinite(day.departure), bad.sum() / day.present.sum()
         sizes = np.abs([day.values[judged], day.expected.values[0, judged]]).sum(axis=1)
@@ -37,6 +39,10 @@ class Episode(NamedTuple):
             earlier and not earlier.fault.is_set_aside
         )
         is_sure = _is_beyond_doubt(day, fault, bad, surprise, follows_on)
+        # A front changes the temperature within an hour, at any time of day, and it stays so.
+        is_front = rules.is_temperature and fault.kind == "stretch" and bad[-1] and not bad[0]
+        if is_front and abs(fault.excess) < limits.GREATEST_FRONT and not surprise[Measure.MIDNIGHT] > 1:
+            is_sure = False
         may_go_on, is_steady = is_sure or bool(is_large and surprise[Measure.MIDNIGHT] > 1), True
         if earlier and bad[day.present][0]:
             fault, is_steady = fault._replace(since=earlier.fault.since), earlier._is_like(day)
@@ -149,7 +155,7 @@ class Changes:
 
     def is_habit(self, day: Day, fault: Fault, bad: Flags) -> bool:
         """Whether a stretch has lasted in its own way, by coming at the same hours on several recent days."""
-        if not self._rules.scales:
+        if not self._rules.scales or not abs(fault.excess) < limits.GREATEST_HABIT * day.expected.scale[0]:
             return False
         signed = bad * np.sign(or_zero(day.departure))
         self._stretches = [each for each in self._stretches if day.row - each[0] <= limits.HABIT_DAYS]

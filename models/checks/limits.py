@@ -121,6 +121,8 @@ TEMPERATURE_KNOWN_DAYS = 4.0
 ON_FESTIVALS, ON_HOLIDAYS, NEAR_HOLIDAYS = 4.0, 2.5, 1.5
 # And by these: after a day that is missing or distrusted, after weeks of them, and after such a forecast.
 AFTER_A_GAP, AFTER_A_LONG_GAP, AFTER_NO_FORECAST = 1.3, 2.0, 4.0
+# A forecast goes on from the observations rather than from the one before it, if that was off by this much.
+FAR_FROM_OBSERVED = 10.0
 # An input that swings widely is believed within the range of so many days, widened by a share of that range.
 SEEN_DAYS, BEYOND_SEEN = 300, 0.5
 # One whose median is under this share of its range, as rain's is, may go so many times that range higher.
@@ -128,7 +130,7 @@ SPARSE, BEYOND_SEEN_IF_SPARSE = 0.002, 4.0
 # A driver is believed while each of its values is this near, as a share of its range, to one it has had.
 NEAR_SEEN = 0.15
 # What an adjustment leaves of the load counts if it is within so many times the usual surprise.
-GUESS_TIMES_USUAL = 1.2
+GUESS_TIMES_USUAL = 1.5
 
 # --- What becomes of a fault
 
@@ -153,10 +155,14 @@ LASTING_DAYS, REPORTED_DAYS = 3, 7
 ERRATIC_DAYS = 10
 # A stretch that comes as often, at the same hours within so many days, is a new habit.
 HABIT_DAYS = 8
+# No habit is further from what was expected than so many times the scale.
+GREATEST_HABIT = 5.0
 # For so long a return to the earlier level is believed at once, if it leaves this share of the departure.
 REMEMBERED_DAYS, LEFT_BY_A_RETURN = 56, 0.65
 # A temperature that leapt by more degrees than this is no new level, however long it lasts.
 GREATEST_TEMPERATURE_SHIFT = 8.0
+# One that leaps within a day by fewer degrees than this, and stays, may be a front. It is only reported.
+GREATEST_FRONT = 18.0
 # A meter that is stuck, or reads next to nothing, is believed after so many days.
 LONGEST_DEAD_DAYS = 60
 

@@ -16,14 +16,13 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 class Repeats:
     """Repeats are ordinary for a solar park's nights, a plant's weekends and a coarse meter.
 
-    So a day fails only where it has many more than the input's earlier days have. Copies are looked for in
-    the day and the week before, and `anywhere` in the months before if the values have many digits.
+    So a day fails only where it has many more than the input's earlier days have. Copies of the day and of
+    the week before have habits of their own, since coarse values often equal some older ones by chance.
     """
 
-    def __init__(self, values: Floats, own: Limits, anywhere: bool = False) -> None:
+    def __init__(self, values: Floats, own: Limits) -> None:
         stuck = np.diff(values.reshape(-1), prepend=np.nan).reshape(values.shape) == 0
-        copies = [_same_as(values, 1), _same_as(values, 7)]
-        copies += [_seen_before(values, own.copied_hours)] if anywhere else []
+        copies = [_same_as(values, 1), _same_as(values, 7), _seen_before(values, own.copied_hours)]
         # [kind, day, hour]. Hours at rest are like those of other days without being a copy.
         self._runs = np.array([_run_lengths(stuck), *(_run_lengths(each, ~stuck) for each in copies)])
         self._hours = self._runs.max(axis=2).T
@@ -58,7 +57,7 @@ def _same_as(values: Floats, days_back: int) -> Flags:
 def _seen_before(values: Floats, length: int) -> Flags:
     """The hours in a run of `length` values that an earlier day had too, at whatever time."""
     bits = np.ascontiguousarray(values).view(np.uint64)
-    runs = values.shape[1] - length + 1
+    runs = max(values.shape[1] - length + 1, 0)
     keys, whole = np.zeros((len(values), runs), np.uint64), np.ones((len(values), runs), bool)
     for hour in range(length):
         keys = (keys ^ (keys >> np.uint64(29))) * _MIXER + bits[:, hour : hour + runs]

@@ -10,7 +10,7 @@ from models.arrays import read_only
 from models.checks import limits
 from models.types import Flags, Floats
 
-Kind = Literal["level", "shape", "timing", "stretch", "stuck", "copy", "impossible", "unit", "guess"]
+Kind = Literal["level", "shape", "timing", "stretch", "stray", "stuck", "copy", "impossible", "unit", "guess"]
 
 # How to bring a temperature to degrees Celsius, by what it looks like.
 TEMPERATURE_UNITS: dict[str, Callable[[Floats], Floats]] = {
@@ -59,7 +59,7 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdicts:
-    """Tables are [day, hour]. `usual` [day] is an hour's usual distance from the `expected`."""
+    """Tables are [day, hour]. `usual` [day] is an hour's usual distance from the `expected` on such a day."""
 
     distrusted: Flags
     expected: Floats

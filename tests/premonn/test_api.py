@@ -1,29 +1,28 @@
 import doctest
 import subprocess
 import sys
+from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import premonn
-from models import clock
-from models.combiner import combiner
-from models.dayahead import screening
-from models.dayahead.explanation import shapley
-from models.dayahead.features import names
-from models.dayahead.inputs import timeline
-from models.dayahead.trust import disturbances, level
 from models.errors import PremonnError
-from premonn import api
 from tests.support import island
 
+ROOT = Path(__file__).parents[2]
+WITH_EXAMPLES = [
+    ".".join(file.relative_to(ROOT).with_suffix("").parts)
+    for file in sorted([*ROOT.glob("models/**/*.py"), *ROOT.glob("premonn/*.py")])
+    if ">>> " in file.read_text(encoding="utf-8")
+]
 
-@pytest.mark.parametrize(
-    "module", [api, combiner, clock, disturbances, level, names, screening, shapley, timeline]
-)
+
+@pytest.mark.parametrize("module", WITH_EXAMPLES)
 def test_docstring_examples(module):
-    result = doctest.testmod(module)
+    result = doctest.testmod(import_module(module))
     assert result.attempted and not result.failed
 
 

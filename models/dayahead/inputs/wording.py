@@ -74,6 +74,8 @@ class Subject(NamedTuple):
             amount = f"{abs(fault.excess):.3g} {way}"
         else:
             amount = f"{abs(ratio - 1):.0%} {way}" if 0.3 < ratio < 3 else _factor(ratio)
+        if fault.kind == "stray":
+            return f"had stray values, {amount} what was expected{size},"
         without = ", with its adjustment taken out," * (fault.kind == "guess")
         return f"was{without} {amount} what was expected{size}"
 

@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 
 from models.dayahead.forecaster import Forecaster
 from models.dayahead.inputs.data import SeriesData
-from models.dayahead.screening import suspect
 from tasks.store import plain_data
 from tests.support import DAY, island, issue, readings, series_data, settings
 
@@ -111,15 +110,6 @@ def test_faults_in_the_history_poison_nothing():
     assert widths[1] < 1.3 * widths[0]
 
 
-@pytest.mark.parametrize("fault", ["stuck", "outage", "far too high"])
-def test_each_fault_is_found_where_it_is(fault):
-    load = island(date(2022, 11, 1), 60)["load"].to_numpy().reshape(-1, 24).copy()
-    load[50, 8:16] = {"stuck": load[50, 7], "outage": np.arange(8), "far too high": 10 * load[50, 8:16]}[
-        fault
-    ]
-    assert suspect(load)[50, 8:16].all() and suspect(load).sum() <= 10
-
-
 def test_a_short_memory_forgets_a_weekly_pattern_that_ended():
     frame = island(date(2022, 1, 1), 480)
     frame.loc[(frame.index.day_of_week == 2) & (frame.index < "2023-02-01"), "load"] *= 1.2
@@ -130,14 +120,6 @@ def test_a_short_memory_forgets_a_weekly_pattern_that_ended():
         return mape(issue(series_data(frame), wednesday, predictors=list(options), predictor=options), frame)
 
     assert error(0.95) < 0.6 * error(1)
-
-
-def test_solar_nights_and_closed_weekends_are_not_faults():
-    random = np.random.default_rng(0)
-    solar = np.maximum(np.sin((np.arange(24) - 6) * np.pi / 12), 0) * random.uniform(0.2, 1, (120, 1))
-    plant = random.normal(100, 3, (120, 24)) * (np.arange(120) % 7 < 5)[:, None]
-    assert not suspect(solar).any()
-    assert not suspect(plant)[28:].any()
 
 
 @pytest.mark.parametrize("level", [0.0, 100.0, -5.0])

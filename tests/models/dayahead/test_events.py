@@ -43,11 +43,12 @@ def changed(start, end, factor, amount=0):
     return FRAME["load"].mask(inside, FRAME["load"] * factor + amount)
 
 
-def test_an_excluded_stretch_counts_as_missing_but_is_no_fault():
+def test_an_excluded_stretch_counts_as_missing_and_is_said_to_be_left_out():
     span = "2023-04-04 06:00", "2023-04-06"
     excluded, missing = run(changed(*span, 0.9), event("exclude", *span)), run(changed(*span, np.nan))
     assert_frame_equal(excluded.predictions, missing.predictions)
-    assert set(excluded.issues["status"]) == {"ok"} and "degraded" in set(missing.issues["status"])
+    assert excluded.issues["status"].equals(missing.issues["status"])
+    assert "18 of the last 24 hours of load are left out by an event" in excluded.issues["notes"][2]
     assert not excluded.issues["late_minutes"].any()
 
 

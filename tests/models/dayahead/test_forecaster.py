@@ -130,3 +130,19 @@ def test_a_reading_that_the_clock_change_makes_late_is_not_seen():
         return history.load.latest(np.array([history.grid.row(day)]), 2)
 
     assert_allclose(newest(1.02), newest(1))
+
+
+def test_a_young_series_with_a_patchy_first_week_gives_the_same_however_its_days_are_split():
+    frame = island(date(2023, 3, 1), 45)
+    frame.loc[(frame.index < "2023-03-07") & frame.index.hour.isin([1, 7, 12, 16, 20]), "load"] = np.nan
+    chosen, data = (
+        settings(predictors=["long_memory", "additive"], warmup_days=0),
+        series_data(frame[["load"]]),
+    )
+    first, cut, last = date(2023, 3, 8), date(2023, 4, 8), date(2023, 4, 12)
+    whole = Forecaster(chosen, chosen.lanes[0], data, first, last).advance(last)
+    part = Forecaster(chosen, chosen.lanes[0], data, first, cut)
+    part.advance(cut)
+    rest = Forecaster(chosen, chosen.lanes[0], data, cut + DAY, last, part.state()).advance(last)
+    assert whole.issues["status"][0] == "fallback" and part.state()["members"]["long_memory"]["fitted"]
+    assert_allclose(rest.forecasts["forecast"], whole.forecasts["forecast"][-4 * 24 :], rtol=1e-7)

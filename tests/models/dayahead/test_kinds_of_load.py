@@ -188,7 +188,7 @@ def test_a_make_up_day_and_the_run_up_to_the_lunar_new_year_are_foreseen():
 def test_a_predictor_without_weight_rests_a_term_and_steps_in_when_the_others_fail(monkeypatch):
     monkeypatch.setattr(rest, "TERM_DAYS", 28)
     monkeypatch.setattr(rest, "JUDGED_DAYS", 20)
-    monkeypatch.setattr("models.dayahead.inputs.history.TURNS", 1)
+    monkeypatch.setattr("models.dayahead.inputs.fill.TURNS", 1)
     frame, first, last = island(), date(2023, 1, 1), date(2023, 4, 15)
     vendor = frame["load"].drop(frame.loc["2023-02-20"].index)
     data = series_data(

@@ -42,7 +42,7 @@ def as_used(forecast, day=FIRST, frame=FRAME, **changes):
     history = build_history(chosen, chosen.lanes[-1], with_forecast(forecast, frame), day, day)
     (variable,) = history.weather.variables.values()
     row = np.array([history.grid.row(day) + chosen.lanes[-1].ahead])
-    return variable.as_issued(row)[0][0, -1], variable.vendor.faults[row[0]]
+    return variable.as_issued(row)[0][0, -1], np.isnan(variable.vendor.checked[0][row[0]]).any()
 
 
 @pytest.fixture(scope="module")
@@ -107,7 +107,7 @@ def test_a_day_of_nonsense_is_left_out_and_no_hindsight_takes_its_place():
         issue(series_data(FRAME), FIRST, warmup_days=0, **STRICT).forecasts["forecast"],
         rtol=1e-3,
     )
-    assert "absurd" in found.issues["notes"][0] and found.issues["weather"][0] == "past"
+    assert "no usable weather forecast" in found.issues["notes"][0] and found.issues["weather"][0] == "past"
 
 
 @pytest.mark.parametrize("horizon_days", [1, 2])
@@ -128,7 +128,7 @@ def test_a_forecast_of_tomorrow_alone_is_used_at_a_morning_issue():
 
 
 def test_half_a_days_forecast_is_used_and_named():
-    morning = on(FIRST, (GOOD + 5).where(GOOD.index.hour < 12)).dropna()
+    morning = on(FIRST, (GOOD + np.minimum(GOOD.index.hour + 1, 5)).where(GOOD.index.hour < 12)).dropna()
     assert (as_used(morning)[0] - TRUTH[str(FIRST)])[4:14].mean() > 2.5
     assert (
         "covers only 14 of the 24 hours" in issue(with_forecast(morning), FIRST, **STRICT).issues["notes"][0]

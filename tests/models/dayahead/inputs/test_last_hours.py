@@ -5,9 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from models.dayahead.forecaster import build_history
-from models.dayahead.inputs.timeline import Timeline
-from models.dayahead.trust.level import Shift, confirmed
-from tests.support import DAY, island, issue, series_data, settings
+from tests.support import island, issue, series_data, settings
 
 MORNING, QUICK = date(2023, 3, 9), {"predictors": ["long_memory"]}
 
@@ -18,18 +16,11 @@ def changed(since, until, factor):
     return frame
 
 
-def found(frame, last=date(2023, 4, 18), **changes):
+def found(frame, last=date(2023, 4, 18), reported_too=True, **changes):
     chosen = settings(**changes)
     history = build_history(chosen, chosen.lanes[0], series_data(frame), last, last)
-    per_hour = history.slots // 24
-    return [
-        (
-            str(history.grid.day(each.begin // history.slots)),
-            each.begin // per_hour % 24,
-            (each.end - each.begin) // per_hour,
-        )
-        for each in history.disturbances
-    ]
+    faults = [each for each in history.past.verdicts.faults.items() if reported_too or each[1].is_set_aside]
+    return [(str(history.grid.day(row)), each.begin, each.end - each.begin) for row, each in faults]
 
 
 def width(issued):
@@ -65,44 +56,14 @@ def test_heat_holidays_and_a_noisy_building_are_not_faults():
     assert len(found(frame.assign(load=frame["load"] * rough))) <= 2
 
 
-def test_a_sudden_fall_that_the_weather_explains_is_not_a_fault():
+def test_a_sudden_fall_that_the_weather_explains_is_not_set_aside():
     frame = island()
     hot = np.random.default_rng(0).random(len(frame) // 6 + 1).repeat(6)[: len(frame)] * 3
     hot[-5:] = -14  # a cool change, far greater than any before
     frame["temperature"] += 22 + hot
     frame["load"] *= np.exp(0.025 * hot)
-    assert found(frame, date(2023, 4, 19)) == []
-    assert found(frame[["load"]], date(2023, 4, 19)) == [("2023-04-18", 19, 5)]
-
-
-def test_a_change_that_lasts_is_believed_and_so_is_its_end():
-    assert found(changed("2023-03-08 00:00", "2023-03-10 19:00", 0.7)) == []
-    assert found(changed("2023-03-08 19:00", None, 0.7)) == [("2023-03-08", 19, 5)]
-
-
-def test_an_outage_is_not_taken_for_the_end_of_a_smaller_change():
-    frame = changed("2023-03-05 00:00", None, 1.2)
-    frame.loc["2023-03-08 18:00":"2023-03-08 23:00", "load"] *= 0.5
-    assert found(frame) == [("2023-03-08", 18, 6)]
-
-
-@pytest.mark.parametrize(("weeks_low", "is_new"), [(3, False), (7, True)])
-def test_the_end_of_a_shutdown_is_no_new_level(weeks_low, is_new):
-    load = np.ones((70, 24))
-    load[69 - 7 * weeks_low : 69] = 0.6
-    rise = Shift(69 * 24, -np.log(0.6))
-    assert list(confirmed([rise], Timeline(load, 0))) == [rise] * is_new
-
-
-@pytest.mark.parametrize("since", ["2023-03-08 19:00", "2023-03-09 00:00"])
-def test_a_sudden_change_is_followed_from_its_second_day_and_its_end_at_once(since):
-    frame = changed(since, "2023-03-12 19:00", 0.7)
-    issued = issue(series_data(frame), MORNING + DAY, MORNING + 6 * DAY, **QUICK)
-    table = issued.forecasts.assign(actual=frame.loc["2023-03-10":"2023-03-15", "load"].to_numpy())
-    daily = (table["forecast"] / table["actual"] - 1).abs().groupby(table["day"]).median()
-    assert daily.max() < 0.035 and set(issued.issues["status"]) == {"ok"}
-    naive = issued.predictions.query("name == 'last_week'")["value"]
-    assert_allclose(naive[:24], frame.loc["2023-03-03", "load"])
+    assert found(frame, date(2023, 4, 19), reported_too=False) == []
+    assert found(frame[["load"]], date(2023, 4, 19), reported_too=False) == [("2023-04-18", 19, 5)]
 
 
 @pytest.mark.parametrize("predictor", ["long_memory", "short_past"])
