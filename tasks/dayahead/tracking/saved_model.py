@@ -9,15 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from models.clock import DayGrid, Readings
+from models.clock import MINUTES_PER_DAY, DayGrid, Readings, utc_stamps
 from models.combiner import QUANTILE_NAMES
-from models.dayahead.forecaster import Forecaster
+from models.dayahead.forecaster import Forecaster, build_history
 from models.dayahead.inputs.data import SeriesData, WeatherKey
 from models.dayahead.inputs.events import Event
 from models.dayahead.inputs.lane import Lane
+from models.dayahead.learning.migration import migrated
+from models.dayahead.results.changes import bounds
 from models.dayahead.settings import ForecastSettings
 from models.errors import PremonnError
-from models.types import State
+from models.types import Floats, Ints, State
 from tasks.store import plain_data
 
 OUTPUTS = ["forecast", *QUANTILE_NAMES]
@@ -38,6 +40,7 @@ class LastIssue(NamedTuple):
             "day": self.issued["day"].iloc[0].toordinal(),
             "state": self.state,
             "weights": {name: self.weights[name].fillna(0).to_numpy() for name in self.weights},
+            "forecast": own.to_numpy(),
             "band": self.issued[OUTPUTS].sub(own, axis=0).to_numpy(),
         }
 
@@ -64,6 +67,8 @@ def pack(
         "outside_forecasts": {name: vars(each) for name, each in data.outside_forecasts.items()},
         "drivers": {name: vars(each) for name, each in data.drivers.items()},
         "own_holidays": [day.toordinal() for day in data.own_holidays],
+        "named": sorted(data.named),
+        "stations": list(data.stations),
     })  # fmt: skip
 
 
@@ -73,7 +78,7 @@ class SavedModel:
     def __init__(self, packed: bytes) -> None:
         self._saved = saved = plain_data.decode(packed)
         # Its predictors stay those that it was saved with, whatever its preset has gained since.
-        names = list(saved["state"]["members"])
+        names = list(migrated(saved["state"])["members"])
         self._settings = ForecastSettings.model_validate(saved["settings"] | {"predictors": names})
         parts = saved.get("other_lanes", {}) | {self._settings.lanes[0].name: saved}
         self._lanes = {lane: parts[lane.name] for lane in self._settings.lanes if lane.name in parts}
@@ -85,6 +90,8 @@ class SavedModel:
             frozenset(map(date.fromordinal, saved["own_holidays"])),
             {name: Readings(**each) for name, each in saved.get("drivers", {}).items()},
             [Event(**each) for each in saved.get("events", ())],
+            frozenset(saved.get("named", ())),
+            tuple(saved.get("stations", ())),
         )
 
     @property
@@ -150,23 +157,28 @@ class SavedModel:
         return pd.concat(parts)
 
     def _saved_day(self, lane: Lane, day: date, saved: State) -> pd.DataFrame:
-        """The fitted predictors run again. The combiner has moved on, so its weights then are used."""
-        state = saved["state"] | {"learner": None}
-        issued = Forecaster(self._settings, lane, self._data, day, day, state).advance(day)
-        values = issued.predictions.pivot(index="timestamp", columns="name", values="value")
-        weights = pd.DataFrame(saved["weights"], index=values.index)
-        weights = weights.where(values[weights.columns].notna(), 0)
-        forecast = ((values * weights).sum(axis=1) / weights.sum(axis=1)).fillna(values["last_week"])
-        if "drivers" not in self._saved:  # by the first release, which took its inputs as they came
-            forecast = self._as_issued(day, values.index)
-        return pd.DataFrame(forecast.to_numpy()[:, None] + saved["band"], values.index, OUTPUTS)
+        """As it was issued. Predicting it again would differ once a release checks the inputs otherwise."""
+        grid = DayGrid(self._settings.timezone, day + lane.ahead * DAY, 1, self._settings.step_minutes)
+        wanted = lane.slots(grid.step_minutes)
+        own = (grid.cells >= wanted.start) & (grid.cells < wanted.stop)
+        forecast = (
+            saved["forecast"] if "forecast" in saved else self._awaiting_actuals(lane, day, grid.cells[own])
+        )
+        return pd.DataFrame(forecast[:, None] + saved["band"], utc_stamps(grid.starts[own]), OUTPUTS)
 
-    def _as_issued(self, day: date, stamps: pd.DatetimeIndex) -> pd.Series:
-        """The saved day's forecast, which the combiner holds until its actuals come."""
-        grid = DayGrid(self._settings.timezone, day, 1, self._settings.step_minutes)
-        cells = grid.cells[np.searchsorted(grid.starts, stamps.as_unit("s").asi8)]
-        waiting = self._saved["state"]["learner"]["waiting"]
-        return pd.Series(waiting["band"][:, 0], waiting["cell"])[day.toordinal() * grid.slots + cells]
+    def _awaiting_actuals(self, lane: Lane, day: date, slots: Ints) -> Floats:
+        """The saved day's forecast, where a release packed none: its learner holds it until actuals come."""
+        waiting = migrated(self._lanes[lane]["state"])["learner"]["waiting"]
+        first = (day.toordinal() + lane.ahead) * (MINUTES_PER_DAY // self._settings.step_minutes)
+        ordinary = pd.Series(waiting["band"][:, 0], waiting["cell"])[first + slots].to_numpy()
+        if not any(event.kind == "shift" for event in self._data.events):
+            return ordinary.clip(self._settings.minimum, self._settings.maximum)
+        history = build_history(self._settings, lane, self._data, day, day)
+        row = history.grid.row(day) + lane.ahead
+        restored = history.declared.restored_at(row * history.slots + slots, ordinary[:, None])[:, 0]
+        return restored.clip(
+            *bounds(history, np.array([row]), self._settings.minimum, self._settings.maximum)
+        )
 
     def _extended(self, rows: pd.DataFrame, lane: Lane) -> SeriesData:
         """Forecasts and drivers count as issued just in time for this lane."""
