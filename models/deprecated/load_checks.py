@@ -8,6 +8,7 @@ import numpy as np
 
 from models.arrays import median_present, or_zero, soft_log
 from models.calendar import Calendar
+from models.checks import limits
 from models.checks.causes import Cause, Days, Foreseen, foresee, steps_of
 from models.checks.expectation import OwnPast
 from models.checks.judge import judge
@@ -51,18 +52,20 @@ def suspect(load: Floats) -> Flags:
 @deprecated(f"{INSTEAD}, whose verdicts say what was expected")
 def surprises(load: Floats, calendar: Calendar, temperature: Floats | None, others: list[Floats]) -> Floats:
     """How far each step of the load's logarithm was from the expected one; NaN where that is not known."""
-    causes = [*others]
+    causes = [Cause(each) for each in others]
     if temperature is not None:
-        causes += [np.maximum(HEATING_BELOW - temperature, 0), np.maximum(temperature - COOLING_ABOVE, 0)]
+        degrees = HEATING_BELOW - temperature, temperature - COOLING_ABOVE
+        causes += [Cause(np.maximum(each, 0), limits.TEMPERATURE_KNOWN_DAYS) for each in degrees]
     ordinary = ~calendar.holiday()[:, None] & ~_distrusted(load)
     days = Days(calendar.ordinal, np.ones(len(load)), ordinary, np.zeros(load.shape, int))
-    foreseen = foresee(load, [Cause(each) for each in causes], days, WEEKS_BEFORE)
+    foreseen = foresee(load, causes, days, WEEKS_BEFORE)
     expected = OwnPast(load, ordinary, WEEKS_BEFORE, foreseen, None).of(slice(0, len(load)))
 
     def step(to: Floats, by: Floats) -> Floats:
         return soft_log(to / expected.scale[:, None]) - soft_log((to - by) / expected.scale[:, None])
 
-    return step(load, steps_of(load)) - step(expected.values, expected.steps)
+    surprise = step(load, steps_of(load)) - step(expected.values, expected.steps)
+    return surprise - surprise.clip(-expected.step_doubt, expected.step_doubt)
 
 
 @deprecated(INSTEAD)
@@ -77,10 +80,12 @@ def disturbances(
     verdicts, shifts = _judged(segments.hourly(share), segments.midnight, by_segment), []
     found = disturbances_of(verdicts, segments)
     for change in (each for each in verdicts.changes if each.factor > 0 and each.factor != 1):
-        begin = segments.cell(change.fault.since, verdicts.faults.get(change.fault.since, change.fault).begin)
+        # The check may set aside the whole of the first day, so the change begins at its greatest step.
+        size, first = float(np.log(change.factor)), segments.cell(change.fault.since, 0)
+        begin = first + int(np.argmax(size * or_zero(segments.of(surprise)[change.fault.since])))
         end = change.until and segments.cell(change.until, change.until_hour)
-        shifts.append(Shift(begin, float(np.log(change.factor)), end))
-        found = [each for each in found if not begin <= each.begin < segments.cell(change.row, 0)]
+        shifts.append(Shift(begin, size, end))
+        found = [each for each in found if not first <= each.begin < segments.cell(change.row, 0)]
     return found, shifts
 
 

@@ -7,7 +7,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 # One commit for each format of the stored data.
-RELEASES = ["7a0b7a8"]
+RELEASES = ["7a0b7a8", "64cb3de"]
 
 
 @pytest.fixture(scope="module", params=RELEASES)

@@ -5,6 +5,9 @@ import os
 import subprocess
 import sys
 
+import pytest
+
+from tasks.moved import MOVED
 from tasks.store.database import _query
 
 # Prints the parameters of each public name and method. Given such a listing, looks its names up instead.
@@ -48,6 +51,24 @@ else:
 modules = {name: importlib.import_module(name) for name in wanted}
 print(json.dumps({path: {name: parameters(modules[path], name) for name in wanted[path]} for path in wanted}))
 """
+# Prints the numbers that the given modules define. Given such a listing, looks its names up instead.
+CONSTANTS = """
+import ast, importlib, inspect, json, sys
+
+def value(path):
+    module, _, name = path.partition(":")
+    return getattr(importlib.import_module(module), name)
+
+paths = json.load(sys.stdin) if sys.argv[1] == "-" else [
+    f"{module}:{node.id}"
+    for module in sys.argv[1:]
+    for line in ast.parse(inspect.getsource(importlib.import_module(module))).body
+    for target in getattr(line, "targets", [])
+    for node in ast.walk(target)
+    if isinstance(node, ast.Name) and not node.id.startswith("_")
+]
+print(json.dumps({path: str(value(path)) for path in paths if isinstance(value(path), int | float | range)}))
+"""
 
 
 def python(*arguments, **options):
@@ -69,7 +90,7 @@ def takes_the_same_calls(old, new):
 def test_every_name_imports_and_takes_the_same_arguments(release):
     then = python("-c", LISTING, release, env=os.environ | {"PYTHONPATH": str(release)}).stdout
     old, new = json.loads(then), json.loads(python("-c", LISTING, "-", input=then).stdout)
-    assert old["tasks.issue"]["issue_forecasts"][0][0] == "workspace"
+    assert old["models.dayahead.history"]["History"][0][0] == "data"
     changed = [
         f"{path}.{name}"
         for path, names in old.items()
@@ -96,3 +117,32 @@ def test_an_old_path_gives_the_same_object_and_names_the_new_one_on_the_users_li
         "<string>:2: DeprecationWarning: tasks.settings.workspace.Workspace has moved to tasks.ingest" in said
     )
     assert "file_name has" not in said
+
+
+def test_old_paths_of_models_need_no_other_import_and_leave_a_users_own_tasks_alone():
+    script = (
+        "from models.dayahead.history import History, TURNS\n"
+        "from models.dayahead.rest import Rota\n"
+        "from models.dayahead.trust import level, estimate\n"
+        "import sys, models.dayahead.learning.rest as rest, models.dayahead.inputs.estimate as new\n"
+        "assert Rota is rest.RestSchedule and estimate is new and level.FADING_DAYS == 120\n"
+        "assert not {'tasks', 'premonn'} & set(sys.modules)"
+    )
+    said = python("-c", script).stderr
+    assert "<string>:1: DeprecationWarning: models.dayahead.history.TURNS has moved to" in said
+    assert "rest.Rota has moved to models.dayahead.learning.rest.RestSchedule" in said
+    assert "is deprecated: use models.checks.load.check_load" in said
+
+
+# The newest release, since some of them differ between releases.
+@pytest.mark.parametrize("release", ["64cb3de"], indirect=True)
+def test_constants_that_have_moved_keep_their_values(release):
+    paths = {path.partition(":")[0] for path in MOVED if path.startswith("models.")}
+    paths = [path for path in paths if (release / f"{path.replace('.', '/')}.py").exists()]
+    then = python("-c", CONSTANTS, *paths, env=os.environ | {"PYTHONPATH": str(release)}).stdout
+    old, new = json.loads(then), json.loads(python("-c", CONSTANTS, "-", input=then).stdout)
+    assert "models.dayahead.screening:STUCK_HOURS" in old
+    # One that is still at work where it was released may be tuned.
+    assert not [
+        name for name in old if old[name] != new[name] and {name, name.partition(":")[0]} & set(MOVED)
+    ]

@@ -41,6 +41,13 @@ samples = { path = "samples.csv" }
 [compute]
 workers = 1
 """
+# In one process, since each command would spend most of its time on imports.
+RUN_COMMANDS = """
+import sys
+from premonn.cli import app
+for command in sys.argv[2:]:
+    assert not app(["--workspace", sys.argv[1], *command.split()], standalone_mode=False), command
+"""
 PREDICT = """
 import sys, mlflow, pandas
 mlflow.set_tracking_uri("sqlite:///mlflow/mlflow.db")
@@ -82,7 +89,7 @@ def built(release, prefect_url, tmp_path_factory):
     env = os.environ | {"PYTHONPATH": str(release), "PREFECT_API_URL": prefect_url}
     where = subprocess.check_output([sys.executable, "-Pc", "import tasks; print(tasks.__file__)"], env=env)
     assert where.decode().startswith(str(release))
-    for command in (
+    commands = (
         "backfill --start 2023-04-01 --end 2023-04-03 --label trial --series island",
         "backfill --start 2023-04-01 --end 2023-04-03",
         "forecast --date 2023-04-04",
@@ -91,8 +98,10 @@ def built(release, prefect_url, tmp_path_factory):
         "harvest plan --as-of 2023-08-20",
         "register --series island",
         "deploy --pool released",
-    ):
-        premonn(folder, *command.split(), env=env)
+    )
+    script = [sys.executable, "-Pc", RUN_COMMANDS, folder, *commands]
+    done = subprocess.run(script, env=env, capture_output=True, text=True, timeout=900)
+    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
     return folder, contents(folder), curves(folder)
 
 
@@ -131,7 +140,8 @@ def test_the_releases_deployment_issues_the_next_night_from_its_state(built, pre
         run = trigger(prefect_server, f"premonn-forecast/{folder.name}", day="2023-04-05")
     wanted = {"artifacts": {"flow_run_id": {"any_": [run]}}}
     said = httpx.post(f"{prefect_server}/artifacts/filter", json=wanted).text
-    assert "island 2023-04-05: peak" in said and "warmed up afresh" not in said and "MLflow" not in said
+    assert "island 2023-04-05: peak" in said
+    assert not [word for word in ("afresh", "rebuilt", "MLflow") if word in said]
 
     night = exported(folder, "forecasts", "--start", "2023-04-05")
     wide = night.pivot(index="timestamp", columns="series", values="forecast")
