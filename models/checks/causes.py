@@ -74,12 +74,16 @@ def foresee(values: Floats, causes: list[Cause], days: Days, back: tuple[int, ..
     same_days = np.ones(values.shape, bool)
     if causes:
         counted = np.isfinite(values) & days.ordinary
-        table = _departures(np.stack([*(each.values for each in causes), sane], axis=1), counted, back)
-        table[:, -1] /= scale
+        moves = _departures(
+            np.stack([each.values for each in causes], axis=1, dtype=np.float32), counted, back
+        )
+        target = (_departures(sane[:, None], counted, back) / scale[:, None]).astype(np.float32)
         # Where one of the days `back` drops out, their mean leaps, and the causes have no part in that.
         for days_back in back:
             same_days[days_back:] &= steps_of(counted.astype(float))[:-days_back] == 0
-        of_causes, unsure = _responses(table, np.array([each.known_days for each in causes]), days.ordinal)
+        of_causes, unsure = _responses(
+            moves, target, np.array([each.known_days for each in causes]), days.ordinal
+        )
     of_calendar = _like_days_effect(sane, days.like_back, back, scale)
     # A holiday's load sets in gradually, not at the stroke of midnight.
     same_day = steps_of(days.like_back) == 0
@@ -112,19 +116,20 @@ def _day_before(table: Floats) -> Floats:
 def _departures(table: Floats, counted: Flags, back: tuple[int, ...]) -> Floats:
     """[day, input, hour] less its mean over the `counted` cells of the days `back`."""
     known = np.isfinite(table) & counted[:, None]
-    values, total, count = np.where(known, table, 0), np.zeros(table.shape), np.zeros(table.shape, np.int8)
+    values, total, count = np.where(known, table, 0), np.zeros_like(table), np.zeros(table.shape, np.int8)
     for days in back:
         total[days:] += values[:-days]
         count[days:] += known[:-days]
-    total /= np.where(count > 0, count, np.nan)
+    with np.errstate(invalid="ignore"):
+        total /= count
     return np.subtract(table, total, out=total)
 
 
-def _responses(table: Floats, known_days: Floats, ordinal: Ints) -> tuple[Floats, Floats]:
-    """What the causes add, and how much more they may add. `table` is [day, each cause and the input, hour]."""
-    unknown, hours = np.isnan(table[:, :-1]), table.shape[2]
-    moves = np.where(unknown, 0, table[:, :-1])
-    table[:, :-1] = moves
+def _responses(moves: Floats, target: Floats, known_days: Floats, ordinal: Ints) -> tuple[Floats, Floats]:
+    """What the causes add, and how much more they may add. `moves` is [day, cause, hour], and `target` the input's."""
+    unknown, hours = np.isnan(moves), moves.shape[2]
+    moves[unknown] = 0
+    table = np.concatenate([moves, target], axis=1)
     table[1:] -= LASTING_SHAPE * table[:-1]
     miss = mean_present(np.abs(table[:, -1]))
     usual = np.fmax(median_present(previous_rows(miss, SCALE_DAYS)), limits.ONE_DAYS_ERROR)
@@ -135,18 +140,22 @@ def _responses(table: Floats, known_days: Floats, ordinal: Ints) -> tuple[Floats
     week = ordinal // 7 - ordinal[0] // 7
     firsts, fading = np.flatnonzero(np.diff(week, prepend=-1)), WEEKLY_MEMORY ** np.arange(FITTED_WEEKS)[::-1]
     sums, count = (
-        _faded(np.add.reduceat(daily, firsts), fading) for daily in (table @ table.mT, fitted.sum(axis=1))
+        _faded(np.add.reduceat(daily, firsts).astype(float), fading)
+        for daily in (table @ table.mT, fitted.sum(axis=1))
     )
     squares, evidence = sums[:, :-1, :-1], np.einsum("wii->wi", sums)[:, :-1]
     ridge = (RIDGE * evidence + hours * known_days + 1e-200)[:, :, None] * np.eye(len(known_days))
     slopes = np.linalg.solve(squares + ridge, sums[:, :-1, -1:]).mT
     errors = limits.ONE_DAYS_ERROR / np.sqrt(evidence / hours + known_days + 1e-200)
-    unsure = (errors[week, None] @ np.abs(moves))[:, 0]
-    if unknown.any():
+    unsure = (errors.clip(max=1e9).astype(np.float32)[week, None] @ np.abs(moves))[:, 0].astype(float)
+    if len(rows := np.flatnonzero(unknown.any(axis=(1, 2)))):
         each = np.abs(slopes[:, 0]) * np.sqrt(evidence / np.maximum(count, 1)[:, None])
         together = np.sqrt(np.abs(slopes @ squares @ slopes.mT)[:, 0] / np.maximum(count, 1)[:, None])
-        unsure += limits.DOUBT_OF_UNKNOWN * np.minimum((each[week, None] @ unknown)[:, 0], together[week])
-    effect = (slopes[week] @ moves)[:, 0].clip(-GREATEST_EFFECT, GREATEST_EFFECT)
+        usual_effect = np.minimum((each[week[rows], None] @ unknown[rows])[:, 0], together[week[rows]])
+        unsure[rows] += limits.DOUBT_OF_UNKNOWN * usual_effect
+    effect = (
+        (slopes.astype(np.float32)[week] @ moves)[:, 0].astype(float).clip(-GREATEST_EFFECT, GREATEST_EFFECT)
+    )
     return effect, np.minimum(unsure, limits.GREATEST_DOUBT)
 
 

@@ -6,18 +6,18 @@ distrusted hour, so that no fault becomes the standard.
 
 import numpy as np
 
-from models.arrays import mean_present
+from models.arrays import mean_present, previous_rows, previous_sums
 from models.checks import limits
 from models.checks.expectation import Expectation
 from models.checks.lasting import PLAINLY_WRONG, Changes, Episode
-from models.checks.repeats import Repeats
+from models.checks.repeats import repeats
 from models.checks.rules import Context, Day, Rules
 from models.checks.surprise import FIRST_STEP, SHAPE, Gauge, Measure, worst_stretch
 from models.checks.verdicts import TEMPERATURE_UNITS, Fault, Kind, Verdicts
 from models.types import Flags, Floats
 
 # Days are measured so many at a time, as if all were sound, and again from each one that is not.
-DAYS_AT_ONCE = 192
+DAYS_AT_ONCE = 384
 WHOLE_DAY_KINDS: tuple[Kind, ...] = ("level", "shape", "timing")
 
 
@@ -30,7 +30,7 @@ class _Judge:
     def __init__(self, values: Floats, expectation: Expectation, rules: Rules, context: Context) -> None:
         self._values, self._expectation, self._rules, self._context = values, expectation, rules, context
         self._gauge = Gauge(*values.shape, rules.limits, context.midnight)
-        self._repeats = Repeats(values, rules.limits)
+        self._stuck, self._copied = repeats(values, rules.limits)
         self._changes = Changes(expectation, rules)
         self._distrusted = np.zeros(values.shape, bool)
         self._faults: dict[int, Fault] = {}
@@ -40,10 +40,14 @@ class _Judge:
         values, gauge = self._values, self._gauge
         all_expected, usual_distance = np.full(values.shape, np.nan), np.full(len(values), np.nan)
         came = np.isfinite(values).any(axis=1)
-        odd = self._repeats.candidates | self._impossible(values).any(axis=1)
-        row = int(came.argmax()) if came.any() else len(values)
-        while row < len(values):
-            rows = slice(row, min(row + (1 if self._episode else DAYS_AT_ONCE), len(values)))
+        odd = (self._stuck | self._copied | self._impossible(values)).any(axis=1)
+        needed = np.flatnonzero(came & self._needed(odd))
+        row = 0
+        while len(coming := needed[needed >= row][:DAYS_AT_ONCE]):
+            rows = slice(
+                int(coming[0]),
+                int(coming[coming < coming[0] + (1 if self._episode else DAYS_AT_ONCE)][-1]) + 1,
+            )
             expected = self._expectation.of(rows)
             times, usual = gauge.record(rows, values[rows], expected)
             all_expected[rows] = expected.values
@@ -56,9 +60,25 @@ class _Judge:
                     own, values[own], expected.of(place), usual[place], gauge.limit(own, usual[place]), gauge
                 )
                 if self._decide(day, times[place] / day.limit):
-                    row = own + 1
+                    row, needed = own + 1, np.flatnonzero(came)
                     break
         return Verdicts(self._distrusted, all_expected, usual_distance, self._faults, self._changes.found)
+
+    def _needed(self, odd: Flags) -> Flags:
+        """The days to measure, until one has failed."""
+        if not self._rules.fails_only_out_of_range:
+            return np.ones(len(odd), bool)
+        ends = [extreme.reduce(self._values, axis=1) for extreme in (np.fmin, np.fmax)]
+        low, high = (
+            extreme.reduce(previous_rows(each, limits.SEEN_DAYS), axis=1)
+            for extreme, each in zip((np.fmin, np.fmax), ends, strict=True)
+        )
+        margin = limits.BEYOND_SEEN * (high - low)
+        within = (ends[0] >= np.where(low >= 0, np.maximum(low - margin, 0), low - margin)) & (
+            ends[1] <= high + margin
+        )
+        may_fail = odd | (np.isfinite(ends[0]) & ~within)
+        return may_fail | (previous_sums(may_fail[::-1], limits.TAIL_DAYS + limits.USUAL_DAYS)[::-1] > 0)
 
     def _decide(self, day: Day, surprise: Floats) -> bool:
         """Judge a day that may be wrong. Returns whether that changes what is expected of later ones."""
@@ -97,8 +117,6 @@ class _Judge:
     def _distrust(self, day: Day, bad: Flags, episode: Episode) -> None:
         self._faults[day.row], self._distrusted[day.row] = episode.fault, bad & episode.fault.is_set_aside
         self._gauge.forget(day.row, wholly=episode.fault.since < day.row)
-        if episode.fault.since < day.row:
-            self._repeats.forget(day.row)
         # Later weeks learn a little even from a fault, or a wrong expectation would confirm itself for good.
         expected, reach = day.expected.values[0], limits.LEARNED_OF_A_FAULT * day.usual_distance
         lesson = np.where(bad, expected + day.departure.clip(-reach, reach), day.values)
@@ -152,7 +170,7 @@ class _Judge:
 
     def _plainly_wrong(self, day: Day) -> tuple[Kind | None, Flags]:
         """The hours that are wrong whatever was expected of them, and why the first are."""
-        stuck, copied = self._repeats.of(day.row)
+        stuck, copied = self._stuck[day.row], self._copied[day.row]
         if self._rules.may_rest and stuck.any():
             seen = self._expectation.seen(day.row)
             stuck = stuck & ~np.isin(day.values, [0, seen.min(initial=np.inf), seen.max(initial=0)])

@@ -70,7 +70,7 @@ TEMPERATURE = Limits(
 )
 # A daily mean, maximum or minimum leaps every midnight.
 DAILY_TEMPERATURE = replace(
-    TEMPERATURE, midnight=Limit(6.0, 4.0, 1.5), usual_at_first=(3.0, 2.0, 3.0), stuck_hours=inf
+    TEMPERATURE, timing=Limit(inf, 1.0, 1.0), midnight=Limit(6.0, 4.0, 1.5), usual_at_first=(3.0, 2.0, 3.0), stuck_hours=inf
 )
 # Observed less forecast temperature.
 MISSES = replace(

@@ -5,7 +5,9 @@ Such a day is often no surprise at all, so the general check misses it. Tables a
 
 import numpy as np
 
+from models.arrays import previous_rows, previous_sums
 from models.checks import limits
+from models.checks.causes import steps_of
 from models.checks.limits import Limits
 from models.types import Flags, Floats
 
@@ -13,39 +15,45 @@ from models.types import Flags, Floats
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
-class Repeats:
-    """Repeats are ordinary for a solar park's nights, a plant's weekends and a coarse meter.
+def repeats(values: Floats, own: Limits) -> tuple[Flags, Flags]:
+    """The hours that are stuck, and those that are copies.
 
-    So a day fails only where it has many more than the input's earlier days have. Copies of the day and of
-    the week before have habits of their own, since coarse values often equal some older ones by chance.
+    Repeats are ordinary for a solar park's nights, a plant's weekends and a coarse meter. So a run counts only
+    where it is much longer than the input's earlier days have. Copies of the day and of the week before have
+    habits of their own, since coarse values often equal some older ones by chance.
     """
+    if own.stuck_hours == np.inf:
+        return np.zeros(values.shape, bool), np.zeros(values.shape, bool)
+    same = steps_of(values) == 0
+    came = np.isfinite(values).any(axis=1)
+    stuck = _unusual(_run_lengths(same, own.stuck_hours), came, own.stuck_hours)
+    # Hours at rest are like those of other days without being a copy.
+    copies = _same_as(values, 1), _same_as(values, 7), _seen_before(values, own.copied_hours)
+    runs = (_run_lengths(each, own.copied_hours, moving=~same) for each in copies)
+    return stuck, np.any([_unusual(each, came, own.copied_hours) for each in runs], axis=0)
 
-    def __init__(self, values: Floats, own: Limits) -> None:
-        stuck = np.diff(values.reshape(-1), prepend=np.nan).reshape(values.shape) == 0
-        copies = [_same_as(values, 1), _same_as(values, 7), _seen_before(values, own.copied_hours)]
-        # [kind, day, hour]. Hours at rest are like those of other days without being a copy.
-        self._runs = np.array([_run_lengths(stuck), *(_run_lengths(each, ~stuck) for each in copies)])
-        self._hours = self._runs.max(axis=2).T
-        self._fewest = np.array([own.stuck_hours, *[own.copied_hours] * len(copies)])
-        self._counts = np.isfinite(values).any(axis=1)
-        self.candidates: Flags = (self._hours >= self._fewest).any(axis=1)
 
-    def of(self, row: int) -> tuple[Flags, Flags]:
-        """[hour]: those that are stuck, and those that are copies."""
-        earlier, hours = slice(max(row - limits.TAIL_DAYS, 0), row), self._runs.shape[2]
-        days = self._hours[earlier][self._counts[earlier]]
-        if not self.candidates[row] or len(days) < limits.FEWEST_USUAL_DAYS:
-            return np.zeros(hours, bool), np.zeros(hours, bool)
-        habit = np.sort(days, axis=0)[-2 - len(days) // limits.DAYS_PER_EXCEPTION]
-        # However long its usual runs, an input that never rests for a whole day has stopped when it does.
-        most = np.maximum(hours - 1, habit + limits.BEYOND_HABIT_HOURS)
-        limit = np.maximum(np.minimum(limits.BEYOND_TAIL * habit + 1, most), self._fewest)
-        found = self._runs[:, row] >= limit[:, None]
-        return found[0], found[1:].any(axis=0)
-
-    def forget(self, row: int) -> None:
-        """A fault counts once towards the habit, however long it lasts."""
-        self._counts[row] = False
+def _unusual(runs: Floats, came: Flags, fewest: float) -> Flags:
+    """The hours whose run is too long for the habit of the days before."""
+    longest, whole_day = runs.max(axis=1), runs.shape[1] - 1
+    found, rows = np.zeros(runs.shape, bool), np.flatnonzero(longest >= fewest)
+    if not len(rows):
+        return found
+    # Whole days running count once, unless the input has been so from its start or for very long.
+    place = np.arange(len(runs))
+    began = np.maximum.accumulate(np.where(longest >= whole_day, 0, place + 1))
+    is_new = began > came.argmax() + limits.FEWEST_USUAL_DAYS
+    counts = came & ~(is_new & (place > began) & (place - began < limits.LONGEST_DEAD_DAYS))
+    days = previous_sums(counts, limits.TAIL_DAYS)[rows].astype(int)
+    earlier = previous_rows(longest * counts, limits.TAIL_DAYS)[rows]
+    earlier[np.isnan(earlier)] = 0
+    earlier.sort(axis=1)
+    habit = earlier[np.arange(len(rows)), -2 - days // limits.DAYS_PER_EXCEPTION]
+    # However long its usual runs, an input that never rests for a whole day has stopped when it does.
+    most = np.maximum(whole_day, habit + limits.BEYOND_HABIT_HOURS)
+    limit = np.maximum(np.minimum(limits.BEYOND_TAIL * habit + 1, most), fewest)
+    found[rows] = (runs[rows] >= limit[:, None]) & (days >= limits.FEWEST_USUAL_DAYS)[:, None]
+    return found
 
 
 def _same_as(values: Floats, days_back: int) -> Flags:
@@ -72,15 +80,15 @@ def _seen_before(values: Floats, length: int) -> Flags:
     return seen
 
 
-def _run_lengths(flags: Flags, moving: Flags | None = None) -> Floats:
+def _run_lengths(flags: Flags, fewest: float, moving: Flags | None = None) -> Floats:
     """For each flag, the length of its run. Runs end with their day, since the next one is not known yet.
 
-    With `moving`, a run counts only if a good part of it is flagged there too.
+    Days with far fewer flags than `fewest` are passed over. With `moving`, a run counts only if a good part of it is flagged there too.
 
-    >>> _run_lengths(np.array([[True, False, True, True], [True, True, False, False]])).tolist()
+    >>> _run_lengths(np.array([[True, False, True, True], [True, True, False, False]]), 3).tolist()
     [[1.0, 0.0, 2.0, 2.0], [2.0, 2.0, 0.0, 0.0]]
     """
-    lengths, rows = np.zeros(flags.shape), np.flatnonzero(flags.sum(axis=1) > 1)
+    lengths, rows = np.zeros(flags.shape), np.flatnonzero(np.count_nonzero(flags, axis=1) >= fewest / 2)
     own = np.pad(flags[rows], ((0, 0), (1, 0))).reshape(-1)
     run = np.cumsum(~own)
     sizes = np.bincount(run, own)

@@ -95,7 +95,7 @@ class Gauge:
         found = [
             (np.abs(sizes[:, LEVEL]) - of_level)[:, None],
             (sizes[:, SHAPE] - of_shape)[:, None],
-            _timing(values, expected, usual[:, SHAPE], self.limits.has_trends)[:, None],
+            _timing(values, expected, usual[:, SHAPE], self.limits)[:, None],
             kept[:, self._midnight],
             kept,
             new,
@@ -135,17 +135,17 @@ def _later_means(values: Floats, expected: Expected) -> Floats:
     return (np.cumsum(or_zero(departure), axis=1) / count)[:, ::-1]
 
 
-def _timing(values: Floats, expected: Expected, usual_shape: Floats, has_trends: bool) -> Floats:
+def _timing(values: Floats, expected: Expected, usual_shape: Floats, own: Limits) -> Floats:
     """The root mean square departure that turning the last 24 hours round the clock would remove.
 
     It is NaN for an input whose daily cycle is too weak to tell the time by.
     """
-    if values.shape[1] < HOURS:
+    if values.shape[1] < HOURS or own.timing.floor == np.inf:
         return np.full(len(values), np.nan)
     found, usual = (each[:, -HOURS:] / expected.scale[:, None] for each in (values, expected.values))
     whole = np.isfinite(found + usual).mean(axis=1) > limits.ENOUGH_COVERAGE
     found, usual = (or_zero(each - mean_present(each)[:, None]) for each in (found, usual))
-    if has_trends:
+    if own.has_trends:
         found -= np.outer((found - usual) @ _RAMP, _RAMP)
     fits = np.fft.irfft(np.fft.rfft(found) * np.fft.rfft(usual).conj(), HOURS)
     squares = (found**2 + usual**2).sum(axis=1)

@@ -42,7 +42,7 @@ def rules_of(variable: str, is_daily: bool) -> Rules:
         return Rules(limits.OTHER, is_familiar=_within_seen)
     # A calm, a fog or a clear sky may last all day.
     own = replace(limits.WITHOUT_CYCLE, stuck_hours=np.inf) if is_daily else limits.WITHOUT_CYCLE
-    return Rules(own, is_familiar=_within_seen, may_rest=True)
+    return Rules(own, is_familiar=_within_seen, fails_only_out_of_range=True, may_rest=True)
 
 
 def check_observations(

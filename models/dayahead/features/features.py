@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from models.arrays import earlier_rows
 from models.dayahead.features.calendar_inputs import holiday_names, yearly_waves
 from models.dayahead.features.columns import Columns, hourly, informative, spread_out
 from models.dayahead.features.load_inputs import LoadInputs
@@ -102,22 +103,28 @@ class Features:
         history = self._history
         weather, lags = history.weather, (history.load.lag, history.load.week_lag)
 
-        def of(rows: Ints) -> Columns:
+        def inputs(rows: Ints) -> WeatherInputs:
             def windows(read: Callable[[StationWeather], Floats]) -> dict[tuple[str, str], Floats]:
-                shape = (len(rows), WINDOW_DAYS * history.slots)
                 return {
-                    key: hourly(read(variable).reshape(shape), history.slots)
+                    key: hourly(read(variable).reshape(len(rows), WINDOW_DAYS * history.slots), history.slots)
                     for key, variable in weather.variables.items()
                 }
 
-            guessed = as_issued or history.is_blind
-            today = windows(lambda each: each.as_issued(rows)[0] if guessed else each.outcome(rows))
-            before = (windows(partial(StationWeather.outcome, rows=rows - lag)) for lag in lags)
-            return columns(WeatherInputs(today, *before))
+            if as_issued:
+                today = windows(lambda each: each.as_issued(rows)[0])
+                return WeatherInputs(
+                    today, *(windows(partial(StationWeather.outcome, rows=rows - lag)) for lag in lags)
+                )
+            # Of all rows, the earlier days' windows are the same ones some rows up.
+            outcomes = windows(partial(StationWeather.outcome, rows=rows))
+            today = windows(lambda each: each.as_issued(rows)[0]) if history.is_blind else outcomes
+            return WeatherInputs(
+                today, *({key: earlier_rows(each, lag) for key, each in outcomes.items()} for lag in lags)
+            )
 
-        if as_issued:
-            return dict(weather.derived((columns, lags, rows.tobytes()), lambda: of(rows)))
-        return _at(weather.derived((columns, lags), lambda: of(np.arange(history.grid.days))), rows)
+        own, key = (rows, (lags, rows.tobytes())) if as_issued else (np.arange(history.grid.days), (lags,))
+        found = weather.derived((columns, *key), lambda: columns(weather.derived(key, lambda: inputs(own))))
+        return dict(found) if as_issued else _at(found, rows)
 
 
 def _at(columns: Columns, rows: Ints) -> Columns:

@@ -1,6 +1,7 @@
 """Weather inputs, from windows [row, hour] that end with the target day."""
 
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 
@@ -18,10 +19,14 @@ COARSE_KNOTS = (7, 15, 21, 27)
 
 def smoothed(window: Floats, hours: float) -> Floats:
     """What a building with this time constant feels in each hour of the window's last day."""
-    keep = np.exp(-1 / hours)
     start = window[:, :HOURS].mean(axis=1, keepdims=True)
-    age = np.arange(window.shape[1] - HOURS, window.shape[1]) - np.arange(window.shape[1])[:, None]
-    return (window - start) @ np.where(age >= 0, (1 - keep) * keep ** np.abs(age), 0.0) + start
+    return (window - start) @ _smoothing(window.shape[1], hours) + start
+
+
+@cache
+def _smoothing(length: int, hours: float) -> Floats:
+    keep, age = np.exp(-1 / hours), np.arange(length - HOURS, length) - np.arange(length)[:, None]
+    return np.where(age >= 0, (1 - keep) * keep ** np.abs(age), 0.0)
 
 
 class WeatherInputs:

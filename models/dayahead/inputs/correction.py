@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import fading_sums, mean_present, previous_rows
+from models.arrays import fading_sums, mean_present, or_zero
 from models.types import Floats
 
 LONG_MEMORY, SHORT_MEMORY, ERROR_MEMORY = 0.99, 0.88, 0.93
@@ -48,7 +48,7 @@ class Corrected:
 
 
 def correct(forecast: Floats, observed: Floats, past: Past, lag: int, first: int) -> Corrected:
-    """Rows before `first` are learned from, but left as they are. A day is complete `lag` rows later."""
+    """Rows before `first` are learned from, but their results are not to be used. A day is complete `lag` rows later."""
     # Skill looks back on blends, and each of those on the errors before it.
     begin = max(first - 2 * (JUDGED_DAYS + lag), 0)
     shown = np.where(np.isnan(forecast), past.guess + np.nan_to_num(_daily(forecast - past.guess)), forecast)
@@ -64,6 +64,17 @@ def correct(forecast: Floats, observed: Floats, past: Past, lag: int, first: int
     (unaided,) = _regressed(unaided_inputs, observed - past.guess, (LONG_MEMORY,), lag, begin)
     unaided += past.guess
     fits = forecast + _regressed(inputs, observed - forecast, (LONG_MEMORY, SHORT_MEMORY), lag, begin)
+    return Corrected(
+        *(_from(begin, each) for each in _judged(fits[:, begin:], unaided[begin:], observed[begin:], lag))
+    )
+
+
+def _from(begin: int, table: Floats) -> Floats:
+    return np.concatenate([np.full((begin, *table.shape[1:]), np.nan), table])
+
+
+def _judged(fits: Floats, unaided: Floats, observed: Floats, lag: int) -> tuple[Floats, ...]:
+    """The fields of `Corrected`, from how the fits and the unaided guess have lately done."""
     values = _blend(fits, observed, lag)
 
     judged = np.isfinite(values + observed + unaided)
@@ -74,7 +85,7 @@ def correct(forecast: Floats, observed: Floats, past: Past, lag: int, first: int
     left = _recent_mean(mean_present(own), lag, FIRST_SHARE * typical)
     whole = _recent_mean(mean_present(yardstick), lag, typical)
     skill = 1 - np.divide(left, whole, out=np.full(len(left), FIRST_SHARE), where=whole > 0)
-    return Corrected(values, np.sqrt(variance), unaided, np.sqrt(unaided_variance), skill)
+    return values, np.sqrt(variance), unaided, np.sqrt(unaided_variance), skill
 
 
 def _daily(values: Floats) -> Floats:
@@ -100,9 +111,11 @@ def _recent_mean(
     values: Floats, lag: int, prior: Floats | None = None, memory: float = ERROR_MEMORY
 ) -> Floats:
     """A fading mean over the days that are complete at each row's issue."""
-    days = previous_rows(values, JUDGED_DAYS + lag - 1)[..., :JUDGED_DAYS]
-    weights = memory ** np.arange(JUDGED_DAYS)[::-1]
-    total, count = np.nan_to_num(days) @ weights, np.isfinite(days) @ weights
+    ages = np.arange(len(values))[:, None] - lag - np.arange(len(values))
+    weights = np.where(
+        (ages >= 0) & (ages < JUDGED_DAYS), (memory ** np.arange(JUDGED_DAYS))[ages % JUDGED_DAYS], 0
+    )
+    total, count = weights @ or_zero(values), weights @ np.isfinite(values)
     if prior is not None:
         total, count = total + FIRST_DAYS * prior, count + FIRST_DAYS
     return np.divide(total, count, out=np.full(total.shape, np.nan), where=count > 0)
@@ -119,13 +132,13 @@ def _regressed(
     columns: list[Floats], target: Floats, memories: tuple[float, ...], lag: int, begin: int
 ) -> Floats:
     """[memory, row, hour]: the target as each row's own fit predicts it; zero before `begin`."""
-    inputs = np.nan_to_num(np.stack(np.broadcast_arrays(target, *columns)[1:], axis=2))
     seen = np.isfinite(target)
-    table = np.dstack([inputs, np.nan_to_num(target), np.ones(target.shape)]) * seen[:, :, None]
     size, result = len(columns), np.zeros((len(memories), *target.shape))
     start = max(begin - lag, 0)
     if start + lag >= len(target) or not seen.any():
         return result
+    inputs = np.stack(np.broadcast_arrays(*map(or_zero, (*columns, target)), np.ones(1)), axis=2)
+    table = inputs * seen[:, :, None]
     new, old = table[start : len(target) - lag], table[:start].transpose(1, 0, 2)
     news = (_SHARES @ (new[..., :, None] * new[..., None, :]).reshape(len(new), 24, -1)) / _SHARES.sum(1)[
         :, None
@@ -140,5 +153,5 @@ def _regressed(
         mean_squares = np.einsum("...ii->...i", squares) / np.maximum(days, 1e-300)
         ridge = (prior * mean_squares + 1e-9)[..., None] * np.eye(size)
         slopes = np.linalg.solve(squares + ridge, sums[..., :size, size : size + 1])[..., 0]
-        result[position, start + lag :] = (slopes * inputs[start + lag :]).sum(axis=2)
+        result[position, start + lag :] = (slopes * inputs[start + lag :, :, :size]).sum(axis=2)
     return result

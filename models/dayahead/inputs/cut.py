@@ -6,16 +6,18 @@ stands where it happened, with a `gap`: the number of slots before a target day 
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import lru_cache
 from hashlib import sha256
 from types import MappingProxyType
 
 import numpy as np
+import pandas as pd
 
 from models.arrays import earlier_rows, read_only
 from models.calendar import Calendar
 from models.checks import readings
-from models.clock import DayGrid, Readings
+from models.clock import DayGrid, Readings, epoch_seconds
 from models.dayahead.inputs.data import SeriesData, WeatherKey
 from models.dayahead.inputs.events import Declared
 from models.dayahead.inputs.lane import Lane
@@ -103,8 +105,13 @@ def cut(
 @lru_cache(maxsize=8)
 def issue_times(grid: DayGrid, lane: Lane) -> Ints:
     """Each row's issue time, in epoch seconds."""
-    run_days = (grid.day(row - lane.ahead) for row in range(grid.days))
-    return read_only(np.array([int(lane.issued_at(day, grid.timezone).timestamp()) for day in run_days]))
+    first = datetime.combine(grid.day(-lane.ahead - lane.issued_days_early), lane.issue_time)
+    moments = pd.date_range(first, periods=grid.days).tz_localize(grid.timezone, "NaT", "NaT")
+    times = epoch_seconds(moments).copy()
+    # The lane knows what becomes of a time that a clock change skips or repeats.
+    for row in np.flatnonzero(moments.isna()).tolist():
+        times[row] = lane.issued_at(grid.day(row - lane.ahead), grid.timezone).timestamp()
+    return read_only(times)
 
 
 def _made_late(grid: DayGrid, issued_at: Ints, gap: int, delay_minutes: int) -> Flags:

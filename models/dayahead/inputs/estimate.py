@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import mean_present
+from models.arrays import mean_present, or_zero
 from models.dayahead.inputs.correction import Corrected, Past, correct
 from models.dayahead.inputs.timeline import Timeline
 from models.types import Floats, Ints
 
 # Beside a hole in the forecast, what it adds to the unaided guess fades with this time constant.
 BRIDGING_HOURS = 12.0
+USUAL_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ def estimate(
         for name, values in vars(found).items():
             by_slot = values.repeat(slots // 24, axis=1) if values.ndim == 2 else values[:, None]
             tables[name][:, day] = np.where(unknown[day], by_slot, np.nan)
-    added, nearness = _bridged(tables["values"] - tables["unaided"])
+    added, nearness = np.zeros((2, *guess.shape))
+    added[first:], nearness[first:] = _bridged((tables["values"] - tables["unaided"])[first:])
     values = np.where(np.isnan(tables["values"]), tables["unaided"] + added, tables["values"])
     share = np.where(np.isnan(tables["values"]), nearness**2, 1.0)
     own, unaided = np.nan_to_num(tables["spread"]), np.nan_to_num(tables["unaided_spread"])
@@ -65,8 +67,13 @@ def estimate(
 
 
 def usual_profile(timeline: Timeline, rows: Ints) -> Floats:
-    """The mean of each slot's last fourteen known values."""
-    return mean_present(np.stack([timeline.same_slot(rows, older) for older in range(14)], axis=2))
+    """The mean of each slot's last known values, over `USUAL_DAYS`."""
+    if not len(rows):
+        return np.empty((0, timeline.slots))
+    days = timeline.same_slot(np.arange(rows.min() - USUAL_DAYS + 1, rows.max() + 1))
+    values, known, size = or_zero(days), np.isfinite(days).astype(np.int8), len(days) - USUAL_DAYS + 1
+    total, count = (sum(each[back : back + size] for back in range(USUAL_DAYS)) for each in (values, known))
+    return (total / np.where(count > 0, count, np.nan))[rows - rows.min()]
 
 
 def _hourly(values: Floats) -> Floats:

@@ -93,18 +93,17 @@ class StationWeather(ReleasedStationMembers):
 
     def as_issued(self, rows: Ints) -> tuple[Floats, Ints]:
         """The same window as known at each row's issue, and the `Basis` of each."""
-        window = np.where(self._hours_ahead > 0, np.nan, self.outcome(rows))
+        window = self.outcome(rows)
+        window[:, self._hours_ahead > 0] = np.nan
         if self._is_blind:
-            return np.where(np.isnan(window), self._persistence(rows), window), np.full(len(rows), Basis.PAST)
+            return self._carried_forward(rows, window), np.full(len(rows), Basis.PAST)
         coming = self.outcome(rows)
         hindsight = self.stands_in[rows] & np.isfinite(coming[:, -1]).any(axis=1)
         coming[~hindsight] = np.nan
         if (estimated := self.estimated[rows] & ~hindsight).any():
             found = self.estimate(rows[estimated])
             coming[estimated] = found.values + self._shift * found.spread
-        window = np.where(np.isnan(window), coming, window)
-        if np.isnan(window).any():
-            window = np.where(np.isnan(window), self._persistence(rows), window)
+        window = self._carried_forward(rows, np.where(np.isnan(window), coming, window))
         kinds = [hindsight, self.coverage[rows] > 0, np.isfinite(window[:, -1]).any(axis=1)]
         return window, np.select(kinds, [Basis.OBSERVED, Basis.FORECAST, Basis.PAST], Basis.NONE)
 
@@ -160,9 +159,20 @@ class StationWeather(ReleasedStationMembers):
         ahead = (np.arange((1 - WINDOW_DAYS) * slots, slots) + self.past.gap + 1) * 24 / slots
         return np.maximum(ahead, 0).reshape(WINDOW_DAYS, slots)
 
-    def _persistence(self, rows: Ints) -> Floats:
-        """The last fortnight's mean profile, plus the latest departures from it, fading."""
-        usual, hours_ahead = usual_profile(self.past, rows), self._hours_ahead
+    def _carried_forward(self, rows: Ints, window: Floats) -> Floats:
+        """The window with its holes filled by persistence."""
+        lacking = np.isnan(window)
+        if lacking.any():
+            # Only the first rows lack more than the days to come.
+            days = np.flatnonzero((self._hours_ahead > 0).any(axis=1))
+            window[:, days] = np.where(lacking[:, days], self._persistence(rows, days), window[:, days])
+            if (early := np.isnan(window).any(axis=(1, 2))).any():
+                window[early] = np.where(lacking[early], self._persistence(rows[early]), window[early])
+        return window
+
+    def _persistence(self, rows: Ints, days: Ints | slice = slice(None)) -> Floats:
+        """The last fortnight's mean profile, plus the latest departures from it, on these days of the window."""
+        usual, hours_ahead = usual_profile(self.past, rows), self._hours_ahead[days]
         departure = self.past.same_slot(rows) - usual
         last = self.past.latest(rows, 1) - usual[:, [(-self.past.gap - 1) % self.past.slots]]
         quick, slow = np.exp(-hours_ahead / 14), 0.55 * np.exp(-hours_ahead / 60)
@@ -175,7 +185,9 @@ def forecast_lately(offered: Flags) -> Flags:
 
 
 def _days(table: Floats, days: Ints) -> Floats:
-    return np.where((days >= 0)[..., None], table[np.maximum(days, 0)], np.nan)
+    found = table[np.maximum(days, 0)]
+    found[days < 0] = np.nan
+    return found
 
 
 class Weather(ReleasedWeatherMembers):
