@@ -5,7 +5,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from models.types import Floats
+from models.types import Flags, Floats
 
 # Below this share of the recent level the logarithm goes on as a straight line, through zero and beyond.
 LOG_KNEE = 0.5
@@ -21,6 +21,10 @@ def mean_present(values: Floats, axis: int = -1) -> Floats:
             present = ~np.isnan(few)
             means[short] = np.where(present, few, 0.0).sum(axis=-1) / present.sum(axis=-1)
     return means
+
+
+def any_in_row(flags: Flags) -> Flags:
+    return np.asarray(flags.any(axis=1))
 
 
 def or_zero(values: Floats) -> Floats:

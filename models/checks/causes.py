@@ -70,7 +70,8 @@ def foresee(values: Floats, causes: list[Cause], days: Days, back: tuple[int, ..
     scale = median_present(previous_rows(mean_present(np.abs(values)), SCALE_DAYS))
     scale = np.where(scale > 0, scale, np.nan)[:, None]
     sane = _without_wild_days(values, scale)
-    of_causes = unsure = np.zeros(values.shape)
+    of_causes: Floats = np.zeros(values.shape)
+    unsure: Floats = np.zeros(values.shape)
     same_days = np.ones(values.shape, bool)
     if causes:
         counted = np.isfinite(values) & days.ordinary
@@ -86,7 +87,7 @@ def foresee(values: Floats, causes: list[Cause], days: Days, back: tuple[int, ..
         )
     of_calendar = _like_days_effect(sane, days.like_back, back, scale)
     # A holiday's load sets in gradually, not at the stroke of midnight.
-    same_day = steps_of(days.like_back) == 0
+    same_day = steps_of(days.like_back.astype(float)) == 0
     effect, steps = (
         of_causes + of_calendar,
         or_zero(same_days * steps_of(of_causes) + same_day * steps_of(of_calendar)),

@@ -140,8 +140,8 @@ class OwnPast:
             sum(each[self._back[-1] - back :][:days] for back in self._back)
             for each in (np.where(known, steps, 0), known.astype(np.int8))
         )
-        if (count > 0).all():
-            return total / count
+        if np.all(count > 0):
+            return np.asarray(total / count)
         first_days = np.diff(self._first_days[own], prepend=self._first_days[own, :1])
         others = np.where(np.isnan(first_days), steps_of(base), first_days)
         return np.where(count > 0, total / np.maximum(count, 1), others)

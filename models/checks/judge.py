@@ -6,7 +6,7 @@ distrusted hour, so that no fault becomes the standard.
 
 import numpy as np
 
-from models.arrays import mean_present, previous_rows, previous_sums
+from models.arrays import any_in_row, mean_present, previous_rows, previous_sums
 from models.checks import limits
 from models.checks.expectation import Expectation
 from models.checks.lasting import PLAINLY_WRONG, Changes, Episode
@@ -29,7 +29,7 @@ def judge(values: Floats, expectation: Expectation, rules: Rules, context: Conte
 class _Judge:
     def __init__(self, values: Floats, expectation: Expectation, rules: Rules, context: Context) -> None:
         self._values, self._expectation, self._rules, self._context = values, expectation, rules, context
-        self._gauge = Gauge(*values.shape, rules.limits, context.midnight)
+        self._gauge = Gauge(values.shape, rules.limits, context.midnight)
         self._stuck, self._copied = repeats(values, rules.limits)
         self._changes = Changes(expectation, rules)
         self._distrusted = np.zeros(values.shape, bool)
@@ -39,8 +39,8 @@ class _Judge:
     def run(self) -> Verdicts:
         values, gauge = self._values, self._gauge
         all_expected, usual_distance = np.full(values.shape, np.nan), np.full(len(values), np.nan)
-        came = np.isfinite(values).any(axis=1)
-        odd = (self._stuck | self._copied | self._impossible(values)).any(axis=1)
+        came = any_in_row(np.isfinite(values))
+        odd = any_in_row(self._stuck | self._copied | self._impossible(values))
         needed = np.flatnonzero(came & self._needed(odd))
         row = 0
         while len(coming := needed[needed >= row][:DAYS_AT_ONCE]):
@@ -111,12 +111,12 @@ class _Judge:
         if bad[day.present].all() and self._changes.follow(day, episode, is_declared):
             self._gauge.forget(day.row, wholly=True)
         else:
-            self._distrust(day, bad, episode)
+            self._distrust(day, bad, episode, bool((surprise > limits.BEYOND_ANY_TAIL).any()))
         return True
 
-    def _distrust(self, day: Day, bad: Flags, episode: Episode) -> None:
+    def _distrust(self, day: Day, bad: Flags, episode: Episode, is_gross: bool) -> None:
         self._faults[day.row], self._distrusted[day.row] = episode.fault, bad & episode.fault.is_set_aside
-        self._gauge.forget(day.row, wholly=episode.fault.since < day.row)
+        self._gauge.forget(day.row, wholly=episode.fault.since < day.row or is_gross)
         # Later weeks learn a little even from a fault, or a wrong expectation would confirm itself for good.
         expected, reach = day.expected.values[0], limits.LEARNED_OF_A_FAULT * day.usual_distance
         lesson = np.where(bad, expected + day.departure.clip(-reach, reach), day.values)
@@ -130,7 +130,7 @@ class _Judge:
             return False
         if surprise[Measure.TIMING] > 1:
             return True
-        if self._rules.is_temperature and np.isfinite(day.expected.before[0] + day.values[0]):
+        if self._rules.is_temperature and day.follows_on:
             return bool((surprise[Measure.MIDNIGHT :] > 1).any())
         return not self._is_familiar(day)
 

@@ -35,9 +35,7 @@ class Episode(NamedTuple):
         judged, days = bad & np.isfinite(day.departure), bad.sum() / day.present.sum()
         sizes = np.abs([day.values[judged], day.expected.values[0, judged]]).sum(axis=1)
         is_large = fault.times > limits.SURE_TIMES_USUAL
-        follows_on = np.isfinite(day.expected.before[0] + day.values[0]) or bool(
-            earlier and not earlier.fault.is_set_aside
-        )
+        follows_on = day.follows_on or bool(earlier and not earlier.fault.is_set_aside)
         is_sure = _is_beyond_doubt(day, fault, bad, surprise, follows_on)
         # A front changes the temperature within an hour, at any time of day, and it stays so.
         is_front = rules.is_temperature and fault.kind == "stretch" and bad[-1] and not bad[0]
@@ -67,9 +65,8 @@ class Episode(NamedTuple):
         nothing, excess = np.zeros(len(day.values), bool), self.fault.excess
         if not self.may_go_on or self.fault.kind in PLAINLY_WRONG or not day.distance > day.usual_distance:
             return nothing
-        if not abs(excess) > limits.SUSPICIOUS * np.abs(self.departure).sum() / (
-            self.fault.end - self.fault.begin
-        ):
+        distance = np.abs(self.departure).sum() / (self.fault.end - self.fault.begin)
+        if not abs(excess) > limits.SUSPICIOUS * distance:
             # It was wrong in shape rather than in level.
             is_alike = day.having(day.values - self.departure).distance < day.distance
             is_alike |= self.fault.kind == "timing" and bool(day.surprise()[Measure.TIMING] > 0)
@@ -118,46 +115,40 @@ class Changes:
 
     def follow(self, day: Day, episode: Episode, is_declared: bool) -> bool:
         """Whether a day that failed as a whole is believed after all."""
-        kind = episode.fault.kind
-        if kind == "impossible" or not (is_declared or episode.days >= limits.LASTING_DAYS):
-            return False
-        if self._rules.is_temperature and abs(episode.fault.excess) > limits.GREATEST_TEMPERATURE_SHIFT:
-            return False
         factor, is_unit = _factor(day, episode) if self._rules.scales else (1.0, False)
-        share = mean_present(np.abs(day.values)) / (abs(factor) * day.expected.scale[0])
-        is_dead = (
-            self._rules.scales and not 1 / limits.GREATEST_REAL_FACTOR < share < limits.GREATEST_REAL_FACTOR
-        )
-        if (
-            (is_dead or kind in ("stuck", "copy"))
-            and not is_declared
-            and episode.days < limits.LONGEST_DEAD_DAYS
-        ):
-            return False
-        is_erratic = kind == "timing" or not (episode.is_steady or is_unit)
-        if (
-            is_erratic
-            and episode.fault.is_set_aside
-            and not is_declared
-            and episode.days < limits.ERRATIC_DAYS
-        ):
+        if episode.days < self._days_to_last(day, episode, factor, is_unit, is_declared):
             return False
         profile = or_zero(day.departure) * (factor == 1)
         self._expectation.rebase(day.row, factor, profile)
         if episode.may_go_on:
             # What was never set aside has been followed all along.
-            own, is_unit = (
-                (factor, is_unit and not is_declared) if episode.fault.is_set_aside else (1.0, False)
-            )
+            own = factor if episode.fault.is_set_aside else 1.0
+            is_unit = is_unit and own != 1 and not is_declared
             self._standing = len(self.found), factor, profile
             self.found.append(Change(episode.fault, day.row, own, is_unit, is_declared))
         return True
+
+    def _days_to_last(
+        self, day: Day, episode: Episode, factor: float, is_unit: bool, is_declared: bool
+    ) -> float:
+        """The less a fault looks like a new level, the longer it must last."""
+        fault, far = episode.fault, limits.GREATEST_REAL_FACTOR
+        is_too_far = self._rules.is_temperature and abs(fault.excess) > limits.GREATEST_TEMPERATURE_SHIFT
+        if fault.kind == "impossible" or is_too_far:
+            return np.inf
+        if is_declared:
+            return 0
+        share = mean_present(np.abs(day.values)) / (abs(factor) * day.expected.scale[0])
+        if fault.kind in PLAINLY_WRONG or (self._rules.scales and not 1 / far < share < far):
+            return limits.LONGEST_DEAD_DAYS
+        is_erratic = fault.kind == "timing" or not (episode.is_steady or is_unit)
+        return limits.ERRATIC_DAYS if is_erratic and fault.is_set_aside else limits.LASTING_DAYS
 
     def is_habit(self, day: Day, fault: Fault, bad: Flags) -> bool:
         """Whether a stretch has lasted in its own way, by coming at the same hours on several recent days."""
         if not self._rules.scales or not abs(fault.excess) < limits.GREATEST_HABIT * day.expected.scale[0]:
             return False
-        signed = bad * np.sign(or_zero(day.departure))
+        signed = np.where(bad, np.sign(or_zero(day.departure)), 0.0)
         self._stretches = [each for each in self._stretches if day.row - each[0] <= limits.HABIT_DAYS]
         alike = sum(signed @ earlier >= limits.SUSPICIOUS * bad.sum() for _, earlier in self._stretches)
         self._stretches.append((day.row, signed))
@@ -206,17 +197,13 @@ def _factor(day: Day, episode: Episode) -> tuple[float, bool]:
     size, sign = float(np.log(episode.sizes[0] / episode.sizes[1])), -1.0 if found @ expected < 0 else 1.0
     units = np.append(_LOG_UNITS, [0.0] * (sign < 0))
     nearest = float(units[np.abs(units - size).argmin()])
-    is_near = abs(nearest - size) < np.clip(
-        limits.NEAR_UNIT_TIMES_USUAL * day.usual[LEVEL], *limits.NEAR_UNIT
-    )
+    tolerance = np.clip(limits.NEAR_UNIT_TIMES_USUAL * day.usual[LEVEL], *limits.NEAR_UNIT)
+    is_near = abs(nearest - size) < tolerance
     is_unit = bool(is_near or abs(size) > np.log(limits.GREATEST_REAL_FACTOR))
     factor = sign * float(np.exp(nearest if is_near else size))
     scaled, flat = day.having(day.values / factor), day.having(np.where(both, expected.mean(), np.nan))
     # A meter that is dead but for its noise has no shape to keep.
     has_shape = scaled.distance < limits.NEARER_THAN_FLAT * flat.distance
     keeps_shape = not scaled.surprise()[Measure.SHAPE] > 1 and (has_shape or not is_unit)
-    return (
-        (factor, is_unit)
-        if keeps_shape and (is_unit or min(found.min(), expected.min()) > 0)
-        else (1.0, False)
-    )
+    is_factor = keeps_shape and (is_unit or min(found.min(), expected.min()) > 0)
+    return (factor, is_unit) if is_factor else (1.0, False)

@@ -70,7 +70,11 @@ TEMPERATURE = Limits(
 )
 # A daily mean, maximum or minimum leaps every midnight.
 DAILY_TEMPERATURE = replace(
-    TEMPERATURE, timing=Limit(inf, 1.0, 1.0), midnight=Limit(6.0, 4.0, 1.5), usual_at_first=(3.0, 2.0, 3.0), stuck_hours=inf
+    TEMPERATURE,
+    timing=Limit(inf, 1.0, 1.0),
+    midnight=Limit(6.0, 4.0, 1.5),
+    usual_at_first=(3.0, 2.0, 3.0),
+    stuck_hours=inf,
 )
 # Observed less forecast temperature.
 MISSES = replace(
@@ -84,7 +88,7 @@ MISSES = replace(
     stuck_hours=inf,
 )
 # Radiation, drivers and the like. The scale is their mean absolute value.
-OTHER = replace(LOAD, timing=Limit(0.05, 1.2, 2.0), stuck_hours=14, copied_hours=16)
+OTHER = replace(LOAD, smooth_step=inf, timing=Limit(0.05, 1.2, 2.0), stuck_hours=14, copied_hours=16)
 # Wind, clouds and humidity keep no hours that could tell a wrong clock.
 WITHOUT_CYCLE = replace(OTHER, timing=Limit(inf, 1.0, 1.0))
 
@@ -96,6 +100,8 @@ USUAL_DAYS, FEWEST_USUAL_DAYS = 56, 10
 TAIL_DAYS, DAYS_PER_EXCEPTION = 182, 75
 # A fault goes so many times beyond the tail.
 BEYOND_TAIL = 1.5
+# One that passes a limit so many times over is no part of the tail, and so blinds the check to no other.
+BEYOND_ANY_TAIL = 5.0
 # A leap counts in full once the departure has lasted so many hours.
 LEAP_HOURS = 4
 # A day is on the wrong clock when turning it leaves a departure this many times smaller.

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from models.arrays import mean_present, or_zero
+from models.arrays import any_in_row, mean_present, or_zero
 from models.calendar import Calendar
 from models.checks import limits
 from models.checks.causes import Cause, Days, foresee
@@ -41,14 +41,14 @@ def check_load(
     load: Floats, segments: Segments, grid: DayGrid, calendar: Calendar, around: Circumstances
 ) -> Verdicts:
     """Judges the table [day, slot] by segment and hour."""
-    values, days = segments.hourly(load), _days(calendar, grid, segments)
+    values, days = segments.hourly(load), calendar_days(calendar, grid, segments)
     adjusted = None if around.adjusted is None else segments.hourly(around.adjusted) > 0
     own = values if adjusted is None else np.where(adjusted, np.nan, values)
     causes = [Cause(segments.hourly(each)) for each in around.others]
     if around.temperature is not None:
         causes += _felt(segments.hourly(around.temperature))
     expectation = OwnPast(own, days.ordinary, WEEKS_BEFORE, foresee(own, causes, days, WEEKS_BEFORE), None)
-    shifted = None if around.shifted is None else (segments.of(around.shifted) > 0).any(axis=1)
+    shifted = None if around.shifted is None else any_in_row(segments.of(around.shifted) > 0)
     verdicts = judge(own, expectation, RULES, Context(segments.midnight, declared=shifted))
     return verdicts if adjusted is None else _with_guesses(verdicts, np.where(adjusted, values, np.nan))
 
@@ -87,7 +87,7 @@ def _felt(temperature: Floats) -> list[Cause]:
 
 
 @lru_cache(maxsize=4)
-def _days(calendar: Calendar, grid: DayGrid, segments: Segments) -> Days:
+def calendar_days(calendar: Calendar, grid: DayGrid, segments: Segments) -> Days:
     """Holidays keep hours of their own. So do the days around them and after a clock change, if less so."""
     summer_time, kind, rows = grid.summer_time(), calendar.kind_of_day(), np.arange(grid.days)
     near = np.any([calendar.holiday(offset) for offset in (-2, -1, 1)], axis=0)

@@ -5,7 +5,7 @@ Such a day is often no surprise at all, so the general check misses it. Tables a
 
 import numpy as np
 
-from models.arrays import previous_rows, previous_sums
+from models.arrays import any_in_row, previous_rows, previous_sums
 from models.checks import limits
 from models.checks.causes import steps_of
 from models.checks.limits import Limits
@@ -25,7 +25,7 @@ def repeats(values: Floats, own: Limits) -> tuple[Flags, Flags]:
     if own.stuck_hours == np.inf:
         return np.zeros(values.shape, bool), np.zeros(values.shape, bool)
     same = steps_of(values) == 0
-    came = np.isfinite(values).any(axis=1)
+    came = any_in_row(np.isfinite(values))
     stuck = _unusual(_run_lengths(same, own.stuck_hours), came, own.stuck_hours)
     # Hours at rest are like those of other days without being a copy.
     copies = _same_as(values, 1), _same_as(values, 7), _seen_before(values, own.copied_hours)

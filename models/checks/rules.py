@@ -55,6 +55,11 @@ class Day(NamedTuple):
         return np.isfinite(self.values)
 
     @property
+    def follows_on(self) -> bool:
+        """Whether the step into the day is known, so that a leap at its start would show."""
+        return bool(np.isfinite(self.expected.before[0] + self.values[0]))
+
+    @property
     def departure(self) -> Floats:
         return self.values - self.expected.values[0]
 

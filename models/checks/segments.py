@@ -1,12 +1,14 @@
 """Cuts tables of calendar days at each issue's last known slot, which gives the days that checks judge."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from models.types import Floats, Ints
 
 HOURS = 24
+Rows = TypeVar("Rows", int, Ints)
 
 
 @dataclass(frozen=True)
@@ -23,13 +25,18 @@ class Segments:
     gap: int
 
     @property
+    def shift(self) -> int:
+        """How many slots before a midnight each segment begins."""
+        return self.gap % self.slots
+
+    @property
     def midnight(self) -> int:
         """The hour of each segment in which a calendar day begins."""
-        return self.gap % self.slots * HOURS // self.slots
+        return self.shift * HOURS // self.slots
 
     def of(self, table: np.ndarray) -> Floats:
         """[segment, slot], with NaN before and after the table."""
-        shift = self.gap % self.slots
+        shift = self.shift
         cells = np.full(table.size + self.slots, np.nan)
         cells[shift : shift + table.size] = table.reshape(-1)
         return cells.reshape(-1, self.slots)
@@ -39,16 +46,16 @@ class Segments:
 
     def as_days(self, segments: np.ndarray) -> np.ndarray:
         """[day, slot] from [segment, hour or slot]."""
-        cells, shift = segments.repeat(self.slots // segments.shape[1]), self.gap % self.slots
+        cells, shift = segments.repeat(self.slots // segments.shape[1]), self.shift
         return cells[shift : shift + cells.size - self.slots].reshape(-1, self.slots)
 
-    def newest(self, rows: Ints) -> Ints:
+    def newest(self, rows: Rows) -> Rows:
         """The segment that the issue for each row is the first to know."""
         return rows - 1 - self.gap // self.slots
 
     def cell(self, segment: int, hour: int) -> int:
         """Where an hour of a segment begins, counted through the table."""
-        return segment * self.slots + hour * self.slots // HOURS - self.gap % self.slots
+        return segment * self.slots + hour * self.slots // HOURS - self.shift
 
 
 def hourly_means(table: Floats, hours: int = HOURS) -> Floats:

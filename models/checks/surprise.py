@@ -32,8 +32,9 @@ class Measure(IntEnum):
 class Gauge:
     """Keeps the surprises of an input's trusted days, by which its later days are measured."""
 
-    def __init__(self, days: int, hours: int, own: Limits, midnight: int) -> None:
+    def __init__(self, shape: tuple[int, ...], own: Limits, midnight: int) -> None:
         """`midnight` is the hour of each day at which the calendar's begins."""
+        days, hours = shape
         self.limits, self._midnight = own, slice(midnight, midnight + 1)
         each = [own.level, own.shape, own.timing, own.midnight, own.leap, own.step]
         self._floors, self.least, self._rise = np.array(each).T
@@ -106,7 +107,7 @@ class Gauge:
         allowance = expected.allowance[:, None]
         allowances = [allowance] * 3 + [np.sqrt(allowance), allowance, allowance]
         return np.column_stack([
-            np.fmax.reduce((size / allowed - floor) / unit, axis=1)
+            np.fmax.reduce((size / allowed - floor) / unit, axis=1, initial=np.nan)
             for size, allowed, floor, unit in zip(found, allowances, self._floors, units, strict=True)
         ])  # fmt: skip
 
@@ -142,9 +143,9 @@ def _timing(values: Floats, expected: Expected, usual_shape: Floats, own: Limits
     """
     if values.shape[1] < HOURS or own.timing.floor == np.inf:
         return np.full(len(values), np.nan)
-    found, usual = (each[:, -HOURS:] / expected.scale[:, None] for each in (values, expected.values))
-    whole = np.isfinite(found + usual).mean(axis=1) > limits.ENOUGH_COVERAGE
-    found, usual = (or_zero(each - mean_present(each)[:, None]) for each in (found, usual))
+    shares = [each[:, -HOURS:] / expected.scale[:, None] for each in (values, expected.values)]
+    whole = np.isfinite(sum(shares)).mean(axis=1) > limits.ENOUGH_COVERAGE
+    found, usual = (or_zero(each - mean_present(each)[:, None]) for each in shares)
     if own.has_trends:
         found -= np.outer((found - usual) @ _RAMP, _RAMP)
     fits = np.fft.irfft(np.fft.rfft(found) * np.fft.rfft(usual).conj(), HOURS)

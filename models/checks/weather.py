@@ -66,7 +66,7 @@ def check_forecasts(forecasts: Floats, past: Floats, segments: Segments, rules: 
     level = LASTING_LEVEL * np.nan_to_num(mean_present(newest - usual))[:, None]
     last, ahead = np.nan_to_num(newest - usual - level)[:, -1:], np.arange(forecasts.shape[1])
     course = usual[:, ahead % HOURS] + level + last * np.exp(-(ahead + 1) / FADING_HOURS)
-    scale = np.ones(len(course))
+    scale: Floats = np.ones(len(course))
     if not rules.is_temperature:
         scale = mean_present(previous_rows(mean_present(np.abs(newest)), SCALE_DAYS))
     expectation = Course(forecasts, course, newest, np.where(scale > 0, scale, np.nan))
@@ -83,7 +83,7 @@ def surprising_misses(misses: Floats, segments: Segments) -> dict[int, Fault]:
     bias = np.nan_to_num(median_present(previous_rows(values, BIAS_DAYS)))
     nothing, ones = np.zeros(values.shape), np.ones(len(values))
     expected = Expected(bias, nothing, ones * np.nan, ones, ones, nothing, nothing[:, :2], nothing)
-    gauge = Gauge(*values.shape, limits.MISSES, segments.midnight)
+    gauge = Gauge(values.shape, limits.MISSES, segments.midnight)
     times, usual = gauge.record(slice(0, len(values)), values, expected)
     for row in np.flatnonzero((times > gauge.least).any(axis=1)).tolist():
         day = Day(row, values[row], expected.of(row), usual[row], gauge.limit(row, usual[row]), gauge)

@@ -12,7 +12,7 @@ from models.checks import limits
 from models.checks.causes import Cause, Days, Foreseen, foresee, steps_of
 from models.checks.expectation import OwnPast
 from models.checks.judge import judge
-from models.checks.load import RULES, WEEKS_BEFORE, _days
+from models.checks.load import RULES, WEEKS_BEFORE, calendar_days
 from models.checks.rules import Context
 from models.checks.segments import HOURS, Segments, hourly_means
 from models.checks.verdicts import Verdicts
@@ -132,7 +132,11 @@ class _GivenSummerTime(DayGrid):
 
 
 def _allowances(calendar: Calendar, grid: DayGrid) -> Floats:
-    return _days(calendar, grid, Segments(grid.slots, 0)).allowance[: grid.days, None].repeat(HOURS, axis=1)
+    return (
+        calendar_days(calendar, grid, Segments(grid.slots, 0))
+        .allowance[: grid.days, None]
+        .repeat(HOURS, axis=1)
+    )
 
 
 def _distrusted(load: Floats) -> Flags:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from models.arrays import mean_present, previous_sums
+from models.arrays import any_in_row, mean_present, previous_sums
 from models.checks import limits
 from models.checks.verdicts import Verdicts
 from models.checks.weather import TEMPERATURES
@@ -130,13 +130,13 @@ class StationWeather(ReleasedStationMembers):
         """The rows for whose own hours a forecast of this station came, usable or not."""
         if self.vendor is None or not self.vendor.raw:
             return np.zeros(len(self.observed), dtype=bool)
-        return np.isfinite(self.vendor.raw[0][:, self._wanted]).any(axis=1)
+        return any_in_row(np.isfinite(self.vendor.raw[0][:, self._wanted]))
 
     @cached_property
     def is_known(self) -> Flags:
         """The days for which there is an observation or a forecast, rather than a guess."""
-        known = np.isfinite(self.observed).any(axis=1)
-        return known | np.isfinite(self.vendor.checked[0]).any(axis=1) if self.vendor else known
+        known = any_in_row(np.isfinite(self.observed))
+        return known | any_in_row(np.isfinite(self.vendor.checked[0])) if self.vendor else known
 
     @cached_property
     def coverage(self) -> Floats:

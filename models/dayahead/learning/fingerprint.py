@@ -91,19 +91,16 @@ def what_changed(then: Fingerprint, history: History, roster: Mapping[str, "Pred
             return what
     if not then["weeks"]:
         return None
-    load_then, load_now = then["weeks"][LOAD][""], now["weeks"][LOAD][""]
-    nothing, same_load = np.full(len(load_now), np.nan), np.isclose(load_then, load_now, rtol=1e-6)
+    # Digests cover the days that have load, so only weeks with the same load can be compared exactly.
+    same_load = np.isclose(then["weeks"][LOAD][""], now["weeks"][LOAD][""], rtol=1e-6)
+    # Nobody revises a calendar, or what a driver had announced, but a driver's last days may come late.
+    exact = {CALENDAR: same_load, DRIVERS: np.append(same_load[:-1], False)}
+    nothing = np.full(len(same_load), np.nan)
     for what, old in then["weeks"].items():
-        new = now["weeks"][what]
+        new, weeks = now["weeks"][what], exact.get(what, slice(0))
         for name in old if what == CALENDAR else {*old, *new}:
             before, after = old.get(name, nothing), new.get(name, nothing)
-            # Nobody revises a calendar or what a driver had announced, but the last days' may come late.
-            exact = (
-                same_load[: len(same_load) - (what == DRIVERS)].nonzero()[0]
-                if what in (DRIVERS, CALENDAR)
-                else []
-            )
-            is_same = np.allclose(before[exact], after[exact], rtol=1e-5, atol=1e-12, equal_nan=True)
+            is_same = np.allclose(before[weeks], after[weeks], rtol=1e-5, atol=1e-12, equal_nan=True)
             if not is_same or (what != CALENDAR and _is_large(before, after)):
                 return what
     return None

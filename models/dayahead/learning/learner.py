@@ -40,6 +40,7 @@ class Learner:
         self._combiner = Combiner(names, len(self._wanted), settings, state["combiner"] if state else None)
         self._bands = Bands(len(self._wanted), state["bands"] if state else None)
         # What was issued for each cell that still waits for its actual. Cells count from the year 1.
+        # It is kept on the level of its issue, since corrected readings may take a change of level back.
         self._waiting: dict[str, np.ndarray] = {
             "cell": np.empty(0, dtype=np.int64),
             "predictions": np.empty((0, len(names))),
@@ -77,11 +78,12 @@ class Learner:
         )
 
         cells = row * self._history.slots + self._wanted
+        level = self._history.past.factor_at_issue[row, 0]
         issued = {
             "cell": self._first_cell + cells,
-            "predictions": predictions,
-            "sigma": sigma,
-            "band": np.column_stack([forecast, spread, width, lateness]),
+            "predictions": level * predictions,
+            "sigma": abs(level) * sigma,
+            "band": np.column_stack([level * forecast, abs(level) * spread, abs(level) * width, lateness]),
         }
         real = self._history.grid.exists[cells]
         self._waiting = {key: np.concatenate([self._waiting[key], issued[key][real]]) for key in issued}
@@ -102,7 +104,8 @@ class Learner:
             for key, values in (self._waiting | {"actual": actual}).items():
                 whole[key] = np.full((len(self._wanted), *values.shape[1:]), np.nan)
                 whole[key][position] = values[chosen]
-            self._combiner.update(whole["predictions"], whole["actual"], whole["sigma"])
-            forecast, spread, width, lateness = whole["band"].T
+            level = self._history.past.factor_at_issue[day, 0]
+            self._combiner.update(whole["predictions"] / level, whole["actual"], whole["sigma"] / abs(level))
+            forecast, spread, width, lateness = (whole["band"] / [level, abs(level), abs(level), 1]).T
             self._bands.update(forecast, spread, width, forecast + (whole["actual"] - forecast) / lateness)
         self._waiting = {key: values[in_reach & ~arrived] for key, values in self._waiting.items()}

@@ -63,6 +63,8 @@ class Changes:
     def as_issued(self, ordinary: Floats) -> tuple[Floats, Floats]:
         """The forecast and its quantiles before the adjustments, and after them."""
         model = _in_turn(ordinary, self._other_level, self._level, self._shifts, self._bounds)
+        # A load whose sign was reversed for good has its quantiles reversed too.
+        model[:, 1:].sort(axis=1)
         return model, _in_turn(model, self._adjustments, self._bounds)
 
     @cached_property

@@ -40,11 +40,14 @@ def status(record: Sequence[Entry]) -> str:
 def notes(record: Sequence[Entry]) -> str:
     """Each note once. Of a variable that is amiss at several stations, only the first station's are given."""
     stations: dict[str, list[str]] = {}
-    said = []
-    for entry in (each for each in record if each.note and each.note not in said):
-        own = stations.setdefault(entry.input.partition("@")[0], [])
-        own += [entry.input] * (entry.input not in own)
-        said += [entry.note] * (entry.input == own[0])
+    said: list[str] = []
+    for entry in record:
+        if entry.note and entry.note not in said:
+            own = stations.setdefault(entry.input.partition("@")[0], [])
+            if entry.input not in own:
+                own.append(entry.input)
+            if entry.input == own[0]:
+                said.append(entry.note)
     more = [
         f"the {name} is amiss at {len(own) - 1} more of its stations"
         for name, own in stations.items()

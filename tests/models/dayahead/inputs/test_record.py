@@ -141,7 +141,7 @@ def test_an_outside_forecast_in_another_unit_sits_out():
     vendor = times(1.5, FIRST, FIRST)["load"]
     data = series_data(FRAME, outside_forecasts={"outside": announced(vendor)})
     issued = issue(data, FIRST, predictors=["long_memory", "outside"])
-    assert amiss(issued)["outside outside"] == "distrusted" and errors(issued)[0] < 3
+    assert amiss(issued)["outside_forecast outside"] == "distrusted" and errors(issued)[0] < 3
 
 
 def test_the_last_look_doubts_a_forecast_far_from_any_load_whatever_led_to_it(monkeypatch):

@@ -8,7 +8,9 @@ import pandas as pd
 
 from models.checks import limits
 from models.checks.verdicts import Change, Fault, Verdicts
+from models.checks.weather import TEMPERATURES
 from models.clock import DayGrid, utc_stamps
+from models.dayahead.inputs.data import WeatherKey
 
 UNDO = "If a wrong file brought it, run `premonn undo FILE`"
 SHIFT = "If the change is real, declare a `shift` event"
@@ -91,6 +93,23 @@ class Subject(NamedTuple):
 
     def _local(self, *seconds: int) -> pd.DatetimeIndex:
         return utc_stamps(np.array(seconds)).tz_convert(self.grid.timezone)
+
+
+def weather_name(role: str, key: WeatherKey) -> str:
+    """
+    >>> weather_name("observed", ("temperature", "airport")), weather_name("forecast", ("wind", ""))
+    ('observed temperature@airport', 'forecast wind')
+    """
+    return f"{role} {'@'.join(filter(None, key))}"
+
+
+def weather_subject(
+    pattern: str, key: WeatherKey, verdicts: Verdicts, grid: DayGrid, cell: Callable[[int, int], int]
+) -> Subject:
+    """The variable takes the place of the braces in `pattern`."""
+    variable, station = key
+    words = f"the {pattern.format(variable)}" + f' at "{station}"' * bool(station)
+    return Subject(words, verdicts, grid, cell, is_temperature=variable in TEMPERATURES)
 
 
 def _ratio(fault: Fault) -> float:

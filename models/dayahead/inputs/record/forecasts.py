@@ -1,0 +1,72 @@
+"""What is on record of the weather forecast: each variable at each station that has lately had one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from models.checks import limits
+from models.checks.segments import HOURS
+from models.dayahead.inputs.checked import Checked, first_coming_hour
+from models.dayahead.inputs.cut import Known
+from models.dayahead.inputs.data import WeatherKey
+from models.dayahead.inputs.history import History
+from models.dayahead.inputs.record.entry import Entry, Use, judged, lately
+from models.dayahead.inputs.record.wording import Subject, weather_name, weather_subject
+from models.dayahead.inputs.weather import Basis
+from models.types import Ints
+
+INSTEAD = {
+    Basis.OBSERVED: "what was observed stood in",
+    Basis.PAST: "past weather was carried forward",
+    Basis.NONE: "no weather was used",
+}
+
+
+class ForecastsRecord:
+    def __init__(self, known: Known, checked: Checked, history: History) -> None:
+        self._known, self._checked, self._history = known, checked, history
+        variables = history.weather.variables
+        self._due = {key: lately(each.offered, limits.STATION_MISSED_DAYS) for key, each in variables.items()}
+
+    def of(self, rows: Ints, basis: Ints) -> list[list[Entry]]:
+        weather, skills = self._history.weather, np.ones(len(rows))
+        if (has := basis == Basis.FORECAST).any():
+            each = [weather.estimate(name, rows[has]).skill[:, -1].max(axis=1) for name in weather.names]
+            skills[has] = np.max(each, axis=0)
+        days = zip(rows.tolist(), map(Basis, basis.tolist()), skills.tolist(), strict=True)
+        return [list(self._entries(*day)) for day in days]
+
+    def _entries(self, row: int, basis: Basis, skill: float) -> Iterator[Entry]:
+        """`skill` is the greatest of any variable's forecast."""
+        variables, wanted = self._history.weather.variables, self._history.wanted
+        names = {key: weather_name("forecast", key) for key, due in self._due.items() if due[row]}
+        if not any(variables[key].offered[row] for key in names):
+            for name in (
+                (names.values() or ["weather_forecast"]) if "weather_forecast" in self._known.named else ()
+            ):
+                yield Entry(name, Use.ABSENT, f"no weather forecast for the day, so {INSTEAD[basis]}")
+            return
+        hours = (wanted.stop - wanted.start) * HOURS / self._history.slots
+        for key, name in names.items():
+            yield from judged(name, subject := self._subject(key), row)
+            if (share := variables[key].coverage_as_given(row)) < limits.ENOUGH_COVERAGE:
+                note = f"{subject.words} covers only {share * hours:.0f} of the {hours:g} hours"
+                yield Entry(name, Use.ESTIMATED if share else Use.ABSENT, note)
+            if basis != Basis.FORECAST:
+                yield Entry(
+                    name, Use.DISTRUSTED, f"no usable weather forecast for the day, so {INSTEAD[basis]}"
+                )
+            elif skill < limits.LEAST_SKILL:
+                note = "the weather forecast has lately been no better than none, and was hardly used"
+                yield Entry(name, Use.DISTRUSTED, note)
+
+    def _subject(self, key: WeatherKey) -> Subject:
+        station, verdicts = self._known.weather.stations[key], self._checked.weather[key].of_forecasts
+        assert verdicts is not None
+        days, slots = len(station.forecasts), self._history.slots
+        first = first_coming_hour(station.observed.cut, days)
+
+        def cell(row: int, hour: int) -> int:
+            return (row + 1 - days) * slots + (first + hour) * slots // HOURS
+
+        return weather_subject("{} forecast", key, verdicts, self._known.grid, cell)
