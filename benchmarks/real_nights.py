@@ -151,13 +151,5 @@ def _readings(values: pd.Series) -> Readings:
     )
 
 
-def false_alarms(data: Path) -> None:
-    """MAPE % of the undisturbed national cases, and the share of days on which load was set aside."""
-    for name, case in CASES.items():
-        table = year(case, data)
-        alarms = table.drop_duplicates("day")["notes"].str.contains("set aside")
-        print(f"{name}: {mape(table):.3f}, {100 * alarms.mean():.2f}% of days", flush=True)
-
-
 if __name__ == "__main__":
-    run_parts(__doc__, [postcovid, bigdeal, noise, evenings, delays, added_weather, false_alarms])
+    run_parts(__doc__, [postcovid, bigdeal, noise, evenings, delays, added_weather])

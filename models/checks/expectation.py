@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from models.arrays import mean_present, median_present, or_zero, previous_sums
+from models.arrays import any_in_row, mean_present, median_present, or_zero, previous_sums
 from models.checks import limits
 from models.checks.causes import LASTING_SHAPE, SCALE_DAYS, Foreseen, steps_of
 from models.types import Flags, Floats
@@ -74,8 +74,6 @@ class OwnPast:
         first = int(self._present.any(axis=1).argmax())
         around = np.pad(values[max(first - self._lead, 0) :][: back[0] + 1], ((0, 0), (2, 2)), mode="reflect")
         self._first_days[first : first + len(around)] = median_present(sliding_window_view(around, 5, axis=1))
-        after_a_long_gap = (np.isnan(self._share) & self._present)[self._lead :].mean(axis=1) > 0.5
-        self._allowance = foreseen.allowance * np.where(after_a_long_gap, limits.AFTER_A_LONG_GAP, 1.0)
 
     def of(self, rows: slice) -> Expected:
         # With the two days before, for yesterday's departure and its steps.
@@ -90,13 +88,16 @@ class OwnPast:
         departure = (known - plain)[1:-1]
         level = or_zero(mean_present(departure))[:, None]
         trusted = np.where(self._trusted[own], known, np.nan)
-        after_a_gap = ~self._trusted[own][1:-1].any(axis=1)
+        has_any = any_in_row(self._trusted[own.start - self._back[-1] : own.stop])
+        days = np.arange(self._back[-1] + 2, len(has_any))
+        gaps = np.where(has_any[days - 1], 1, limits.AFTER_A_GAP)
+        gaps *= np.where(has_any[days[:, None] - self._back].any(axis=1), 1, limits.AFTER_A_LONG_GAP)
         return Expected(
             plain[2:] + LASTING_LEVEL * level + LASTING_SHAPE * or_zero(departure - level),
             steps[2:],
             trusted[1:-1, -1],
             scale[2:, 0],
-            self._allowance[rows] * np.where(after_a_gap, limits.AFTER_A_GAP, 1),
+            self._foreseen.allowance[rows] * gaps,
             (steps_of(trusted) - steps)[1:-1] / scale[2:],
             self._foreseen.day_doubt[rows] + (np.maximum(skew[2:], skew[1:-1]) / scale[2:]) * [1, 0.5],
             self._foreseen.step_doubt[rows],

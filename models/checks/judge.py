@@ -85,7 +85,11 @@ class _Judge:
         earlier, self._episode = self._episode, None
         kind, bad = self._plainly_wrong(day)
         if earlier and not self._is_familiar(day):
-            bad = bad | earlier.goes_on(day, self._second_opinion(day))
+            goes_on = earlier.goes_on(day, self._second_opinion(day))
+            kind, bad = (
+                kind or ("stuck" if earlier.fault.kind == "stuck" and goes_on.any() else None),
+                bad | goes_on,
+            )
         if not bad.any() and (not self._fails(day, surprise) or self._is_like_another_day(day, surprise)):
             return False
         may_convert, (kind, bad) = kind in (None, "impossible"), self._located(day, surprise, kind, bad)
@@ -117,8 +121,9 @@ class _Judge:
     def _distrust(self, day: Day, bad: Flags, episode: Episode, is_gross: bool) -> None:
         self._faults[day.row], self._distrusted[day.row] = episode.fault, bad & episode.fault.is_set_aside
         self._gauge.forget(day.row, wholly=episode.fault.since < day.row or is_gross)
-        # Later weeks learn a little even from a fault, or a wrong expectation would confirm itself for good.
+        # Later weeks learn a little from a fault that may be real, or a wrong expectation would confirm itself.
         expected, reach = day.expected.values[0], limits.LEARNED_OF_A_FAULT * day.usual_distance
+        reach *= not (is_gross or episode.fault.kind in PLAINLY_WRONG)
         lesson = np.where(bad, expected + day.departure.clip(-reach, reach), day.values)
         values = np.where(bad, expected, day.values) if episode.may_go_on else lesson
         self._expectation.settle(day.row, values, lesson, bad)

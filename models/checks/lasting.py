@@ -63,6 +63,8 @@ class Episode(NamedTuple):
         They may well pass by themselves, since the leap with which it began is over.
         """
         nothing, excess = np.zeros(len(day.values), bool), self.fault.excess
+        if self.fault.kind == "stuck":
+            return np.logical_and.accumulate(day.values == self.last) & (day.values[:2] == self.last).all()
         if not self.may_go_on or self.fault.kind in PLAINLY_WRONG or not day.distance > day.usual_distance:
             return nothing
         distance = np.abs(self.departure).sum() / (self.fault.end - self.fault.begin)

@@ -55,21 +55,9 @@ DAMAGES: dict[str, Damage] = {
 }
 
 
-def spoiled(
-    table: Table,
-    kind: str,
-    first: pd.Timestamp,
-    days: int,
-    random: np.random.Generator,
-    sound: Table | None = None,
-) -> Table:
-    """With one of `DAMAGES` in all its columns, for so many days from `first`.
-
-    If it has other damage already, `sound` is the table without any.
-    """
+def spoiled(table: Table, kind: str, first: pd.Timestamp, days: int, random: np.random.Generator) -> Table:
+    """With one of `DAMAGES` in all its columns, for so many days from `first`."""
     inside = (table.index >= first) & (table.index < first + pd.Timedelta(days=days))
     frame = pd.DataFrame(table).astype(float)
-    frame.loc[inside] = DAMAGES[kind](frame if sound is None else pd.DataFrame(sound), inside, random).loc[
-        inside
-    ]
+    frame.loc[inside] = DAMAGES[kind](frame, inside, random).loc[inside]
     return frame if isinstance(table, pd.DataFrame) else frame.iloc[:, 0]

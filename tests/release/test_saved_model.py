@@ -56,7 +56,7 @@ def test_the_saved_day_is_the_issued_one_in_every_lane(release, tmp_path):
         np.testing.assert_allclose(found, issued[OUTPUTS], rtol=1e-12, err_msg=packed.stem)
 
 
-def test_a_model_packed_today_keeps_its_forecast_and_the_inputs_that_it_misses():
+def test_a_model_packed_today_keeps_its_forecast_under_later_code_and_the_inputs_that_it_misses(monkeypatch):
     chosen, day = settings(predictors=["long_past"]), date(2023, 3, 25)
     data = series_data(island()["2023-02-01":"2023-03-24"], named=frozenset(["drivers"]), stations=("port",))
     forecaster = Forecaster(chosen, chosen.lanes[0], data, day, day)
@@ -66,6 +66,9 @@ def test_a_model_packed_today_keeps_its_forecast_and_the_inputs_that_it_misses()
     model = SavedModel(
         pack(chosen, data, forecaster.state(), issued, pd.DataFrame({"long_past": [1.0] * 24}))
     )
-    found = model.predict(issued[["timestamp"]].map(pd.Timestamp.isoformat))
+    asked = issued[["timestamp"]].map(pd.Timestamp.isoformat)
+    assert not np.allclose(model.predict(asked), issued[OUTPUTS], rtol=0.01)
+    monkeypatch.setattr("tasks.dayahead.tracking.saved_model.release_code", lambda: 0)
+    found = model.predict(asked)
     np.testing.assert_allclose(found, issued[OUTPUTS], rtol=1e-12)
     assert (model._data.named, model._data.stations) == (data.named, data.stations)

@@ -54,12 +54,13 @@ def filled_station(
     # What is only in doubt serves as an input, but no forecast is corrected by it.
     doubted = np.zeros(checked.of_observed.distrusted.shape, bool)
     doubted[[*disputed, *(row for row, each in checked.of_observed.faults.items() if not each.unit)]] = True
-    observed = np.where(station.observed.as_days(doubted), np.nan, checked.observed)
+    undisputed = np.where(station.observed.as_days(doubted), np.nan, checked.observed)
     past, forecasts = lenders.past(), lenders.forecasts(checked.forecasts)
     vendor = Forecasts(station.forecasts, forecasts, checked.of_forecasts) if forecasts else None
     return StationWeather(
         station.observed.values,
-        observed,
+        checked.observed,
+        undisputed,
         past,
         vendor,
         station.is_daily,

@@ -54,15 +54,16 @@ class Forecasts(ReleasedForecastsMembers):
 class StationWeather(ReleasedStationMembers):
     """One variable at one station.
 
-    `past` is what is trusted of the observations `as_it_came`, with its holes filled, and `observed` what is
-    beyond all doubt. On the rows flagged `stands_in`, what happened stands in for a forecast. On those flagged
-    `estimated`, the coming weather is estimated together with its error.
+    `observed` is what is trusted of the observations `as_it_came`, and `past` the same with its holes filled.
+    Forecasts are corrected by those that are `undisputed`. On the rows flagged `stands_in`, what happened stands
+    in for a forecast. On those flagged `estimated`, the coming weather is estimated together with its error.
     """
 
     def __init__(
         self,
         as_it_came: Floats,
         observed: Floats,
+        undisputed: Floats,
         past: Timeline,
         vendor: Forecasts | None,
         is_daily: bool,
@@ -72,6 +73,7 @@ class StationWeather(ReleasedStationMembers):
     ) -> None:
         self.observed, self.past, self.vendor, self.is_daily = observed, past, vendor, is_daily
         self.as_it_came, self.stands_in, self.estimated = as_it_came, stands_in, estimated
+        self._undisputed = undisputed
         self._wanted, self._shift, self._is_blind = wanted, 0.0, False
         self._estimates: dict[int, Estimate] = {}
 
@@ -118,8 +120,8 @@ class StationWeather(ReleasedStationMembers):
                         forecast[:, -1 - back] = values
                 known = (
                     self.past,
-                    Timeline(self.observed, gap),
-                    Timeline(self.observed - forecast[:, -1], gap),
+                    Timeline(self._undisputed, gap),
+                    Timeline(self._undisputed - forecast[:, -1], gap),
                 )
                 self._estimates.clear()  # in place, as the shifted copies share it
                 self._estimates[first] = estimate(forecast, self._persistence(every), *known, first)

@@ -114,7 +114,7 @@ def signature(predictor: "Predictor") -> str:
 
 def of_fit(state: Mapping[str, Any]) -> int:
     """What a solution follows from, besides its days: a member's state, and the code that solved it."""
-    return digest(state, _release_code())
+    return digest(state, release_code())
 
 
 def of_days(history: History, rows: Ints) -> Floats:
@@ -174,7 +174,7 @@ def _own_code(kind: type) -> str:
 
 
 @cache
-def _release_code() -> int:
+def release_code() -> int:
     """A checksum of the source of all the models."""
 
     def sources(folder: Traversable) -> Iterator[bytes]:

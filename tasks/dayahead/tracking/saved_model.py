@@ -15,6 +15,7 @@ from models.dayahead.forecaster import Forecaster, build_history
 from models.dayahead.inputs.data import SeriesData, WeatherKey
 from models.dayahead.inputs.events import Event
 from models.dayahead.inputs.lane import Lane
+from models.dayahead.learning.fingerprint import release_code
 from models.dayahead.learning.migration import migrated
 from models.dayahead.results.changes import bounds
 from models.dayahead.settings import ForecastSettings
@@ -67,6 +68,7 @@ def pack(
         "outside_forecasts": {name: vars(each) for name, each in data.outside_forecasts.items()},
         "drivers": {name: vars(each) for name, each in data.drivers.items()},
         "own_holidays": [day.toordinal() for day in data.own_holidays],
+        "code": release_code(),
         "named": sorted(data.named),
         "stations": list(data.stations),
     })  # fmt: skip
@@ -157,7 +159,19 @@ class SavedModel:
         return pd.concat(parts)
 
     def _saved_day(self, lane: Lane, day: date, saved: State) -> pd.DataFrame:
-        """As it was issued. Predicting it again would differ once a release checks the inputs otherwise."""
+        """The fitted predictors run again. The combiner has moved on, so its weights then are used."""
+        if self._saved.get("code") != release_code():
+            return self._as_issued(lane, day, saved)
+        state = saved["state"] | {"learner": None}
+        issued = Forecaster(self._settings, lane, self._data, day, day, state).advance(day)
+        values = issued.predictions.pivot(index="timestamp", columns="name", values="value")
+        weights = pd.DataFrame(saved["weights"], index=values.index)
+        weights = weights.where(values[weights.columns].notna(), 0)
+        forecast = ((values * weights).sum(axis=1) / weights.sum(axis=1)).fillna(values["last_week"])
+        return pd.DataFrame(forecast.to_numpy()[:, None] + saved["band"], values.index, OUTPUTS)
+
+    def _as_issued(self, lane: Lane, day: date, saved: State) -> pd.DataFrame:
+        """The saved day of a model from other code, which may have checked the inputs otherwise."""
         grid = DayGrid(self._settings.timezone, day + lane.ahead * DAY, 1, self._settings.step_minutes)
         wanted = lane.slots(grid.step_minutes)
         own = (grid.cells >= wanted.start) & (grid.cells < wanted.stop)

@@ -55,7 +55,7 @@ def test_any_lane_adds_up_across_a_clock_change_and_negative_load(tmp_path, extr
 
 def test_a_day_is_explained_as_it_was_issued_whatever_came_since(tmp_path):
     frame, day = island(), date(2023, 2, 15)
-    frame.loc["2023-02-15", "temperature"] -= 8
+    frame.loc["2023-02-15", "temperature"] -= np.arange(1, 25).clip(max=8)
     frame.loc["2023-02-15", "load"] *= 1.15
     workspace, _ = issue_days(write_workspace(tmp_path, frame[:"2023-02-14"], REGRESSION), day, day)
     before = premonn.explain_issued(tmp_path, "island").table

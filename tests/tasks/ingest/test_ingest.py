@@ -109,7 +109,7 @@ def test_blocks_that_share_a_file_read_it_once(tmp_path, reads):
     write(tmp_path / "weather.csv", DAY, temperature=[5, 99, 7])
     assert "temperature" in ingest(tmp_path).warnings[0]
     assert reads == ["load.csv", "weather.csv"]
-    assert data(tmp_path)["other"].weather["temperature", ""].value.tolist() == [5, 7]
+    assert data(tmp_path)["other"].weather["temperature", ""].value.tolist() == [5, 99, 7]
     assert rows(tmp_path, "SELECT max(value) FROM weather") == [(99,)]
 
 
@@ -172,7 +172,7 @@ def test_findings_reach_the_table_the_summary_and_the_outbox_once(tmp_path):
     with reading(tmp_path / "premonn.duckdb") as database:
         ((entry, _),) = outbox.waiting(database)
     assert {key for key, *_ in entry.points} == {"findings/gap", "findings/spike"}
-    assert b"900 among" in entry.artifacts["findings.csv"]
+    assert b"900 where about" in entry.artifacts["findings.csv"]
 
 
 def test_zeros_for_times_to_come_are_not_load(tmp_path):

@@ -124,7 +124,7 @@ def test_a_report_that_fails_is_only_a_warning(tmp_path):
 def test_the_worst_days_get_their_cause_and_events_and_reissues_are_shown(tmp_path):
     frame = island()
     frame.loc["2023-04-12", "load"] *= 0.85
-    frame.loc["2023-01-19", "temperature_forecast"] += 9
+    frame.loc["2023-01-19", "temperature_forecast"] += pd.Series(range(1, 25)).clip(upper=9).to_numpy()
     extra = 'weather_forecast = { path = "vendor.csv" }\nevents = { path = "events.csv" }\n'
     write_workspace(tmp_path, frame, extra + 'predictors = ["long_memory"]')
     frame["temperature_forecast"].rename("temperature").to_csv(tmp_path / "vendor.csv")

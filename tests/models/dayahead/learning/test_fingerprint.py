@@ -109,7 +109,7 @@ def test_a_solution_is_not_reused_for_a_corrected_driver_or_other_code_even_wher
     assert not planned_night(FIRST + DAY, state, kept, **BASE)[3]
     corrected = BASE | {"plan": PLAN.mask(PLAN.index.date == date(2023, 1, 10), 1.05 * PLAN)}
     assert planned_night(FIRST + DAY, state, kept, **corrected)[3]
-    monkeypatch.setattr(fingerprint, "_release_code", lambda: 1)
+    monkeypatch.setattr(fingerprint, "release_code", lambda: 1)
     assert planned_night(FIRST + DAY, state, kept, **BASE)[3]
 
 
