@@ -18,6 +18,7 @@ from models.types import Flags, Floats
 
 # Days are measured so many at a time, as if all were sound, and again from each one that is not.
 DAYS_AT_ONCE = 384
+WEEK = 7
 WHOLE_DAY_KINDS: tuple[Kind, ...] = ("level", "shape", "timing")
 
 
@@ -35,6 +36,7 @@ class _Judge:
         self._distrusted = np.zeros(values.shape, bool)
         self._faults: dict[int, Fault] = {}
         self._episode: Episode | None = None
+        self._first_row = int(any_in_row(np.isfinite(values)).argmax())
 
     def run(self) -> Verdicts:
         values, gauge = self._values, self._gauge
@@ -156,15 +158,17 @@ class _Judge:
         return bool(is_familiar and is_familiar(self._expectation.seen(day.row), day.values[day.present]))
 
     def _is_like_another_day(self, day: Day, surprise: Floats) -> bool:
-        """A load that goes on from the day before as some recent day did has a day off, or a day on."""
-        if (
-            not self._rules.scales
-            or not surprise[Measure.MIDNIGHT] < limits.SUSPICIOUS
-            or not day.present.all()
-        ):
+        """A load that goes on from the day before as some recent day did has a day off, or a day on.
+
+        One that leaps at midnight must be like last week's. A series' first week shows how its days go.
+        """
+        if not self._rules.scales or not day.present.all():
             return False
+        follows_on = surprise[Measure.MIDNIGHT] < limits.SUSPICIOUS
         rows = [
-            row for row in range(max(day.row - limits.RECENT_DAYS, 0), day.row) if row not in self._faults
+            row
+            for row in (range(day.row - limits.RECENT_DAYS, day.row) if follows_on else [day.row - WEEK])
+            if row >= 0 and (row not in self._faults or row == day.row - WEEK < self._first_row + WEEK)
         ]
         apart = np.abs(self._values[rows] - day.values)
         is_near = apart.mean(axis=1) < limits.SUSPICIOUS * min(day.distance, 2 * day.usual_distance)
