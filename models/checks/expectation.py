@@ -162,7 +162,8 @@ class OwnPast:
         trusted = self._trusted[days]
         sums = np.column_stack([(np.abs(self._values[days]) * trusted).sum(axis=1), trusted.sum(axis=1)])
         total, count = previous_sums(sums, SCALE_DAYS)[SCALE_DAYS:].T
-        scale = np.where(count > 0, total / np.maximum(count, 1), mean_present(np.abs(base)))
+        is_told = count >= trusted.shape[1]
+        scale = np.where(is_told, total / np.maximum(count, 1), mean_present(np.abs(base)))
         return np.where(scale > 0, scale, np.nan)
 
 

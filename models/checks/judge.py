@@ -58,8 +58,15 @@ class _Judge:
             row = rows.stop
             for place in np.flatnonzero(suspect).tolist():
                 own = rows.start + place
+                opinion = self._context.second_opinion
                 day = Day(
-                    own, values[own], expected.of(place), usual[place], gauge.limit(own, usual[place]), gauge
+                    own,
+                    values[own],
+                    expected.of(place),
+                    usual[place],
+                    gauge.limit(own, usual[place]),
+                    gauge,
+                    np.nan if opinion is None else opinion[own],
                 )
                 if self._decide(day, times[place] / day.limit):
                     row, needed = own + 1, np.flatnonzero(came)
@@ -87,7 +94,7 @@ class _Judge:
         earlier, self._episode = self._episode, None
         kind, bad = self._plainly_wrong(day)
         if earlier and not self._is_familiar(day):
-            goes_on = earlier.goes_on(day, self._second_opinion(day))
+            goes_on = earlier.goes_on(day)
             kind, bad = (
                 kind or ("stuck" if earlier.fault.kind == "stuck" and goes_on.any() else None),
                 bad | goes_on,
@@ -141,13 +148,9 @@ class _Judge:
             return bool((surprise[Measure.MIDNIGHT :] > 1).any())
         return not self._is_familiar(day)
 
-    def _second_opinion(self, day: Day) -> Floats:
-        opinion = self._context.second_opinion
-        return np.full(len(day.values), np.nan) if opinion is None else opinion[day.row]
-
     def _is_confirmed(self, day: Day) -> bool:
         """Whether another source is much nearer to the day than what was expected, also at its worst hour."""
-        apart = np.abs(day.values - self._second_opinion(day))
+        apart = np.abs(day.values - day.second_opinion)
         if np.isfinite(apart).sum() < limits.ENOUGH_COVERAGE * day.present.sum():
             return False
         own = np.abs(day.departure)

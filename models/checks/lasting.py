@@ -37,9 +37,7 @@ class Episode(NamedTuple):
         is_large = fault.times > limits.SURE_TIMES_USUAL
         follows_on = day.follows_on or bool(earlier and not earlier.fault.is_set_aside)
         is_sure = _is_beyond_doubt(day, fault, bad, surprise, follows_on)
-        # A front changes the temperature within an hour, at any time of day, and it stays so.
-        is_front = rules.is_temperature and fault.kind == "stretch" and bad[-1] and not bad[0]
-        if is_front and abs(fault.excess) < limits.GREATEST_FRONT and not surprise[Measure.MIDNIGHT] > 1:
+        if rules.is_temperature and _may_be_a_front(day, fault, bad, surprise, earlier):
             is_sure = False
         may_go_on, is_steady = is_sure or bool(is_large and surprise[Measure.MIDNIGHT] > 1), True
         if earlier and bad[day.present][0]:
@@ -57,14 +55,15 @@ class Episode(NamedTuple):
         left = min(day.having(day.values - each).distance for each in (self.departure, self.fault.excess))
         return left < limits.LEFT_BY_A_RETURN * day.distance
 
-    def goes_on(self, day: Day, opinion: Floats) -> Flags:
+    def goes_on(self, day: Day) -> Flags:
         """[hour]: the first hours of the next day, as far as they have the same fault.
 
         They may well pass by themselves, since the leap with which it began is over.
         """
         nothing, excess = np.zeros(len(day.values), bool), self.fault.excess
         if self.fault.kind == "stuck":
-            return np.logical_and.accumulate(day.values == self.last) & (day.values[:2] == self.last).all()
+            stays = np.logical_and.accumulate((day.values == self.last) | ~day.present) & day.present
+            return stays & (stays.sum() > 1)
         if not self.may_go_on or self.fault.kind in PLAINLY_WRONG or not day.distance > day.usual_distance:
             return nothing
         distance = np.abs(self.departure).sum() / (self.fault.end - self.fault.begin)
@@ -75,7 +74,8 @@ class Episode(NamedTuple):
             return day.present if is_alike else nothing
         expected = day.expected._replace(before=np.array([self.last]))
         steps = unexpected_steps(day.values[None], expected)[0] * expected.scale[0] / excess
-        apart = day.values - opinion if np.isfinite(day.values - opinion).any() else day.departure
+        apart = day.values - day.second_opinion
+        apart = apart if np.isfinite(apart).any() else day.departure
         for hour in np.flatnonzero(steps < -limits.STEP_BACK).tolist():
             if not mean_present(day.departure[hour:]) / excess > limits.STEP_BACK:
                 return day.present & (np.arange(len(steps)) < hour)
@@ -89,7 +89,8 @@ def _is_beyond_doubt(day: Day, fault: Fault, bad: Flags, surprise: Floats, follo
     told of a day that `follows_on` from hours that were used.
     """
     worst = np.fmax.reduce(surprise) / limits.SURE_BEYOND_LIMIT
-    if fault.kind in PLAINLY_WRONG or (fault.kind == "timing" and worst > 1):
+    # A lone hour is bridged at next to no cost.
+    if fault.kind in (*PLAINLY_WRONG, "stray") or (fault.kind == "timing" and worst > 1):
         return True
     if follows_on and not (surprise[Measure.MIDNIGHT :] > limits.SUSPICIOUS).any():
         return False
@@ -98,6 +99,21 @@ def _is_beyond_doubt(day: Day, fault: Fault, bad: Flags, surprise: Floats, follo
     large = fault.times / limits.SURE_TIMES_USUAL
     is_wide = 2 * bad.sum() >= day.present.sum()
     return bool(min(large, worst) > 1 or max(large * is_wide, worst) > limits.SURE_ALONE)
+
+
+def _may_be_a_front(day: Day, fault: Fault, bad: Flags, surprise: Floats, earlier: Episode | None) -> bool:
+    """A front changes the temperature within an hour, and it stays so.
+
+    At midnight, when faults begin too, it must be a small one that no other source speaks against.
+    """
+    if fault.kind in PLAINLY_WRONG or not bad[-1]:
+        return False
+    if fault.kind == "stretch" and not bad[0] and not surprise[Measure.MIDNIGHT] > 1:
+        return abs(fault.excess) < limits.GREATEST_FRONT
+    steps = np.diff(day.values, prepend=earlier.last if earlier else day.expected.before[0])
+    is_small = np.isfinite(steps[0]) and np.fmax.reduce(np.abs(steps)) < limits.GREATEST_TEMPERATURE_SHIFT
+    is_of_level = abs(fault.excess) > limits.FRONT_IN_LEVEL * day.without(~bad).distance
+    return bool(is_small and is_of_level and np.isnan(day.second_opinion).all())
 
 
 class Changes:

@@ -46,7 +46,7 @@ LOAD = Limits(
     timing=Limit(0.012, 0.65, 2.0),
     midnight=Limit(0.025, 3.7, 1.25),
     leap=Limit(0.03, 7.0, 1.3),
-    step=Limit(0.04, 10.0, 2.0),
+    step=Limit(0.04, 10.0, 1.4),
     usual_at_first=(0.15, 0.15, 0.10),
     smooth_step=0.03,
     sure_distance=0.1,
@@ -169,6 +169,8 @@ REMEMBERED_DAYS, LEFT_BY_A_RETURN = 56, 0.65
 GREATEST_TEMPERATURE_SHIFT = 8.0
 # One that leaps within a day by fewer degrees than this, and stays, may be a front. It is only reported.
 GREATEST_FRONT = 18.0
+# The mean departure that a front leaves is at least this share of its distance, unlike a wrong clock's.
+FRONT_IN_LEVEL = 0.75
 # A meter that is stuck, or reads next to nothing, is believed after so many days.
 LONGEST_DEAD_DAYS = 60
 

@@ -49,6 +49,7 @@ class Day(NamedTuple):
     usual: Floats
     limit: Floats
     gauge: Gauge
+    second_opinion: Floats | float = np.nan
 
     @property
     def present(self) -> Flags:

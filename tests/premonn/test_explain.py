@@ -28,14 +28,13 @@ def made(change=lambda causes: None):
 
     wave = np.sin(2 * np.pi * (index.hour - 9) / 24)
     causes = pd.DataFrame({"temperature": 22 + 4 * wave + daily(4), "wind": 6 + daily(2)}, index)
-    causes = causes.assign(lines=2 + daily(1), level=0.0, holiday=np.isin(index.date, HOLIDAYS))
+    causes = causes.assign(lines=2 + daily(1), holiday=np.isin(index.date, HOLIDAYS))
     change(causes)
     parts = {
         "temperature": 12 * causes["temperature"],
         "weather": -15 * causes["wind"],
         "drivers": 40 * causes["lines"],
         "calendar": -150.0 * (causes["holiday"] | (index.day_of_week >= 5)),
-        "level": causes["level"],
     }
     load = 1000 + 100 * wave + sum(parts.values()) + random.normal(0, 3, len(index))
     return causes.assign(load=load), pd.DataFrame(parts)
@@ -63,11 +62,13 @@ def test_five_causes_at_once_are_told_apart():
         before = causes.loc["2023-03-08", ["temperature", "wind", "lines"]].to_numpy()
         causes.loc[DAY, ["temperature", "wind", "lines"]] = before + np.array([7, 4, 2])
         causes.loc[DAY, "holiday"] = True
-        causes.loc["2023-03-09":, "level"] = 70.0
 
     causes, parts = made(change)
+    growth = 1.06  # of all the load, and so of each cause's effect
+    causes.loc["2023-03-09":, "load"] *= growth
     explanation = explained(causes, reference="2023-03-08")
-    found, expected = effects(explanation), truth(parts, explanation)
+    found, expected = effects(explanation), growth * truth(parts, explanation)
+    expected["level"] = (growth - 1) * causes.loc["2023-03-08", "load"].mean()
     assert expected.abs().min() >= 59
     expected["level"] += explanation.table["miss"].mean()  # as far as the forecast has followed it
     assert expected["level"] > 35
