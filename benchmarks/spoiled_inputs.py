@@ -1,4 +1,4 @@
-"""One input spoiled at a time, and false alarms: python benchmarks/spoiled_inputs.py DATA_FOLDER [PART ...]"""
+"""Spoiled inputs and false alarms: python benchmarks/spoiled_inputs.py DATA_FOLDER [PART ...]"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

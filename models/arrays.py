@@ -50,7 +50,7 @@ def _median_of_few(values: Floats) -> Floats:
 
 
 def _middle(ordered: list[Floats] | Floats) -> Floats:
-    """Of tables in rising order, with NaN last."""
+    """The median of tables that are in rising order, with NaN last."""
     median = np.asarray((ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2)
     if (short := np.isnan(ordered[-1])).any():
         few = np.stack([each[short] for each in ordered]) if isinstance(ordered, list) else ordered[:, short]

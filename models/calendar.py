@@ -69,7 +69,7 @@ class Week:
     working_days: frozenset[date] | None = None
 
     def days_off(self, years: range) -> frozenset[int]:
-        """As ordinals."""
+        """The weekend days of these years, as ordinals."""
         return _weekend_days(self, years)
 
     @property

@@ -81,7 +81,7 @@ def train(
 
 
 def lag_one_correlation(series: Floats) -> float:
-    """Of a standardised series; 0 if it is constant."""
+    """The series must be standardised. One that is constant gives 0."""
     return float(series[1:] @ series[:-1] / (series @ series or 1.0))
 
 

@@ -127,7 +127,10 @@ def _departures(table: Floats, counted: Flags, back: tuple[int, ...]) -> Floats:
 
 
 def _responses(moves: Floats, target: Floats, known_days: Floats, ordinal: Ints) -> tuple[Floats, Floats]:
-    """What the causes add, and how much more they may add. `moves` is [day, cause, hour], and `target` the input's."""
+    """What the causes add, and how much more they may add.
+
+    `moves` is [day, cause, hour], and `target` holds the input's own.
+    """
     unknown, hours = np.isnan(moves), moves.shape[2]
     moves[unknown] = 0
     table = np.concatenate([moves, target], axis=1)

@@ -24,5 +24,5 @@ def is_sensible(predictions: Floats, recent: Floats) -> Flags:
 
 
 def is_doubtful(widths: Floats, days: Floats) -> Flags:
-    """Whether a forecast is too far outside the range of so many `days`. A young series has seasons to come."""
+    """Whether a forecast is too far outside the range of `days`. A young series has seasons to come."""
     return widths > np.interp(days, [0, limits.LAST_LOOK_DAYS], limits.LAST_LOOK_WIDTHS[::-1])

@@ -130,7 +130,7 @@ class _Judge:
     def _distrust(self, day: Day, bad: Flags, episode: Episode, is_gross: bool) -> None:
         self._faults[day.row], self._distrusted[day.row] = episode.fault, bad & episode.fault.is_set_aside
         self._gauge.forget(day.row, wholly=episode.fault.since < day.row or is_gross)
-        # Later weeks learn a little from a fault that may be real, or a wrong expectation would confirm itself.
+        # Later weeks learn a little from what may be real, or a wrong expectation would confirm itself.
         expected, reach = day.expected.values[0], limits.LEARNED_OF_A_FAULT * day.usual_distance
         reach *= not (is_gross or episode.fault.kind in PLAINLY_WRONG)
         lesson = np.where(bad, expected + day.departure.clip(-reach, reach), day.values)
@@ -210,7 +210,7 @@ class _Judge:
         return False
 
     def _located(self, day: Day, surprise: Floats, kind: Kind | None, bad: Flags) -> tuple[Kind, Flags]:
-        """Leave out the worst stretches until the rest passes. If that takes most of the day, all of it fails."""
+        """Leave out the worst stretches until the rest passes. If that is most of the day, all fails."""
         worst, known = np.nan_to_num(surprise, nan=-np.inf), bad
         is_turned = worst.argmax() == Measure.TIMING and worst.max() > 1
         for _ in range(0 if is_turned else limits.MOST_STRETCHES + 1):

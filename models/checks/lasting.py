@@ -51,7 +51,7 @@ class Episode(NamedTuple):
         return cls(fault, or_zero(day.departure) * bad, day.values[-1], days, sizes, is_steady, may_go_on)
 
     def _is_like(self, day: Day) -> bool:
-        """Whether the day is nearer to this fault, in its level or hour by hour, than to what was expected."""
+        """Whether the day is nearer to this fault, in level or hour by hour, than to what was expected."""
         left = min(day.having(day.values - each).distance for each in (self.departure, self.fault.excess))
         return left < limits.LEFT_BY_A_RETURN * day.distance
 
@@ -85,8 +85,8 @@ class Episode(NamedTuple):
 def _is_beyond_doubt(day: Day, fault: Fault, bad: Flags, surprise: Floats, follows_on: bool) -> bool:
     """Whether a fault is so plain that the forecast is better off without those hours.
 
-    What arrives gradually, as a storm's outages or a festival do, is no fault of a meter or a file. That can be
-    told of a day that `follows_on` from hours that were used.
+    What arrives gradually, as a storm's outages or a festival do, is no fault of a meter or a file. That
+    can be told of a day that `follows_on` from hours that were used.
     """
     worst = np.fmax.reduce(surprise) / limits.SURE_BEYOND_LIMIT
     # A lone hour is bridged at next to no cost.

@@ -186,7 +186,8 @@ NEARER_THAN_FLAT = 0.9
 GREATEST_REAL_FACTOR = 50.0
 # A note on a smaller jump than this does not suggest a unit.
 UNIT_HINT_FACTOR = 1.8
-# Ingest, which knows no weather or events, takes a jump of this factor for a unit's, and so many hours for a spike.
+# Ingest, which knows no weather or events, takes a jump of this factor for a unit's,
+# and so many hours for a spike.
 UNIT_FOUND_FACTOR, SPIKE_HOURS = 3.0, 2
 # A series' unit is that of most of its days, of which so many are counted.
 UNIT_DAYS = 365
@@ -212,7 +213,7 @@ LEAST_SKILL = 0.08
 
 # --- Forecasts
 
-# A prediction is nonsense when it is further outside the range of so many days than this many times its width.
+# A prediction is nonsense when it lies outside the range of so many days by so many times its width.
 RECENT_DAYS, NONSENSE_WIDTHS = 28, 3.0
 # The issued forecast is doubted this far outside the range of so many days, or further on a younger series.
 LAST_LOOK_DAYS, LAST_LOOK_WIDTHS = 365, (0.5, 1.5)

@@ -18,9 +18,9 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 def repeats(values: Floats, own: Limits) -> tuple[Flags, Flags]:
     """The hours that are stuck, and those that are copies.
 
-    Repeats are ordinary for a solar park's nights, a plant's weekends and a coarse meter. So a run counts only
-    where it is much longer than the input's earlier days have. Copies of the day and of the week before have
-    habits of their own, since coarse values often equal some older ones by chance.
+    Repeats are ordinary for a solar park's nights, a plant's weekends and a coarse meter. So a run counts
+    only where it is much longer than the input's earlier days have. Copies of the day and of the week before
+    have habits of their own, since coarse values often equal some older ones by chance.
     """
     if own.stuck_hours == np.inf:
         return np.zeros(values.shape, bool), np.zeros(values.shape, bool)
@@ -83,7 +83,8 @@ def _seen_before(values: Floats, length: int) -> Flags:
 def _run_lengths(flags: Flags, fewest: float, moving: Flags | None = None) -> Floats:
     """For each flag, the length of its run. Runs end with their day, since the next one is not known yet.
 
-    Days with far fewer flags than `fewest` are passed over. With `moving`, a run counts only if a good part of it is flagged there too.
+    Days with far fewer flags than `fewest` are passed over. With `moving`, a run counts only if a good
+    part of it is flagged there too.
 
     >>> _run_lengths(np.array([[True, False, True, True], [True, True, False, False]]), 3).tolist()
     [[1.0, 0.0, 2.0, 2.0], [2.0, 2.0, 0.0, 0.0]]

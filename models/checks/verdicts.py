@@ -25,7 +25,7 @@ class Fault(NamedTuple):
 
     It was `excess` above the `expected` on average, and its distance from that was `times` the usual one.
     The same fault has lasted `since` that day. `unit` names one of `TEMPERATURE_UNITS`, if that cures it.
-    One that is too slight to be sure of is only reported, since leaving out sound data costs more than it saves.
+    One that is too slight to be sure of is only reported, since leaving out sound data costs more.
     """
 
     kind: Kind
@@ -43,7 +43,7 @@ class Fault(NamedTuple):
 
 
 class Change(NamedTuple):
-    """A `fault` that lasted. It is believed from the day `row`, and to `until_hour` on `until` if it was undone.
+    """A `fault` that lasted. It is believed from the day `row`, to `until_hour` on `until` if undone.
 
     The input is then `factor` times what it was. That is one if its shape changed rather than its level.
     """
@@ -80,7 +80,7 @@ class Verdicts:
         return table
 
     def followed_from(self, change: Change) -> int:
-        """A unit's jump is not followed, unless it outlasts the days before it: then those were the odd ones."""
+        """A unit's jump is followed only if it outlasts the days before it, which were then the odd ones."""
         if not change.is_unit:
             return change.row
         before = int(np.isfinite(self.expected[: change.fault.since]).any(axis=1).sum())

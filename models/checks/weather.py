@@ -59,7 +59,7 @@ def check_observations(
 
 
 def check_forecasts(forecasts: Floats, past: Floats, segments: Segments, rules: Rules) -> Verdicts:
-    """Judges each row of `forecasts`, which holds the hours from its issue on, against the `past` [day, slot]."""
+    """Judges each row of `forecasts`, the hours from its issue on, against the `past` [day, slot]."""
     days, rows = segments.hourly(past), segments.newest(np.arange(len(forecasts)))
     newest = np.where(rows[:, None] >= 0, days[rows.clip(0)], np.nan)
     usual = mean_present(previous_rows(np.vstack([newest, newest[:1]]), len(DAYS_BEFORE))[1:])

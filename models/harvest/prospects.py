@@ -53,7 +53,7 @@ class Prospects:
         return pd.concat(tables, ignore_index=True)
 
     def posteriors(self) -> pd.DataFrame:
-        """As they stood after each sample."""
+        """The posteriors as they stood after each sample."""
         rows = [
             (farm, target, date.fromordinal(issue.day), int(horizon), name, float(posterior))
             for farm, curves in self.curves.items()

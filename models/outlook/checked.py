@@ -1,4 +1,4 @@
-"""An outlook's readings as far as the checks trust them. Frames have the columns timestamp, minutes and value."""
+"""An outlook's readings as far as the checks trust them. Frames have timestamp, minutes and value."""
 
 from datetime import date
 
@@ -12,7 +12,7 @@ from models.clock import Readings, utc_stamps
 def trusted_load(
     load: pd.DataFrame, timezone: str, week: Week, own_holidays: frozenset[date]
 ) -> tuple[pd.DataFrame, list[date]]:
-    """Also gives the days on which readings were set aside."""
+    """The readings that are trusted, and the days on which any were set aside."""
     if not can_be_checked(readings := Readings.from_frame(load)):
         return load, []
     checked = check_load_readings(readings, timezone, week, own_holidays)

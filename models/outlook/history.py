@@ -167,7 +167,7 @@ class Past:
 
     @cached_property
     def calendar(self) -> Calendar:
-        """Of the past days and the horizon, as are the temperatures below."""
+        """The calendar covers the past days and the horizon, as the temperatures below do."""
         first = self.values.index[0].start_time.date()
         return Calendar(first, self.size + self.horizon, self.holidays, week=self.week)
 
@@ -186,7 +186,7 @@ class Past:
 
     @cached_property
     def expected_temperature(self) -> Floats | None:
-        """As observed up to the origin, and the normal after it."""
+        """The observed temperature up to the origin, and the normal one after it."""
         if self.temperature is None or self.normal_temperature is None:
             return None
         days = pd.period_range(self.values.index[0], periods=self.size + self.horizon)

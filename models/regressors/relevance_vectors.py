@@ -58,7 +58,7 @@ def solve(
 def negative_log_evidence(
     log_etas: Floats, inputs: Floats, targets: Floats, centres: Floats, priors: Floats, beta: float
 ) -> tuple[float, Floats]:
-    """With its gradient, as in Tipping (2001), appendix C."""
+    """Gives the value and its gradient, as in Tipping (2001), appendix C."""
     etas = np.exp(log_etas)
     basis = gaussian_basis(inputs, centres, etas)
     weights, root, miss, evidence = solve(basis, targets, priors, beta)

@@ -86,7 +86,7 @@ def demo(
 
 
 def _write_simulated_files(folder: Path, today: date) -> Callable[[], None]:
-    """As they stand on the bad night. What is returned completes them."""
+    """Writes the files as they stand on the bad night, and returns a function that completes them."""
     from models.simulation.island import simulate_island
     from tasks.harvest.demo import write_demo_files
 

@@ -66,7 +66,7 @@ def _replace(workspace: Workspace, batch: pd.DataFrame) -> Summary:
 
 @dataclass
 class _Reader:
-    """Of one source, which these `blocks` name."""
+    """Reads the events of one source, which these `blocks` name."""
 
     workspace: Workspace
     blocks: list[SeriesSettings]

@@ -57,7 +57,7 @@ class Pull:
         return f"the {self.source.feed} feed" + " of forecasts" * (self.role == "weather_forecast")
 
     def name_of(self, item: str) -> str:
-        """That of one of its files."""
+        """How messages name one of the source's files."""
         return self.label if isinstance(self.source, Feed) or self.role == "holidays" else item
 
     @property

@@ -37,7 +37,7 @@ def month_lines(rows: pd.DataFrame) -> list[str]:
 
 
 def month_figures(rows: pd.DataFrame) -> dict[str, float]:
-    """Of the month in which the outlook starts."""
+    """The risk figures of the month in which the outlook starts."""
     table = month_table(rows).head(1).select_dtypes("number")
     names = {
         "chance_of_month_peak": "likeliest_day_chance",

@@ -53,7 +53,7 @@ def save_outlook(
 
 
 def read_trials(database: Database, track: OutlookTrack, settings: KindSettings) -> Trials:
-    """Those that were made with today's settings."""
+    """The stored trials that were made with today's settings."""
     current = _fingerprints(settings)
     return {
         (pd.Period(row.origin, FREQUENCIES[track.kind]), row.name): np.asarray(row.leads, dtype=float)
@@ -102,7 +102,7 @@ def read_outlooks(database: Database, track: OutlookTrack) -> pd.DataFrame:
 
 
 def read_outlook(database: Database, track: OutlookTrack, origin: pd.Period) -> pd.DataFrame:
-    """As it was issued, so without actuals. Empty if it was not."""
+    """One outlook as it was issued, so without actuals. The table is empty if none was."""
     table = read_outlooks(database, track)
     table = table[table["origin"] == last_day(origin)]
     members = [name for name in table if name.startswith("posterior_") and table[name].notna().any()]

@@ -173,7 +173,7 @@ def parse_holidays(path: Path, source: ReadingOptions) -> Parsed:
 
 
 def parse_events(path: Path, source: ReadingOptions, timezone: str) -> Parsed:
-    """With the columns of `events_in`. A file with only its header lists none."""
+    """Reads events into the columns of `events_in`. A file with only its header lists none."""
     frames = []
     with _reading(path) as found, suppress(NoRows):
         tables = read_tables(path, source, found, RecordLayout)

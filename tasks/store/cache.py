@@ -32,7 +32,7 @@ def encode(data: State) -> bytes:
 
 
 def decode(stored: bytes | None) -> State:
-    """Nothing, from a file that is damaged."""
+    """The plain data in a cached file. A file that is missing or damaged gives an empty state."""
     whole = stored and crc32(memoryview(stored)[:-4]).to_bytes(4) == stored[-4:]
     return plain_data.decode(stored) if stored and whole else {}
 

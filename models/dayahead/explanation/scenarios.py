@@ -57,7 +57,7 @@ def assumed_weather(history: History, row: int, basis: str, used: Mapping[str, F
 
 
 def weather_of(history: History, row: int) -> Windows:
-    """As it turned out."""
+    """Each variable's window for the row, as the weather turned out."""
     return {key: each.outcome(np.array([row]))[0] for key, each in history.weather.variables.items()}
 
 

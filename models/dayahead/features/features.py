@@ -85,7 +85,7 @@ class Features:
 
     @cached_property
     def ordinary_days(self) -> Flags:
-        """Those on which the calendar gives no reason for a surprise."""
+        """The days on which the calendar gives no reason for a surprise."""
         return self.oddness == 0
 
     @cached_property

@@ -48,7 +48,10 @@ class Corrected:
 
 
 def correct(forecast: Floats, observed: Floats, past: Past, lag: int, first: int) -> Corrected:
-    """Rows before `first` are learned from, but their results are not to be used. A day is complete `lag` rows later."""
+    """Rows before `first` are learned from, but their results are not to be used.
+
+    A day is complete `lag` rows later.
+    """
     # Skill looks back on blends, and each of those on the errors before it.
     begin = max(first - 2 * (JUDGED_DAYS + lag), 0)
     shown = np.where(np.isnan(forecast), past.guess + np.nan_to_num(_daily(forecast - past.guess)), forecast)

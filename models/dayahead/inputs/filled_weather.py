@@ -1,4 +1,4 @@
-"""Fills the weather that is absent or distrusted: from its forecast, from other stations, or from the days before."""
+"""Fills absent or distrusted weather from its forecast, from other stations, or from the days before."""
 
 from collections.abc import Mapping
 from functools import lru_cache

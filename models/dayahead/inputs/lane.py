@@ -37,7 +37,7 @@ class Lane:
         return -(-(self.notice_minutes + delay_minutes) // step_minutes)
 
     def slots(self, step_minutes: int) -> slice:
-        """Those of the target day that it forecasts."""
+        """The slots of the target day that this lane forecasts."""
         return slice(self.first_minute // step_minutes, -(-self.end_minute // step_minutes))
 
 

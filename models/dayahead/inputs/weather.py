@@ -55,8 +55,8 @@ class StationWeather(ReleasedStationMembers):
     """One variable at one station.
 
     `observed` is what is trusted of the observations `as_it_came`, and `past` the same with its holes filled.
-    Forecasts are corrected by those that are `undisputed`. On the rows flagged `stands_in`, what happened stands
-    in for a forecast. On those flagged `estimated`, the coming weather is estimated together with its error.
+    Forecasts are corrected by those that are `undisputed`. On the rows flagged `stands_in`, what happened
+    stands in for a forecast. On those flagged `estimated`, the coming weather is estimated with its error.
     """
 
     def __init__(
@@ -173,7 +173,7 @@ class StationWeather(ReleasedStationMembers):
         return window
 
     def _persistence(self, rows: Ints, days: Ints | slice = slice(None)) -> Floats:
-        """The last fortnight's mean profile, plus the latest departures from it, on these days of the window."""
+        """The last fortnight's mean profile plus the latest departures from it, on these `days`."""
         usual, hours_ahead = usual_profile(self.past, rows), self._hours_ahead[days]
         departure = self.past.same_slot(rows) - usual
         last = self.past.latest(rows, 1) - usual[:, [(-self.past.gap - 1) % self.past.slots]]

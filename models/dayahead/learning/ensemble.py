@@ -121,7 +121,7 @@ class Ensemble:
         first_slot = self._history.wanted.start
         unserved = np.isnan([each.values[places, first_slot] for each in predictions.values()]).all(axis=0)
         for name, flags in on_duty.items():
-            # One that steps in is fitted for that day alone and keeps nothing, since later days have been run.
+            # One that steps in is fitted for that day alone and keeps nothing, as later days have been run.
             for place in places[~flags & unserved, None]:
                 histories = self._history, self._blind_history
                 run(name, place, *(Member(self._roster[name], each, None) for each in histories))

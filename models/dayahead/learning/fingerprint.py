@@ -107,7 +107,7 @@ def what_changed(then: Fingerprint, history: History, roster: Mapping[str, "Pred
 
 
 def signature(predictor: "Predictor") -> str:
-    """Of a predictor's settings and code. A built-in one raises `state_version` when its fits change meaning."""
+    """Of a predictor's settings and code. A built-in one raises `state_version` when its fits change."""
     kind = type(predictor)
     return f"{kind.__name__} {predictor.state_version} {predictor.model_dump_json()}{_own_code(kind)}"
 

@@ -38,7 +38,7 @@ MAIN_INPUTS = (
 
 
 class Scaling(TypedDict):
-    """Of a block's inputs and targets."""
+    """How a block's inputs and targets are centred and scaled."""
 
     names: list[str]
     scaler: Scaler

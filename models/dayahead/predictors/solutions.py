@@ -1,7 +1,7 @@
 """Lets a predictor solve for its whole history every four weeks, and keep the solution between nights.
 
 A solution is only a cache: it follows from the fit, the date and the days that it covers. It is kept with the
-fingerprint of those days, so a corrected reading has it solved again, and nothing is carried that could drift.
+fingerprint of those days, so a corrected reading has it solved again, and nothing carried can drift.
 """
 
 from collections.abc import Callable, Iterator

@@ -16,7 +16,7 @@ from models.types import Floats, Ints
 
 # With so many days of readings and none below zero, a series is taken not to export, until it does.
 LONG_HISTORY_DAYS = 56
-# While a change of level is in doubt, quantiles move towards it from the first level on, and wholly from the second.
+# Quantiles move towards a doubtful change of level from the first of these on, and wholly from the second.
 DOUBTED_LEVELS = (0.7, 0.9)
 # A fault counts as a possible new level in full once it has lasted so many hours.
 DOUBTED_HOURS = 6

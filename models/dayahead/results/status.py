@@ -1,4 +1,4 @@
-"""The last look at each forecast, and its status and notes, which are read from its record of inputs alone."""
+"""The last look at each forecast, and its status and notes, which are read from its record of inputs."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence

@@ -75,7 +75,7 @@ class Wording:
         return f"The largest effect is that of {TITLES[causes[0]].lower()}: {change}."
 
     def reasons(self) -> pd.DataFrame:
-        """As text, the largest first."""
+        """The causes and their effects as text, the largest first."""
         rows = [
             (
                 TITLES[cause],

@@ -73,5 +73,5 @@ def _by_day(days: pd.DataFrame) -> pd.DataFrame:
 
 
 def figures(review: SeriesReview) -> dict[str, bytes]:
-    """As one page, since MLflow's viewer shows HTML but not SVG files."""
+    """The charts as one page, since MLflow's viewer shows HTML but not SVG files."""
     return {"figures.html": render("figures.html", review=review).encode()}

@@ -132,7 +132,7 @@ class SavedModel:
         return result.set_axis(model_input.index)
 
     def _lane_for(self, moment: pd.Timestamp, name: str | None, known_until: int) -> Lane | None:
-        """None for a time of day that no issue covers."""
+        """The lane that forecasts this moment, or None for a time of day that no issue covers."""
         names = [lane.name for lane in self._lanes]
         if not pd.isna(name) and name not in names:
             raise PremonnError(f'this model has no lane "{name}": use {", ".join(names)}')
@@ -149,7 +149,7 @@ class SavedModel:
         return max(ranks, key=ranks.__getitem__, default=None)
 
     def _forecasts(self, lane: Lane, data: SeriesData, first: date, last: date) -> pd.DataFrame:
-        """Of the run days `first` to `last`."""
+        """The lane's forecasts for the run days `first` to `last`."""
         saved = self._lanes[lane]
         day = date.fromordinal(saved["day"])
         parts = [self._saved_day(lane, day, saved)] if first == day else []

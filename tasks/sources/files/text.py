@@ -158,7 +158,7 @@ def _rows(data: bytes, separator: str, before: int, account: Account, found: Fin
 def _in_bulk(
     name: str, data: bytes, separator: str, options: ReadingOptions, found: Findings
 ) -> Table | None:
-    """None if the file is small, or too irregular for Arrow."""
+    """Reads a large file with Arrow. Gives None if the file is small, or too irregular for that."""
     begin, end = data.find(b"\n", len(_head(data))) + 1, data.rfind(b"\n", 0, -EDGE_BYTES) + 1
     if not 0 < begin < end or data.count(b'"', 0, begin) % 2:
         return None

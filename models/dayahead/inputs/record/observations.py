@@ -75,7 +75,7 @@ class ObservationsRecord:
             for each in (observed.values, trusted.observed, trusted.forecasts.get(0, trusted.observed))
         )
         age = np.arange(len(came))[::-1]
-        # Files end at a midnight or come as late as the load does, and what was just set aside has its own note.
+        # Files end at a midnight or come as late as the load. What was just set aside has its own note.
         not_due = max(-observed.gap % observed.slots, self._known.load.gap - observed.gap)
         guessed = ~is_trusted & ~is_foretold & (age >= np.where(came, observed.slots, not_due))
         if (hours := guessed.sum() * HOURS / observed.slots) > (1 - limits.ENOUGH_COVERAGE) * HOURS:

@@ -53,7 +53,8 @@ class Subject(NamedTuple):
             said = "which is a unit's factor, so the forecast stays on the earlier level"
             return f"{self.words} {how} around {since:%F}, {said}. {UNIT}. {UNDO}. {SHIFT}"
         if change.until is not None and change.until <= row:
-            return f"{self.words} {how} around {since:%F} and has come back, but those days were learned from. {UNDO}"
+            back = "has come back, but those days were learned from"
+            return f"{self.words} {how} around {since:%F} and {back}. {UNDO}"
         ways = f"{UNDO}. {SHIFT}" if self.is_load else UNDO
         return f"{self.words} {how} around {since:%F}, which has lasted and is now followed. {ways}"
 
