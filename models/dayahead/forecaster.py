@@ -126,7 +126,8 @@ def _earliest_row(history: History, row: int) -> int:
     cure = "add older readings or choose a later day"
     if counted[-1] >= FEWEST_DAYS:
         cure = f"add older readings or start on {history.grid.day(earliest - history.lane.ahead)}"
+    there = counted[row - lag] if row >= lag else 0
     raise TooLittleHistory(
         f"too little history for {history.grid.day(row - history.lane.ahead)}: a forecast needs "
-        f"{FEWEST_DAYS} days of load before it and there are {counted[row - lag] if row >= lag else 0}; {cure}"
+        f"{FEWEST_DAYS} days of load before it and there are {there}; {cure}"
     )
