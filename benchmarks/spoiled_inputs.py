@@ -85,7 +85,7 @@ def _trials(series: Series, count: int, random: np.random.Generator) -> Iterator
 
 
 def _report(every: list[Series], count: int) -> None:
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(1)
     trials = pd.DataFrame([row for series in every for row in _trials(series, count, random)])
     short = trials["against missing"].dropna()
     print(f"{len(trials)} faults:", trials[["nights", "wrong", "wrong and ok"]].sum().to_dict())

@@ -26,6 +26,7 @@ class Episode(NamedTuple):
     sizes: Floats  # the sums of the absolute values that came in that time, and of those that were expected
     is_steady: bool  # whether its last two days were wrong in the same way
     may_go_on: bool  # into days that would pass by themselves
+    leap: float  # by which a load began it at midnight, if that was beyond doubt
 
     @classmethod
     def of(
@@ -39,16 +40,22 @@ class Episode(NamedTuple):
         is_sure = _is_beyond_doubt(day, fault, bad, surprise, follows_on)
         if rules.is_temperature and _may_be_a_front(day, fault, bad, surprise, earlier):
             is_sure = False
+        leap = day.midnight_leap if rules.scales and bad[-1] else 0.0
+        leap *= surprise[Measure.MIDNIGHT] > limits.SURE_ALONE and abs(leap) > day.sure_distance
+        is_sure |= bool(leap)
         may_go_on, is_steady = is_sure or bool(is_large and surprise[Measure.MIDNIGHT] > 1), True
         if earlier and bad[day.present][0]:
+            if earlier.fault.kind == "timing" and surprise[Measure.TIMING] > 0:
+                fault = fault._replace(kind="timing")
             fault, is_steady = fault._replace(since=earlier.fault.since), earlier._is_like(day)
             days, sizes = days + earlier.days, sizes + earlier.sizes
-            is_sure |= earlier.fault.is_set_aside and (is_large or is_steady)
-            may_go_on |= earlier.may_go_on
+            is_sure |= earlier.fault.is_set_aside and (is_large or is_steady or bool(earlier.leap))
+            may_go_on, leap = may_go_on or earlier.may_go_on, leap or earlier.leap
         # A copy is a fair guess, and after some days better than any that could be made from older ones.
         is_sure &= not (fault.kind == "copy" and days > limits.LASTING_DAYS)
         fault = fault._replace(is_set_aside=is_sure)
-        return cls(fault, or_zero(day.departure) * bad, day.values[-1], days, sizes, is_steady, may_go_on)
+        departure = or_zero(day.departure) * bad
+        return cls(fault, departure, day.values[-1], days, sizes, is_steady, may_go_on, leap)
 
     def _is_like(self, day: Day) -> bool:
         """Whether the day is nearer to this fault, in level or hour by hour, than to what was expected."""
@@ -64,13 +71,19 @@ class Episode(NamedTuple):
         if self.fault.kind == "stuck":
             stays = np.logical_and.accumulate((day.values == self.last) | ~day.present) & day.present
             return stays & (stays.sum() > 1)
-        if not self.may_go_on or self.fault.kind in PLAINLY_WRONG or not day.distance > day.usual_distance:
+        if self.fault.kind == "timing" and day.surprise()[Measure.TIMING] > 0:
+            return day.present
+        # Where the weather makes the level hard to foresee, the leap tells more of the fault than the level.
+        excess = max(excess, self.leap, key=abs)
+        doubt = day.expected.day_doubt[0, LEVEL] * day.expected.scale[0] * bool(self.leap)
+        if not self.may_go_on or self.fault.kind in PLAINLY_WRONG:
+            return nothing
+        if not day.distance + doubt > day.usual_distance:
             return nothing
         distance = np.abs(self.departure).sum() / (self.fault.end - self.fault.begin)
         if not abs(excess) > limits.SUSPICIOUS * distance:
             # It was wrong in shape rather than in level.
             is_alike = day.having(day.values - self.departure).distance < day.distance
-            is_alike |= self.fault.kind == "timing" and bool(day.surprise()[Measure.TIMING] > 0)
             return day.present if is_alike else nothing
         expected = day.expected._replace(before=np.array([self.last]))
         steps = unexpected_steps(day.values[None], expected)[0] * expected.scale[0] / excess
@@ -79,7 +92,8 @@ class Episode(NamedTuple):
         for hour in np.flatnonzero(steps < -limits.STEP_BACK).tolist():
             if not mean_present(day.departure[hour:]) / excess > limits.STEP_BACK:
                 return day.present & (np.arange(len(steps)) < hour)
-        return day.present if mean_present(apart) / excess > limits.STILL_THERE else nothing
+        left = mean_present(apart) / excess + doubt / abs(excess)
+        return day.present if left > limits.STILL_THERE else nothing
 
 
 def _is_beyond_doubt(day: Day, fault: Fault, bad: Flags, surprise: Floats, follows_on: bool) -> bool:
@@ -89,12 +103,14 @@ def _is_beyond_doubt(day: Day, fault: Fault, bad: Flags, surprise: Floats, follo
     can be told of a day that `follows_on` from hours that were used.
     """
     worst = np.fmax.reduce(surprise) / limits.SURE_BEYOND_LIMIT
-    # A lone hour is bridged at next to no cost.
-    if fault.kind in (*PLAINLY_WRONG, "stray") or (fault.kind == "timing" and worst > 1):
+    if fault.kind in PLAINLY_WRONG or (fault.kind == "timing" and worst > 1):
+        return True
+    # A smooth input's lone hour is bridged at next to no cost.
+    if fault.kind == "stray" and not day.gauge.is_rough(day.usual):
         return True
     if follows_on and not (surprise[Measure.MIDNIGHT :] > limits.SUSPICIOUS).any():
         return False
-    if fault.times * day.usual_distance < day.gauge.limits.sure_distance * day.expected.scale[0]:
+    if fault.times * day.usual_distance < day.sure_distance:
         return bool(surprise[Measure.STEP] > limits.SURE_ALONE * limits.SURE_BEYOND_LIMIT)
     large = fault.times / limits.SURE_TIMES_USUAL
     is_wide = 2 * bad.sum() >= day.present.sum()
@@ -160,7 +176,9 @@ class Changes:
         if fault.kind in PLAINLY_WRONG or (self._rules.scales and not 1 / far < share < far):
             return limits.LONGEST_DEAD_DAYS
         is_erratic = fault.kind == "timing" or not (episode.is_steady or is_unit)
-        return limits.ERRATIC_DAYS if is_erratic and fault.is_set_aside else limits.LASTING_DAYS
+        # People may change their hours, but the sun does not.
+        is_sure = fault.is_set_aside or (self._rules.is_temperature and fault.kind == "timing")
+        return limits.ERRATIC_DAYS if is_erratic and is_sure else limits.LASTING_DAYS
 
     def is_habit(self, day: Day, fault: Fault, bad: Flags) -> bool:
         """Whether a stretch has lasted in its own way, by coming at the same hours on several recent days."""

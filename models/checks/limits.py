@@ -37,6 +37,8 @@ class Limits:
     copied_hours: int
     # Whether a day may warm or cool throughout, which does not put it on another clock.
     has_trends: bool = False
+    # Whether a leap at midnight counts only as far as the day stays on that side of what was expected.
+    midnight_must_last: bool = True
 
 
 # The scale is the mean absolute load of the four weeks before.
@@ -46,7 +48,7 @@ LOAD = Limits(
     timing=Limit(0.012, 0.65, 2.0),
     midnight=Limit(0.025, 3.7, 1.25),
     leap=Limit(0.03, 7.0, 1.3),
-    step=Limit(0.04, 10.0, 1.4),
+    step=Limit(0.04, 10.0, 1.55),
     usual_at_first=(0.15, 0.15, 0.10),
     smooth_step=0.03,
     sure_distance=0.1,
@@ -57,7 +59,7 @@ LOAD = Limits(
 TEMPERATURE = Limits(
     level=Limit(1.0, 3.0, 1.7),
     shape=Limit(1.0, 3.0, 1.7),
-    timing=Limit(0.2, 0.5, 2.0),
+    timing=Limit(0.3, 0.5, 1.5),
     midnight=Limit(1.5, 4.0, 1.5),
     leap=Limit(6.0, 8.0, 1.5),
     step=Limit(6.0, 8.0, 1.5),
@@ -68,6 +70,8 @@ TEMPERATURE = Limits(
     copied_hours=16,
     has_trends=True,
 )
+# A forecast that begins far from the last observation and the last forecast is wrong, however it goes on.
+TEMPERATURE_FORECAST = replace(TEMPERATURE, midnight=Limit(1.0, 3.0, 1.2), midnight_must_last=False)
 # A daily mean, maximum or minimum leaps every midnight.
 DAILY_TEMPERATURE = replace(
     TEMPERATURE,
@@ -108,6 +112,8 @@ LEAP_HOURS = 4
 TURNED_FITS = 1.5
 # That is asked only of an input whose daily cycle is so many times its usual surprise in shape.
 DAILY_CYCLE = 1.3
+# A temperature's timing is told by steps of up to so many degrees, of which this share is always noise.
+STEEPEST_HOUR, NEVER_EXPLAINED = 2.5, 0.04
 # In a copy, at least this share of the hours differ from the hour before.
 MOVING_SHARE = 0.3
 # A whole day of repeats is a fault when it is so many hours more than the input's habit.

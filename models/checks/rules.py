@@ -9,7 +9,7 @@ import numpy as np
 from models.arrays import mean_present
 from models.checks.expectation import Expected
 from models.checks.limits import Limits
-from models.checks.surprise import FIRST_STEP, Gauge
+from models.checks.surprise import FIRST_STEP, Gauge, unexpected_steps
 from models.checks.verdicts import Fault, Kind
 from models.types import Flags, Floats
 
@@ -76,6 +76,16 @@ class Day(NamedTuple):
     @property
     def usual_distance(self) -> float:
         return float(self.usual[:FIRST_STEP].sum() * self.expected.scale[0])
+
+    @property
+    def sure_distance(self) -> float:
+        return self.gauge.limits.sure_distance * float(self.expected.scale[0])
+
+    @property
+    def midnight_leap(self) -> float:
+        """The unexpected step at the hour when files begin, in the input's unit."""
+        steps = unexpected_steps(self.values[None], self.expected)[0, self.gauge.midnight]
+        return float(np.nansum(steps) * self.expected.scale[0])
 
     def surprise(self) -> Floats:
         """[`Measure`] as shares of their limits, so that the day fails where one is above one."""

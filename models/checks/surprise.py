@@ -11,7 +11,6 @@ from models.checks.limits import Limits
 from models.checks.segments import HOURS
 from models.types import Flags, Floats
 
-_RAMP = np.linspace(-1, 1, HOURS) / np.linalg.norm(np.linspace(-1, 1, HOURS))
 # Each hour's departure is about this share of the one before it, and what is left is news.
 HOURLY_PERSISTENCE = 0.9
 # The columns of a day's sizes, and of their usual values. Each hour's step follows.
@@ -35,7 +34,7 @@ class Gauge:
     def __init__(self, shape: tuple[int, ...], own: Limits, midnight: int) -> None:
         """`midnight` is the hour of each day at which the calendar's begins."""
         days, hours = shape
-        self.limits, self._midnight = own, slice(midnight, midnight + 1)
+        self.limits, self.midnight = own, slice(midnight, midnight + 1)
         each = [own.level, own.shape, own.timing, own.midnight, own.leap, own.step]
         self._floors, self.least, self._rise = np.array(each).T
         self._at_first = np.array([*own.usual_at_first[:2], *[own.usual_at_first[2]] * hours])
@@ -76,11 +75,13 @@ class Gauge:
         earlier = self._times[max(row - limits.TAIL_DAYS, 0) : row]
         if not (days := int(np.isfinite(earlier).any(axis=1).sum())):
             return self.least
-        is_rough = usual[FIRST_STEP:].mean() > self.limits.smooth_step
-        most = np.inf if is_rough else self._rise * self.least
+        most = np.inf if self.is_rough(usual) else self._rise * self.least
         tail = np.sort(or_zero(earlier), axis=0)[-1 - days // limits.DAYS_PER_EXCEPTION]
         beyond = limits.BEYOND_TAIL * (1 + limits.FEWEST_USUAL_DAYS / days)
         return np.clip(beyond * tail, self.least, most)
+
+    def is_rough(self, usual: Floats) -> bool:
+        return bool(usual[FIRST_STEP:].mean() > self.limits.smooth_step)
 
     def forget(self, row: int, wholly: bool) -> None:
         """A distrusted day is not usual. Its fault counts once towards the tail, however long it lasts."""
@@ -97,12 +98,12 @@ class Gauge:
             (np.abs(sizes[:, LEVEL]) - of_level)[:, None],
             (sizes[:, SHAPE] - of_shape)[:, None],
             _timing(values, expected, usual[:, SHAPE], self.limits)[:, None],
-            kept[:, self._midnight],
+            (kept if self.limits.midnight_must_last else new)[:, self.midnight],
             kept,
             new,
         ]
         level, shape, step = np.split(usual, [SHAPE, FIRST_STEP], axis=1)
-        units = [level, shape, shape, step[:, self._midnight], step, step]
+        units = [level, shape, shape, step[:, self.midnight], step, step]
         # No holiday makes the load leap at midnight.
         allowance = expected.allowance[:, None]
         allowances = [allowance] * 3 + [np.sqrt(allowance), allowance, allowance]
@@ -147,14 +148,34 @@ def _timing(values: Floats, expected: Expected, usual_shape: Floats, own: Limits
     whole = np.isfinite(sum(shares)).mean(axis=1) > limits.ENOUGH_COVERAGE
     found, usual = (or_zero(each - mean_present(each)[:, None]) for each in shares)
     if own.has_trends:
-        found -= np.outer((found - usual) @ _RAMP, _RAMP)
-    fits = np.fft.irfft(np.fft.rfft(found) * np.fft.rfft(usual).conj(), HOURS)
+        return np.where(whole, usual_shape * _timing_of_steps(values, expected), np.nan)
+    fits = _turned_products(found, usual)
     squares = (found**2 + usual**2).sum(axis=1)
     as_it_is, turned = (
         np.sqrt(np.maximum(squares - 2 * fit, 0) / HOURS) for fit in (fits[:, 0], fits.max(1))
     )
     has_cycle = np.abs(usual).mean(axis=1) > limits.DAILY_CYCLE * usual_shape
     return np.where(whole & has_cycle, as_it_is - limits.TURNED_FITS * turned, np.nan)
+
+
+def _timing_of_steps(values: Floats, expected: Expected) -> Floats:
+    """The logarithm of how much more of the hourly steps is explained when the day is turned.
+
+    A day may warm or cool throughout, and clouds flatten it. Neither changes when it rises most.
+    """
+    steps = np.diff(values[:, -HOURS:], prepend=np.nan).clip(-limits.STEEPEST_HOUR, limits.STEEPEST_HOUR)
+    found, usual = (
+        or_zero(each - mean_present(each)[:, None]) for each in (steps, expected.steps[:, -HOURS:])
+    )
+    sizes = np.sqrt((found**2).sum(axis=1) * (usual**2).sum(axis=1) + 1e-12)
+    left = 1 - (_turned_products(found, usual) / sizes[:, None]).clip(0) ** 2 + limits.NEVER_EXPLAINED
+    # Summer time turns it by one hour.
+    return np.log(left[:, 0] / left[:, 2:-1].min(axis=1))
+
+
+def _turned_products(found: Floats, usual: Floats) -> Floats:
+    """[day, hours turned]: the sum of the products of the two."""
+    return np.fft.irfft(np.fft.rfft(found) * np.fft.rfft(usual).conj(), HOURS)
 
 
 def worst_stretch(values: Floats, expected: Expected, usual: Floats) -> Flags:

@@ -70,6 +70,8 @@ def check_forecasts(forecasts: Floats, past: Floats, segments: Segments, rules: 
     if not rules.is_temperature:
         scale = mean_present(previous_rows(mean_present(np.abs(newest)), SCALE_DAYS))
     expectation = Course(forecasts, course, newest, np.where(scale > 0, scale, np.nan))
+    if rules.limits is limits.TEMPERATURE:
+        rules = replace(rules, limits=limits.TEMPERATURE_FORECAST)
     context = Context(segments.midnight, second_opinion=np.where(ahead < TOLD_HOURS, course, np.nan))
     return judge(forecasts, expectation, rules, context)
 
