@@ -65,9 +65,9 @@ def test_layer(layer):
     assert files and not wrong
 
 
-def test_every_folder_of_tasks_has_a_floor_and_one_file_lies_loose():
+def test_every_folder_of_tasks_has_a_floor_and_only_released_names_lie_loose():
     assert {name.split(".")[1] for name in TASKS} == set(FLOOR)
-    assert {file.name for file in ROOT.glob("tasks/*.py")} == {"__init__.py", "moved.py"}
+    assert {file.name for file in ROOT.glob("tasks/*.py")} == {"__init__.py", "moved.py", "deprecated.py"}
 
 
 def test_imports_run_down_the_floors():

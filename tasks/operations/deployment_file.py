@@ -1,7 +1,5 @@
 """prefect.yaml, filled in for one workspace and handed to Prefect."""
 
-import subprocess
-import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,6 +12,7 @@ from prefect.workers.process import ProcessWorker
 from models.errors import PremonnError
 from tasks.ingest.workspace import Workspace
 from tasks.operations.schedules import schedules
+from tasks.runtime.prefect_command import run_prefect
 from tasks.settings.workspace import file_name
 
 
@@ -45,7 +44,7 @@ def ensure_pool(name: str) -> None:
 def deploy_all(text: str) -> None:
     with TemporaryDirectory() as folder:
         Path(folder, "prefect.yaml").write_text(text, encoding="utf-8")
-        command = [sys.executable, "-m", "prefect", "--no-prompt", "deploy", "--all"]
-        done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    if done.returncode:
-        raise PremonnError(f"Prefect refused the deployments:\n{(done.stderr or done.stdout)[-2000:]}")
+        try:
+            run_prefect(["--no-prompt", "deploy", "--all"], folder)
+        except ChildProcessError as error:
+            raise PremonnError(f"Prefect refused the deployments:\n{error}") from None

@@ -1,18 +1,15 @@
 """Points Prefect and MLflow at the workspace unless servers are configured. Call before importing either."""
 
-import atexit
-import gc
 import os
 import socket
 import sys
-import traceback
-from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from typing import BinaryIO, NamedTuple, NoReturn
+from typing import NamedTuple
 
 from models.errors import PremonnError
-from tasks.runtime.assistant import can_fork
+from tasks.runtime import prefect_server
+from tasks.runtime.helper import Helper
 from tasks.runtime.own_origin import allow_origins
 from tasks.settings.workspace import WorkspaceFolder
 
@@ -43,12 +40,10 @@ WITH_SCHEDULER = {
     "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "true",
     "PREFECT_SERVER_UI_ENABLED": "true",
 }
-# What the server imports, and the run too, for Prefect's client and MLflow's store.
-SHARED_IMPORTS = ("prefect.context", "fastapi", "sqlalchemy.orm", "sqlalchemy.dialects.postgresql")
 
 
 class _OwnServer(NamedTuple):
-    warning: BinaryIO
+    helper: Helper
     log: Path
 
 
@@ -88,27 +83,10 @@ def start_server(workspace: WorkspaceFolder, port: int = 0, with_scheduler: bool
     # The workspace's server keeps to its own file, whatever database another server was given.
     for name in [name for name in os.environ if name.startswith("PREFECT") and "CONNECTION_URL" in name]:
         del os.environ[name]
-    # A copy of this process saves a second of imports. It needs a Prefect that has not read other settings.
-    as_copy = can_fork() and "prefect" not in sys.modules and not with_scheduler
-    if as_copy:
-        _import_early(*SHARED_IMPORTS)
-    (watched, alive), (warning, said) = os.pipe(), os.pipe()
-    sys.stdout.flush()
-    gc.freeze()  # a collection would touch, and so copy, the memory that the two share
     with listener, log.open("w") as errors:
-        if not (server := os.fork()):
-            os.close(alive)
-            _become_server(listener, with_scheduler, as_copy, (watched, said, errors.fileno()))
-    os.close(watched)
-    os.close(said)
-    _own_servers[address] = _OwnServer(os.fdopen(warning, "rb"), log)
-    atexit.register(_stop, server, alive)
-
-
-def _import_early(*modules: str) -> None:
-    for module in modules:
-        with suppress(ImportError):
-            import_module(module)
+        helper = Helper(log=errors, descriptors=[listener.fileno()])
+        helper.ask(prefect_server.start, listener.fileno(), with_scheduler)
+    _own_servers[address] = _OwnServer(helper, log)
 
 
 def _settings(workspace: WorkspaceFolder, with_scheduler: bool) -> dict[str, str]:
@@ -122,32 +100,6 @@ def _settings(workspace: WorkspaceFolder, with_scheduler: bool) -> dict[str, str
     }
 
 
-def _become_server(
-    listener: socket.socket, with_scheduler: bool, as_copy: bool, streams: tuple[int, int, int]
-) -> NoReturn:
-    try:
-        os.setsid()  # Ctrl-C must reach it last, after the flow has told it so
-        for standard, descriptor in enumerate(streams):
-            os.dup2(descriptor, standard)
-            os.close(descriptor)
-        if as_copy:
-            from tasks.runtime.prefect_server import main
-
-            main(listener.fileno(), with_scheduler)
-        listener.set_inheritable(True)
-        script = Path(__file__).with_name("prefect_server.py")
-        os.execl(sys.executable, sys.executable, "-P", script, str(listener.fileno()), str(with_scheduler))
-    except BaseException:
-        traceback.print_exc()
-    os._exit(1)
-
-
-def _stop(server: int, alive: int) -> None:
-    os.close(alive)
-    with suppress(ChildProcessError):
-        os.waitpid(server, 0)
-
-
 def await_prefect() -> None:
     """Return once the server answers, or say what to do about it."""
     import httpx
@@ -155,23 +107,31 @@ def await_prefect() -> None:
     address = os.environ.get("PREFECT_API_URL")
     if not address:
         return
-    _import_early("prefect.flow_engine", "prefect.task_engine")  # these moments would be idle
-    if address in _own_servers and (warning := _own_servers[address].warning.read()):
-        print(f"Warning: {warning.decode()}", file=sys.stderr)
+    for module in ("prefect.flow_engine", "prefect.task_engine"):  # these moments would be idle
+        import_module(module)
+    if own := _own_servers.get(address):
+        try:
+            if warning := own.helper.answer():
+                print(f"Warning: {warning}", file=sys.stderr)
+        except (EOFError, OSError) as error:
+            raise _did_not_start(own.log, error) from None
     try:
-        answer = httpx.get(f"{address.rstrip('/')}/health", timeout=300 if address in _own_servers else 10)
+        answer = httpx.get(f"{address.rstrip('/')}/health", timeout=300 if own else 10)
         if not answer.is_server_error:
             return
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         if "CERTIFICATE" in str(error):
             return  # it answered, and Prefect has settings of its own for whom to trust
-    if address in _own_servers:
-        log = _own_servers[address].log
-        raise PremonnError(
-            f"the workspace's Prefect server did not start: see {log}. Check that the disk has room; "
-            f"{log.parent} holds only the history of runs, and can be deleted"
-        )
+    if own:
+        raise _did_not_start(own.log, "no answer")
     raise PremonnError(
         "the Prefect server that PREFECT_API_URL names does not answer. Start it, or issue the forecast "
         "without it: `premonn forecast --local`. Any command runs without it once PREFECT_API_URL is unset"
+    )
+
+
+def _did_not_start(log: Path, cause: object) -> PremonnError:
+    return PremonnError(
+        f"the workspace's Prefect server did not start ({cause}): see {log}. Check that the disk has room; "
+        f"{log.parent} holds only the history of runs, and can be deleted"
     )

@@ -1,5 +1,6 @@
 """The MLflow client of a workspace."""
 
+import gc
 import os
 import sqlite3
 import sys
@@ -8,12 +9,13 @@ from contextlib import suppress
 from hashlib import sha256
 from importlib import import_module
 from pathlib import Path
+from subprocess import DEVNULL
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from filelock import FileLock
 
-from tasks.runtime.assistant import Assistant, can_fork
 from tasks.runtime.embedded import quiet_defaults
+from tasks.runtime.helper import Helper, finishing
 from tasks.settings.workspace import WorkspaceFolder
 from tasks.tracking.relocation import artifacts_uri, relocate
 
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
 PATIENCE_SECONDS, LOCK_WAIT_SECONDS = 3, 60
 
 T = TypeVar("T")
-_assistants: dict[Path, Assistant] = {}
+_helpers: dict[Path, Helper] = {}
 
 
 def tracking_uri(workspace: WorkspaceFolder) -> str:
@@ -46,24 +48,29 @@ def prepare_mlflow(workspace: WorkspaceFolder) -> None:
     If this fails, the first delivery does it. The store of a workspace that has moved follows it.
     """
 
-    def get_ready() -> None:
-        if os.environ.get("MLFLOW_TRACKING_URI"):
-            quiet_defaults()
-            import_module("mlflow")
-        else:
-            with tracking_lock(workspace):
-                open_client(workspace).get_experiment("0")
-
     with suppress(sqlite3.Error):  # delivery reports it
         relocate(workspace)
-    if can_fork() and "mlflow" not in sys.modules and workspace.root not in _assistants:
+    if "mlflow" not in sys.modules and workspace.root not in _helpers:
         with suppress(OSError):
-            _assistants[workspace.root] = Assistant(get_ready)
+            _helpers[workspace.root] = Helper(log=DEVNULL)
+            _helpers[workspace.root].ask(_get_ready, WorkspaceFolder(workspace.root))
+
+
+def _get_ready(workspace: WorkspaceFolder) -> None:
+    gc.disable()  # the imports make millions of objects and free none
+    quiet_defaults()
+    import_module("mlflow")
+    if not os.environ.get("MLFLOW_TRACKING_URI"):
+        # MLflow cannot open a store whose creation was cut short.
+        with finishing(), tracking_lock(workspace):
+            open_client(workspace).get_experiment("0")
+    gc.freeze()
+    gc.enable()
 
 
 def where_mlflow_is_ready(workspace: WorkspaceFolder, function: Callable[..., T], *arguments: Any) -> T:
-    if assistant := _assistants.get(workspace.root):
-        return assistant.call(function, *arguments)
+    if helper := _helpers.get(workspace.root):
+        return helper.call(function, *arguments)
     return function(*arguments)
 
 

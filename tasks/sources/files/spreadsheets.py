@@ -1,10 +1,10 @@
 """A workbook's sheets as tables."""
 
-import json
-import subprocess
-import sys
+from contextlib import closing
+from subprocess import DEVNULL
 
 from models.errors import PremonnError
+from tasks.runtime.helper import CallFailed, Helper
 from tasks.settings.sources import ReadingOptions
 from tasks.sources.files import workbook_cells
 from tasks.sources.files.account import Account, listed
@@ -83,24 +83,18 @@ def _table(
 
 def _cells(name: str, data: bytes) -> dict[str, list[Row]]:
     too_large = f"{name} has cells far outside its table, or too many: copy the table to a new workbook"
+    memory, seconds = MEMORY + MEMORY_PER_BYTE * len(data), SECONDS + SECONDS_PER_BYTE * len(data)
     for way in ("whole", "streamed"):
-        command = [
-            sys.executable,
-            "-P",
-            workbook_cells.__file__,
-            way,
-            str(MEMORY + MEMORY_PER_BYTE * len(data)),
-        ]
         try:
-            done = subprocess.run(
-                command, input=data, capture_output=True, timeout=SECONDS + SECONDS_PER_BYTE * len(data)
-            )
-        except subprocess.TimeoutExpired:
-            break
-        if done.returncode == 0:
-            return {title: filled_rows(rows) for title, rows in json.loads(done.stdout).items()}
-        said = done.stderr.decode(errors="replace").strip()
-        if way == "whole" and done.returncode == 1 and "Memory" not in said and "null" not in said:
-            error = said.rpartition("\n")[2].rpartition("Error: ")[2][:200]
-            raise PremonnError(f"{name} cannot be read as a spreadsheet ({error}): save it again")
+            with closing(Helper({"MALLOC_ARENA_MAX": "1"}, DEVNULL)) as helper:
+                sheets = helper.call(workbook_cells.read_cells, way, memory, data, timeout=seconds)
+            return {title: filled_rows(rows) for title, rows in sheets.items()}
+        except CallFailed as failed:
+            if way == "whole" and "Memory" not in str(failed) and "null" not in str(failed):
+                error = str(failed).rpartition("\n")[2].rpartition("Error: ")[2][:200]
+                raise PremonnError(
+                    f"{name} cannot be read as a spreadsheet ({error}): save it again"
+                ) from None
+        except (EOFError, OSError):
+            continue
     raise PremonnError(too_large)

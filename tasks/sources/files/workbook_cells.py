@@ -1,11 +1,10 @@
-"""Reads a workbook's cells in a process of its own: bytes in, JSON out.
+"""Reads a workbook's cells in a helper process.
 
 The library lays out a sheet's whole rectangle, and aborts if there is no memory for it. One stray cell
 in a far corner is enough. So this runs apart, under a limit, and imports nothing of premonn.
 """
 
 import io
-import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -67,15 +66,11 @@ def _filled(rows: Iterable[Sequence[Any]]) -> list[tuple[int, list[str]]]:
     return [(line, [cells.get(each, "") for each in places[: ends[max(cells)]]]) for line, cells in kept]
 
 
-def main(way: str, memory: str) -> None:
+def read_cells(way: str, memory: int, data: bytes) -> dict[str, list[tuple[int, list[str]]]]:
+    """Each sheet's rows that have a cell, with their numbers. It limits the memory of the whole process."""
     with suppress(ImportError, ValueError, OSError):  # no such limit here, or a tighter one already
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (int(memory), int(memory)))
-    sheets = (_streamed if way == "streamed" else _whole)(sys.stdin.buffer.read())
-    sys.stdout.write(json.dumps({title: _filled(rows) for title, rows in sheets}))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+    return {title: _filled(rows) for title, rows in (_streamed if way == "streamed" else _whole)(data)}

@@ -14,6 +14,7 @@ from tests.flows.nights import QUICK
 from tests.support import premonn, write_workspace
 
 OLDER_PYTHON = Path(sys.prefix) / "older-prefect" / "bin" / "python"
+SCHEMA = "SELECT name FROM sqlite_master ORDER BY name"
 A_RUN = "import prefect; prefect.flow(lambda: None, name='earlier')()"
 AN_AUTOMATION = """
 import httpx, os
@@ -74,16 +75,32 @@ def test_a_store_that_cannot_be_upgraded_is_set_aside_with_a_warning(home):
     assert column(aside, "SELECT version_num FROM alembic_version") == ["from-the-future"]
 
 
-@pytest.mark.parametrize("damage", [lambda _: b"junk" * 999, lambda _: b"", lambda whole: whole[:30_000]])
-def test_a_damaged_store_is_set_aside_once(home, damage):
+def test_a_damaged_store_is_set_aside_once(home):
     database = home / "prefect.db"
     assert run_history.prepare_database(home) is None
-    database.write_bytes(damage(database.read_bytes()))
-    assert "could not be opened" in run_history.prepare_database(home)
-    assert run_history.prepare_database(home) is None and column(database, "SELECT id FROM flow_run") == []
+    whole = database.read_bytes()
+    for damaged in b"junk" * 999, b"", whole[:30_000]:
+        database.write_bytes(damaged)
+        assert "could not be opened" in run_history.prepare_database(
+            home, lambda: database.write_bytes(whole)
+        )
+        assert (
+            run_history.prepare_database(home) is None and column(database, "SELECT id FROM flow_run") == []
+        )
 
 
-def test_without_the_short_cut_prefects_own_command_makes_the_store(home, monkeypatch):
-    monkeypatch.setattr(run_history, "_create", lambda _: 1 / 0)
+def test_a_new_store_is_the_one_that_prefects_own_command_makes(home, tmp_path_factory):
+    night(home)
+    run_history.prepare_database(other := tmp_path_factory.mktemp("migrated"))
+    assert column(home / "prefect.db", SCHEMA) == column(other / "prefect.db", SCHEMA)
+
+
+def test_a_store_that_a_release_made_by_a_short_cut_is_completed_with_its_rows(home):
+    database = home / "prefect.db"
+    run_history.prepare_database(home)
+    whole = column(database, SCHEMA)
+    with closing(sqlite3.connect(database)) as connection:
+        connection.executescript("DROP TABLE deployment_version; DROP INDEX ix_flow__updated")
+        connection.executescript("INSERT INTO flow (name) VALUES ('mine')")
     assert run_history.prepare_database(home) is None
-    assert column(home / "prefect.db", "SELECT id FROM flow_run") == []
+    assert column(database, SCHEMA) == whole and column(database, "SELECT name FROM flow") == ["mine"]

@@ -1,0 +1,42 @@
+"""Released names of `tasks` that have lost their job. `tasks/moved.py` leads their old paths here."""
+
+import json
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import closing, suppress
+from pathlib import Path
+from sqlite3 import connect
+from subprocess import DEVNULL
+from typing import TypeVar
+
+from tasks.runtime.helper import Helper, finishing
+from tasks.sources.files.workbook_cells import read_cells
+
+T = TypeVar("T")
+ASKED_BY_A_RUN = ("/csrf-token", "/flows", "/flow_runs", "/admin", "/events", "/logs", "/artifacts")
+SHARED_IMPORTS = ("prefect.context", "fastapi", "sqlalchemy.orm", "sqlalchemy.dialects.postgresql")
+
+
+def can_fork() -> bool:
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
+class Assistant(Helper):
+    def __init__(self, prepare: Callable[[], object]) -> None:
+        super().__init__(log=DEVNULL)
+        self.ask(_prepared, prepare)
+
+
+def _prepared(prepare: Callable[[], object]) -> None:
+    with finishing(), suppress(Exception):
+        prepare()
+
+
+def has_automations(home: Path) -> bool:
+    with closing(connect(home / "prefect.db", timeout=30)) as connection:
+        return bool(connection.execute("SELECT count(*) FROM automation").fetchone()[0])
+
+
+def print_cells(way: str, memory: str) -> None:
+    sys.stdout.write(json.dumps(read_cells(way, int(memory), sys.stdin.buffer.read())))
