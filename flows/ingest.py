@@ -4,13 +4,13 @@ from prefect import flow
 
 from tasks.dayahead.publish import write_dispatch_files
 from tasks.dayahead.reissue import issue_again, now_better
+from tasks.dayahead.watch import watch_events
 from tasks.ingest.steps import ingest_sources
 from tasks.ingest.workspace import Workspace
-from tasks.operations.report import refresh_report
+from tasks.operations.following import follow_changes
 from tasks.runtime.finish import finish_run, reporting_failure
 from tasks.runtime.lock import run_lock
 from tasks.runtime.summary import Summary
-from tasks.tracking.delivery import deliver_to_mlflow
 
 
 @flow(name="premonn-ingest")
@@ -23,11 +23,11 @@ def ingest(workspace: str | None = None, series: list[str] | None = None) -> Sum
     """
     home = Workspace(workspace)
     with reporting_failure(home):
-        summary = ingest_sources(home, home.series(series))
-        if home.settings.operations.reissue_degraded and (better := now_better(home, home.series(series))):
+        chosen, better = home.series(series), []
+        summary = ingest_sources(home, chosen)
+        if home.settings.operations.reissue_degraded and (better := now_better(home, chosen)):
             with run_lock(home):
                 outcome = issue_again(home, better, None, "data that it lacked has come")
                 summary += outcome.summary + write_dispatch_files(home, outcome)
-                summary += refresh_report(home, load_only=True)
-        summary += deliver_to_mlflow(home)
+        summary += watch_events(home, chosen) + follow_changes(home, bool(better))
     return finish_run(home, summary)

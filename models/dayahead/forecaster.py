@@ -4,6 +4,8 @@ Data passes each stage once: cut, check and fill in `inputs`, predict and combin
 `results`.
 """
 
+from collections.abc import Collection
+from copy import deepcopy
 from datetime import date, timedelta
 
 import numpy as np
@@ -17,8 +19,9 @@ from models.dayahead.inputs.fill import fill
 from models.dayahead.inputs.history import HISTORY_DAYS, History
 from models.dayahead.inputs.lane import Lane
 from models.dayahead.inputs.record import Record
+from models.dayahead.learning import recent_days
 from models.dayahead.learning.ensemble import Combined, Ensemble
-from models.dayahead.learning.fingerprint import fingerprint, what_changed
+from models.dayahead.learning.fingerprint import fingerprint, require_current, what_changed
 from models.dayahead.learning.migration import migrated
 from models.dayahead.results.changes import bounds, ordinary_bounds
 from models.dayahead.results.finish import finish
@@ -38,6 +41,9 @@ class Forecaster:
 
     With `since`, the state or the warm-up comes before that day instead, and the days from there to `first`
     are learned without being issued. `solutions` are any that an earlier run gave, and only save work.
+
+    One that `insists` raises `StateOutdated` rather than go on from a state that has learned from other data.
+    `earlier_states` collects those that the run days in `keep` leave.
     """
 
     def __init__(
@@ -50,6 +56,8 @@ class Forecaster:
         state: State | None = None,
         since: date | None = None,
         solutions: State | None = None,
+        insists: bool = False,
+        keep: Collection[date] = (),
     ) -> None:
         self._settings, roster, state = settings, settings.roster, migrated(state) if state else None
         known = _cut(settings, lane, data, since or first, last)
@@ -57,7 +65,9 @@ class Forecaster:
         history = fill(known, checked)
 
         stored = state and state["fingerprint"]
-        self.rebuilt = what_changed(stored, history, roster) if stored else None
+        if stored and insists:
+            require_current(stored, history, roster, settings.choices)
+        self.rebuilt = what_changed(stored, history, roster) if stored and not insists else None
         if self.rebuilt:
             state = None
         self._history = history = history.at_turn(state["turn"] if state else None)
@@ -65,32 +75,44 @@ class Forecaster:
         self._record = Record(known, checked, history, looks_ahead)
         self._ensemble = Ensemble(roster, settings.combiner, history, state, solutions or {})
 
-        self._row = history.grid.row(first) + lane.ahead
+        self.earlier_states: dict[date, State] = {}
+        self._kept = {history.grid.row(day) + lane.ahead: day for day in keep}
+        end = history.grid.row(first) + lane.ahead
         begin = history.grid.row(since or first) + lane.ahead - (0 if state else settings.warmup_days)
-        if len(rows := np.arange(max(begin, _earliest_row(history, self._row)), self._row)):
+        self._row = max(begin, _earliest_row(history, end))
+        for rows in self._stretches(end):
             self._combine(rows)
 
     def advance(self, through: date) -> Issued:
         """Issue the run days that are left up to and including `through`."""
         history = self._history
-        rows = np.arange(self._row, history.grid.row(through) + history.lane.ahead + 1)
-        combined, limits = self._combine(rows)
-        self._row += len(rows)
-        return finish(history, self._record, combined, limits)
+        stretches = self._stretches(history.grid.row(through) + history.lane.ahead + 1)
+        return Issued.joined([finish(history, self._record, *self._combine(rows)) for rows in stretches])
 
     def state(self) -> State:
         history = self._history
         until = int(history.calendar.ordinal[0]) + self._row - history.load.lag
-        own = {"fingerprint": fingerprint(history, self._settings.roster, until), "turn": history.turn}
-        return own | self._ensemble.state()
+        own = fingerprint(history, self._settings.roster, until)
+        own["choices"], own["days"] = self._settings.choices, recent_days.digests(history, self._row - 1)
+        return {"fingerprint": own, "turn": history.turn} | self._ensemble.state()
 
     def new_solutions(self) -> State:
         """To be added to the `solutions` that it was given."""
         return self._ensemble.new_solutions()
 
+    def _stretches(self, end: int) -> list[Ints]:
+        """The rows that are left before `end`, cut after each one whose state is kept."""
+        rows = np.arange(self._row, end)
+        cuts = np.flatnonzero(np.isin(rows, list(self._kept))) + 1
+        return [each for each in np.split(rows, cuts) if len(each)]
+
     def _combine(self, rows: Ints) -> tuple[Combined, tuple[Floats, Floats]]:
         limits = bounds(self._history, rows, self._settings.minimum, self._settings.maximum)
-        return self._ensemble.combine(rows, *ordinary_bounds(self._history, rows, *limits)), limits
+        combined = self._ensemble.combine(rows, *ordinary_bounds(self._history, rows, *limits))
+        self._row = int(rows[-1]) + 1
+        if day := self._kept.get(self._row - 1):
+            self.earlier_states[day] = deepcopy(self.state())
+        return combined, limits
 
 
 def first_needed_day(settings: ForecastSettings, first_day: date) -> date:

@@ -13,6 +13,7 @@ from models.clock import Readings
 from models.dayahead.forecaster import Forecaster
 from models.dayahead.inputs.data import SeriesData
 from models.dayahead.inputs.lane import Lane
+from models.dayahead.learning.recent_days import ANNOUNCED
 from models.dayahead.results.issued import Issued
 from models.dayahead.settings import ForecastSettings
 from models.types import State
@@ -42,6 +43,12 @@ def as_known_at(data: SeriesData, lane: Lane, day: date, timezone: str, now: dat
         outside_forecasts=all_in_time(data.outside_forecasts),
         drivers=all_in_time(data.drivers),
     )
+
+
+def left_by_reissue(state: State) -> State:
+    """A reissue knew later forecasts than its day's issue. The next night must not take that for a change."""
+    days = {what: each for what, each in state["fingerprint"]["days"].items() if what != ANNOUNCED}
+    return state | {"fingerprint": state["fingerprint"] | {"days": days}}
 
 
 def with_newer_load(

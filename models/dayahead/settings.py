@@ -58,6 +58,12 @@ class ForecastSettings(Settings):
     predictor: dict[str, dict[str, Any]] = Field(default_factory=dict)
     combiner: CombinerSettings = CombinerSettings()
 
+    @property
+    def choices(self) -> str:
+        """What decides how a series learns, apart from its inputs and each predictor's own settings."""
+        own = self.minimum, self.maximum, self.observed_weather_stands_in, self.combiner.model_dump_json()
+        return repr((list(self.roster), *own))
+
     @field_validator("weekend", mode="before")
     @classmethod
     def _in_any_case(cls, days: Any) -> Any:

@@ -24,12 +24,20 @@ def run_mending(
 
     lines = mend(workspace, Request(shlex.join(words), reason, dry_run), change, deletes=deletes)
     typer.echo("\n".join(lines))
+    if not dry_run:
+        update_mlflow(workspace)
 
 
 def update_mlflow(workspace: "Workspace") -> None:
-    from tasks.tracking.delivery import deliver_to_mlflow
+    """The report follows too, and a forecast that the change has outdated is named."""
+    from tasks.dayahead.watch import watch_events
+    from tasks.ingest.workspace import Workspace
+    from tasks.operations.following import follow_changes
 
-    summary = deliver_to_mlflow.fn(workspace)
+    changed = Workspace(workspace.root)
+    summary = follow_changes.fn(changed, True) + watch_events.fn(
+        changed, list(changed.settings.series.values())
+    )
     for line in summary.lines:
         typer.echo(line)
     for warning in summary.warnings:

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from premonn.commands.common import DryRun, Reason, open_workspace
-from premonn.commands.mending import run_mending, update_mlflow
+from premonn.commands.mending import run_mending
 
 
 def rename(
@@ -24,5 +24,3 @@ def rename(
         dry_run,
         lambda database: rename_series(database, workspace, old, new),
     )
-    if not dry_run:
-        update_mlflow(workspace)

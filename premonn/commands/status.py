@@ -17,20 +17,23 @@ def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
 ) -> None:
     """Show each series' freshness, last forecast and recent error. Exits with 1 if a person is needed."""
+    from tasks.dayahead.events import events_by_series
     from tasks.dayahead.health import Check, examine
+    from tasks.ingest.events import edited_events
     from tasks.reports.tables import aligned, amount
+    from tasks.runtime.summary import Summary
     from tasks.store.database import reading
 
     workspace, now = open_workspace(context), datetime.now(UTC)
     checks = [Check(each, each.due_day(now), now) for each in workspace.series(series)]
+    edited, limits = edited_events(workspace, Summary()), workspace.settings.operations
     with reading(workspace.database) as database:
-        found = examine(database, checks, workspace.settings.operations)
+        events = events_by_series(database, workspace.settings.series, edited)
+        found = examine(database, checks, limits, events)
         for index, check in enumerate(checks):
             due = check.series.due_day(now - GRACE)
             if due != check.due and found[index].last_forecast != check.due:
-                (found[index],) = examine(
-                    database, [Check(check.series, due, now)], workspace.settings.operations
-                )
+                (found[index],) = examine(database, [Check(check.series, due, now)], limits, events)
     alerts = [alert for health in found for alert in health.alerts]
     if as_json:
         typer.echo(json.dumps([asdict(health) for health in found], indent=2, default=str))

@@ -1,18 +1,16 @@
-from typing import Annotated
-
 import typer
 
 from models.errors import PremonnError
-from premonn.commands.common import Label, open_workspace
+from premonn.commands.common import Label, SeriesNames, open_workspace
 from tasks.settings.labels import PRODUCTION
 
 
 def track(
     context: typer.Context,
-    series: Annotated[list[str], typer.Option("--series", help="A series; may be repeated.")],
+    series: SeriesNames = None,
     label: Label = PRODUCTION,
 ) -> None:
-    """Give a series of a large workspace its own MLflow run, with all its errors and posteriors."""
+    """Give series their own MLflow runs, with all their errors and posteriors as they are stored now."""
     from tasks.dayahead.tracking.load_curves import post_whole_curves
     from tasks.store.database import require
     from tasks.tracking.delivery import deliver_to_mlflow
@@ -20,7 +18,7 @@ def track(
     workspace = open_workspace(context)
     chosen = workspace.series(series)
     require(workspace.database)
-    if not (runs := post_whole_curves(workspace, chosen, label)):
+    if not (runs := post_whole_curves(workspace, chosen, label, anew=True)):
         raise PremonnError(
             f'no forecast of those series has the label "{label}": run `premonn forecast` first'
         )

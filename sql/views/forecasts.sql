@@ -22,31 +22,6 @@ SELECT
 FROM forecasts
 GROUP BY ALL;
 
--- The error of the combined forecast, and of each predictor, rule and baseline, wherever an actual arrived.
-CREATE OR REPLACE VIEW errors AS
-SELECT *, value - actual AS error, 100 * abs(value - actual) / nullif(abs(actual), 0) AS percent_error
-FROM (
-    SELECT series, label, lane, day, target_day, "timestamp", local_time, status, weather,
-        'combined' AS name, 'combined' AS kind, forecast AS value, actual
-    FROM forecasts
-    UNION ALL
-    SELECT series, label, lane, day, target_day, "timestamp", local_time, status, weather,
-        name, kind, value, actual
-    FROM predictions JOIN forecasts USING (series, label, lane, day, "timestamp")
-)
-WHERE value IS NOT NULL AND actual IS NOT NULL;
-
-CREATE OR REPLACE VIEW daily_errors AS
-SELECT
-    series, label, lane, day, target_day, name, kind,
-    avg(percent_error) AS mape,
-    avg(abs(error)) AS mae,
-    max(abs(error)) AS max_error,
-    count(*) AS intervals,
-    count(*) FILTER (actual = 0) AS zero_actuals
-FROM errors
-GROUP BY ALL;
-
 -- The probability that each predictor held when an interval was forecast.
 CREATE OR REPLACE VIEW posteriors AS
 SELECT series, label, lane, day, target_day, "timestamp", local_time, slot, name AS predictor, posterior

@@ -2,9 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, replace
 from datetime import date
 from itertools import groupby
 from typing import TypeVar
+
+import pandas as pd
 
 from models.dayahead.forecaster import first_needed_day
 from models.dayahead.inputs.events import Event
@@ -53,7 +56,24 @@ def read(
     chosen, job = {job.series.name: job.series for job in jobs}, jobs[0]
     data = inputs.many_series_data(database, list(chosen.values()), *_span(job), events, read_load)
     states = store.encoded_states(database, list(chosen), job.label, job.begin - DAY)
-    return [Work(job, data[job.series.name], states.get(job.track)) for job in jobs]
+    live = _issued_live(database, [job for job in jobs if job.since and data[job.series.name].weather])
+    return [
+        Work(
+            job,
+            replace(data[job.series.name], without_hindsight=live.get(job.track, frozenset())),
+            None if job.afresh else states.get(job.track),
+        )
+        for job in jobs
+    ]
+
+
+def _issued_live(database: Database, jobs: list[Job]) -> dict[store.Track, frozenset[date]]:
+    """Days that are learned again must know no more of their weather than they did, or bands would narrow."""
+    if not jobs:
+        return {}
+    tracks = pd.DataFrame([asdict(job.track) | {"since": job.since, "until": job.first} for job in jobs])
+    days = database.query("days_without_hindsight", tracks=tracks).groupby(["series", "lane"])["target_day"]
+    return {store.Track(name, jobs[0].label, lane): frozenset(own.dt.date) for (name, lane), own in days}
 
 
 def _span(job: Job) -> tuple[date, date]:

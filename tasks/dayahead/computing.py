@@ -10,6 +10,7 @@ from tasks.dayahead import chunking
 from tasks.dayahead.events import events_by_series
 from tasks.dayahead.kept_load import KeptLoad
 from tasks.dayahead.planning import Job
+from tasks.dayahead.relearning import Outdated, from_earlier_states
 from tasks.dayahead.store import Computed
 from tasks.ingest.workspace import Workspace
 from tasks.store import cache
@@ -20,10 +21,26 @@ SECONDS_BETWEEN_COMMITS = 20
 
 
 def computed(workspace: Workspace, workers: Workers, jobs: list[Job]) -> Iterator[list[Computed | Failed]]:
+    """A job whose state turns out to be outdated is run again from an earlier one."""
+    while jobs:
+        outdated: list[Outdated] = []
+        yield from _batches(workspace, workers, jobs, outdated)
+        if not outdated:
+            return
+        with reading(workspace.database) as database:
+            jobs = from_earlier_states(database, outdated)
+
+
+def _batches(
+    workspace: Workspace, workers: Workers, jobs: list[Job], outdated: list[Outdated]
+) -> Iterator[list[Computed | Failed]]:
     batch: list[Computed | Failed] = []
     chunks, days, began = 0, 0, monotonic()
     for results in workers.run(_chunks(workspace, workers.size, jobs)):
         for result in results:
+            if isinstance(result, Outdated):
+                outdated.append(result)
+                continue
             if isinstance(result, Computed):
                 days += len(result.issued.issues)
                 if result.solutions:
@@ -32,7 +49,7 @@ def computed(workspace: Workspace, workers: Workers, jobs: list[Job]) -> Iterato
             batch.append(result)
         chunks += 1
         full = chunks >= chunking.CHUNKS_PER_VISIT or days >= chunking.MOST_DAYS
-        if full or monotonic() - began > SECONDS_BETWEEN_COMMITS:
+        if batch and (full or monotonic() - began > SECONDS_BETWEEN_COMMITS):
             yield batch
             batch, chunks, days, began = [], 0, 0, monotonic()
     if batch:
@@ -40,8 +57,6 @@ def computed(workspace: Workspace, workers: Workers, jobs: list[Job]) -> Iterato
 
 
 def _chunks(workspace: Workspace, workers: int, jobs: list[Job]) -> Iterator[Chunk]:
-    if not jobs:
-        return
     with reading(workspace.database) as database:
         events = events_by_series(database, workspace.settings.series)
         load = KeptLoad(workspace.root, database, [job.series.name for job in jobs])

@@ -1,9 +1,13 @@
 """Each series' events: its own, and its share in those of the series that it sums or is a part of."""
 
+import json
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import date, timedelta
+from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from models.clock import local_moment
@@ -14,12 +18,20 @@ from tasks.store.database import Database
 
 # Shares are those of four weeks that every issue for the event's first day knows.
 SHARE_SPAN = pd.Timedelta(days=NOTICE_DAYS + 28), pd.Timedelta(days=NOTICE_DAYS)
+SHARE_TOLERANCE = 0.02
+# An event bears on the forecasts of so many days after it, which start from the load without it.
+DAY, FELT = timedelta(days=1), timedelta(days=7)
 
 
-def events_by_series(database: Database, known: Mapping[str, SeriesSettings]) -> dict[str, list[Event]]:
-    """An event without a series is for each of its site that is no sum of others there."""
-    stored, found = database.query("events_read"), defaultdict(list)
-    family = _Sums(database, known)
+def events_by_series(
+    database: Database, known: Mapping[str, SeriesSettings], stored: pd.DataFrame | None = None
+) -> dict[str, list[Event]]:
+    """An event without a series is for each of its site that is no sum of others there.
+
+    `stored` stands in for the table of events.
+    """
+    stored = database.query("events_read") if stored is None else stored
+    found, family = defaultdict(list), _Sums(database, known)
     for row in stored.itertuples():
         end = NEVER if pd.isna(row.until) else int(row.until.timestamp())
         event = Event(row.kind, int(row.since.timestamp()), end, row.share, row.amount, row.note)
@@ -29,8 +41,9 @@ def events_by_series(database: Database, known: Mapping[str, SeriesSettings]) ->
             names = [name for name in own if not any(known[p].site in sharing for p in family.parts(name))]
         else:
             names = [row.series] if row.series in known else []
-        for name, spread in family.spread(event, names):
-            found[name].append(spread)
+        for piece in family.between_retirements(event):
+            for name, spread in family.spread(piece, names):
+                found[name].append(spread)
     for total in known.values():
         for part, day in total.left.items() if total.load is None else ():
             start = int(local_moment(day, total.timezone).timestamp())
@@ -45,10 +58,43 @@ def events_by_series(database: Database, known: Mapping[str, SeriesSettings]) ->
     return found
 
 
+def in_force(events: Sequence[Event], day: date, target_day: date, timezone: str) -> str:
+    """The events that bear on the issue of a run day, as JSON."""
+    if not events:
+        return "[]"
+    since, until = (local_moment(each, timezone).timestamp() for each in (day - FELT, target_day + DAY))
+    own = [each for each in events if each.start < until and each.end > since]
+    return json.dumps(sorted([e.kind, e.start, min(e.end, int(until)), e.share, e.amount] for e in own))
+
+
+def lacking_events(
+    database: Database, chosen: list[SeriesSettings], events: Mapping[str, list[Event]]
+) -> dict[str, date]:
+    """The series whose newest forecast was issued with other `events` than these, and its run day."""
+    zones, found = {each.name: each.timezone for each in chosen}, {}
+    names = pd.DataFrame({"series": list(zones), "has_events": [name in events for name in zones]})
+    for row in database.query("issues_declared", chosen=names.astype({"series": "str"})).itertuples():
+        days = row.day.date(), row.target_day.date()
+        then, now = map(
+            json.loads, (row.declared, in_force(events.get(row.series, ()), *days, zones[row.series]))
+        )
+        # A zone's share in its total's event moves a little with each corrected reading.
+        if [each[:3] for each in then] != [each[:3] for each in now] or not np.allclose(
+            [each[3:] for each in then], [each[3:] for each in now], rtol=SHARE_TOLERANCE
+        ):
+            found[row.series] = days[0]
+    return found
+
+
 class _Sums:
     def __init__(self, database: Database, known: Mapping[str, SeriesSettings]) -> None:
         self._database, self._known = database, known
         self._totals = [name for name, each in known.items() if each.sum_of]
+        self._ends = {
+            name: int(local_moment(each.retired_on, each.timezone).timestamp())
+            for name, each in known.items()
+            if each.retired_on
+        }
         self._means: dict[int, dict[str, float]] = {}
 
     def parts(self, name: str) -> list[str]:
@@ -62,32 +108,61 @@ class _Sums:
                     waiting.append(part)
         return list(found)
 
+    def between_retirements(self, event: Event) -> list[Event]:
+        """An adjustment in pieces, during each of which the same series share it."""
+        ends = {
+            end for end in self._ends.values() if event.kind == "adjust" and event.start < end < event.end
+        }
+        edges = [event.start, *sorted(ends), event.end]
+        return [replace(event, start=start, end=end) for start, end in pairwise(edges)]
+
     def spread(self, event: Event, names: list[str]) -> list[tuple[str, Event]]:
         """The event as it bears on the named series, on their parts, and on any total over some of those."""
+        names = [name for name in names if self._is_active(name, event.start)]
         amounts = dict.fromkeys(names, event.amount)
         for name in names if event.kind != "exclude" else ():
+            leaves = self._leaves(name, event.start)
             for part in self.parts(name):
-                amounts[part] = event.amount and event.amount * self.share([part], name, event.start)
+                if own := self._leaves(part, event.start):
+                    amounts[part] = event.amount and event.amount * self._part_of(own, leaves, event.start)
         found = [(name, replace(event, amount=amount)) for name, amount in amounts.items()]
         for total in self._totals:
-            leaves = [part for part in self.parts(total) if not self._known[part].sum_of]
+            leaves = self._leaves(total, event.start)
             hit = [part for part in leaves if part in amounts]
             if total in amounts or not (hit or set(names) & set(self.parts(total))):
                 continue
-            whole = len(hit) == len(leaves) or not event.share
-            share = event.share * (1 if whole else self.share(hit, total, event.start))
-            own = replace(event, share=share, amount=sum(amounts[part] for part in hit))
+            share = event.share and event.share * self._part_of(hit, leaves, event.start)
+            own_event = replace(event, share=share, amount=sum(amounts[part] for part in hit))
             # A shift of no stated size may be load that moved within the total, so it is measured there too.
-            if own.share or own.amount or not (event.share or event.amount):
-                found.append((total, own))
+            if own_event.share or own_event.amount or not (event.share or event.amount):
+                found.append((total, own_event))
         return found
 
-    def share(self, parts: list[str], total: str, moment: int) -> float:
+    def _is_active(self, name: str, moment: int) -> bool:
+        return moment < self._ends.get(name, NEVER)
+
+    def _leaves(self, name: str, moment: int) -> list[str]:
+        """The series that are no sums, have not retired, and make up this one."""
+        own = [each for each in (name, *self.parts(name)) if not self._known[each].sum_of]
+        return [each for each in own if self._is_active(each, moment)]
+
+    def _part_of(self, some: list[str], leaves: list[str], moment: int) -> float:
+        """Their share of the `leaves`' load. All shares add up to one, whatever the total's meter says."""
+        if len(some) == len(leaves):
+            return 1.0
+        means = self._means_before(moment)
+        whole = sum(means.get(each, 0.0) for each in leaves)
+        return sum(means.get(each, 0.0) for each in some) / whole if whole else len(some) / len(leaves)
+
+    def _means_before(self, moment: int) -> dict[str, float]:
         if moment not in self._means:
             since, until = (pd.Timestamp(moment, unit="s", tz="UTC") - back for back in SHARE_SPAN)
             rows = self._database.query("load_means", since=since, until=until)
             self._means[moment] = dict(zip(rows["series"], rows["mean"], strict=True))
-        means = self._means[moment]
+        return self._means[moment]
+
+    def share(self, parts: list[str], total: str, moment: int) -> float:
+        means = self._means_before(moment)
         if not means.get(total):
             return len(parts) / max(sum(not self._known[each].sum_of for each in self.parts(total)), 1)
         return sum(means.get(part, 0.0) for part in parts) / means[total]

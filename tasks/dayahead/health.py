@@ -1,16 +1,18 @@
 """Whether each series has fresh data, its forecast, and its usual error."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from itertools import pairwise, takewhile
 from typing import Any
 
-import pandas as pd
-
+from models.dayahead.inputs.events import Event
 from models.dayahead.inputs.past_load import LONGEST_DELAY_DAYS
+from tasks.dayahead.events import lacking_events
+from tasks.dayahead.review.overview import recent_errors, tracks
 from tasks.reports.tables import amount
 from tasks.runtime.alerts import Alert
+from tasks.settings.labels import PRODUCTION
 from tasks.settings.operations import OperationsSettings
 from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database
@@ -19,6 +21,7 @@ from tasks.store.database import Database
 RECENT_DAYS_NEEDED, USUAL_DAYS_NEEDED = 3, 14
 # A feed that is late for so many nights running has a habit, unless it falls a day further behind on each.
 LATE_NIGHTS_NEEDED = 3
+ERRORS = ("mape", "mae", "recent_days", "usual_mae", "usual_days")
 AGAIN = "If better data has come since, `premonn forecast --again` issues a new version"
 
 
@@ -42,14 +45,26 @@ class Health:
     alerts: list[Alert]
 
 
-def examine(database: Database, checks: list[Check], limits: OperationsSettings) -> list[Health]:
-    wanted = pd.DataFrame(
-        [(check.series.name, check.series.lanes[0].name, check.due) for check in checks],
-        columns=["series", "lane", "due"],
-    )
-    rows = database.query("health", wanted=wanted).set_index("series")
+def examine(
+    database: Database,
+    checks: list[Check],
+    limits: OperationsSettings,
+    events: Mapping[str, list[Event]] | None = None,
+) -> list[Health]:
+    """With each series' `events`, it also tells of a forecast that was issued without them."""
+    chosen = [check.series for check in checks]
+    wanted = tracks(chosen, PRODUCTION).assign(due=[check.due for check in checks])
+    errors = recent_errors(database, wanted).set_index("series")[list(ERRORS)]
+    rows = database.query("health", wanted=wanted).set_index("series").join(errors)
     facts = rows.astype(object).where(rows.notna(), None).to_dict("index")
+    for name, day in lacking_events(database, chosen, events).items() if events is not None else ():
+        facts[name]["without_events"] = day
     return [_health(check, facts[check.series.name], limits) for check in checks]
+
+
+def events_alert(name: str, day: date) -> Alert:
+    message = f"its events changed after it was issued: run `premonn forecast --date {day} --again`"
+    return Alert("forecast.outdated", name, message)
 
 
 def _health(check: Check, facts: dict[str, Any], limits: OperationsSettings) -> Health:
@@ -86,6 +101,8 @@ def _health(check: Check, facts: dict[str, Any], limits: OperationsSettings) -> 
             f"if that is its habit, set delay_minutes = {series.delay_minutes + minutes}"
         )
     alerts = [Alert(kind, series.name, message) for kind, message in problems.items()]
+    if "without_events" in facts:
+        alerts.append(events_alert(series.name, facts["without_events"]))
     return Health(series.name, until, day, facts["status"], facts["mape"], facts["mae"], alerts)
 
 

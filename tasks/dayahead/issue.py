@@ -179,6 +179,13 @@ def _compute(
                         restarted[name] = "its stored state could not be read, so it warmed up afresh"
                     if result.rebuilt:
                         rebuilt[name] = f"{result.rebuilt} changed, so its models were rebuilt"
+                    elif result.made_do:
+                        restarted[name] = (
+                            f"{result.changed} changed, and there was no time to learn those days again: "
+                            "`premonn reset` does"
+                        )
+                    elif result.changed:
+                        rebuilt[name] = f"{result.changed} changed, so it learned again from {result.begin}"
     outcome.summary.lines += grouped(rebuilt.items())
     outcome.summary.warnings += grouped(restarted.items())
 

@@ -23,14 +23,10 @@ class KeptLoad:
         self._root, names = root, list(dict.fromkeys(names))
         chosen = pd.DataFrame({"series": names, "place": np.arange(len(names))})
         rows = database.arrays("load_checksums", chosen=chosen, period=PERIOD)
-        ends = np.cumsum(np.bincount(rows["place"], minlength=len(names)))
-        # By series, [period, (its number, its checksum)].
-        self._sums = dict(
-            zip(names, np.split(np.column_stack([rows["period"], rows["sum"]]), ends[:-1]), strict=True)
-        )
+        self._sums = dict(zip(names, _by_place(rows, len(names)), strict=True))
 
     def within(self, database: Database, spans: pd.DataFrame) -> list[Readings]:
-        """As `load_within`."""
+        """Gives what `load_within` does."""
         names, (since, until) = (
             spans["series"].tolist(),
             (epoch_seconds(spans[end]) for end in ("since", "until")),
@@ -45,26 +41,47 @@ class KeptLoad:
             for (count, _), sums, end in zip(kept, wanted, until, strict=True)
         ]
         fresh = load_within(database, spans.assign(since=utc_stamps(np.array(first))))
-        loads = []
-        for name, sums, (count, old), new, begin, end in zip(
-            names, wanted, kept, fresh, since, until, strict=True
-        ):
-            load = Readings(
-                *(np.append(getattr(old, part), getattr(new, part)) for part in ("start", "seconds", "value"))
-            )
-            # The last period still grows.
-            if count < len(sums) - 1:
-                cache.write(
-                    self._root,
-                    ("load", name),
-                    _packed(_part(load, sums[0, 0] * PERIOD, sums[-1, 0] * PERIOD), sums[:-1]),
-                )
-            loads.append(_part(load, begin, end))
-        return loads
+        # The last period still grows.
+        whole = {
+            place: _part(new, 0, sums[-1, 0] * PERIOD)
+            for place, (sums, (count, _), new) in enumerate(zip(wanted, kept, fresh, strict=True))
+            if count < len(sums) - 1
+        }
+        # An ingest may have come since the checksums were taken, so what is kept gets its own.
+        for place, sums in zip(whole, _checksums(database, list(whole.values())), strict=True):
+            count, old = kept[place]
+            packed = _packed(_joined(old, whole[place]), np.vstack([wanted[place][:count], sums]))
+            cache.write(self._root, ("load", names[place]), packed)
+        return [
+            _part(_joined(old, new), begin, end)
+            for (_, old), new, begin, end in zip(kept, fresh, since, until, strict=True)
+        ]
 
     def _periods(self, name: str, since: int, until: int) -> Ints:
         sums = self._sums[name]
         return sums[(sums[:, 0] >= since // PERIOD) & (sums[:, 0] * PERIOD < until)]
+
+
+def _checksums(database: Database, loads: list[Readings]) -> list[Ints]:
+    if not loads:
+        return []
+    every, places = _joined(*loads), np.arange(len(loads))
+    rows = {"timestamp": utc_stamps(every.start), "minutes": every.seconds / 60, "value": every.value}
+    load = pd.DataFrame(rows | {"series": places.repeat([len(each.start) for each in loads])}, copy=False)
+    # For this one query the frame stands in for the table of the same name.
+    chosen = pd.DataFrame({"series": places, "place": places})
+    return _by_place(database.arrays("load_checksums", load=load, chosen=chosen, period=PERIOD), len(loads))
+
+
+def _by_place(rows: dict[str, np.ndarray], count: int) -> list[Ints]:
+    """For each series, [period, (its number, its checksum)]."""
+    ends = np.cumsum(np.bincount(rows["place"], minlength=count))
+    return np.split(np.column_stack([rows["period"], rows["sum"]]), ends[:-1])
+
+
+def _joined(*loads: Readings) -> Readings:
+    parts = ("start", "seconds", "value")
+    return Readings(*(np.concatenate([getattr(each, part) for each in loads]) for part in parts))
 
 
 def _part(load: Readings, since: int, until: int) -> Readings:

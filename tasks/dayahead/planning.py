@@ -30,6 +30,10 @@ class Job:
     since: date | None = None
     # For a reissue, the moment at which it is made.
     again: datetime | None = None
+    # What has outdated its state. It then begins from an earlier one, or `afresh`, or `makes_do` with that.
+    changed: str | None = None
+    afresh: bool = False
+    makes_do: bool = False
 
     @property
     def begin(self) -> date:

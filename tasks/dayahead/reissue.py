@@ -40,12 +40,16 @@ Standing = dict[tuple[str, str], IssuedDay]
 
 
 def standing(workspace: Workspace, chosen: list[SeriesSettings], day: date | None) -> Standing:
-    """What has been issued on that run day; by default on each series' last."""
+    """What has been issued on that run day; by default on each series' last, unless it has retired."""
     if not workspace.database.exists():
         return {}
     names = pd.DataFrame({"series": [series.name for series in chosen]}, dtype="str")
     with reading(workspace.database) as database:
         rows = database.query("issues_of_day", chosen=names, day=day)
+    newest = day or max(rows["day"].dt.date, default=date.min)
+    now = datetime.now(UTC)
+    retired = [e.name for e in chosen if e.retired_by(newest) or (not day and e.retired_by(e.due_day(now)))]
+    rows = rows[~rows["series"].isin(retired)]
     return {
         (row.series, row.lane): IssuedDay(row.day.date(), row.version, row.status, row.notes)
         for row in rows.itertuples()
@@ -66,7 +70,8 @@ def rehearse(workspace: Workspace, chosen: list[SeriesSettings], day: date | Non
         )
         for name, each in found.items()
     ]
-    lines += [(each.name, "not issued yet, so it would be now") for each in chosen if each.name not in found]
+    waiting = [each for each in chosen if each.name not in found and not each.retired_on]
+    lines += [(each.name, "not issued yet, so it would be now") for each in waiting]
     return [*grouped(lines), "This was a dry run: nothing has changed."]
 
 

@@ -1,9 +1,9 @@
 """Stores what was issued together with the state that it left, and selects it again."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass
-from datetime import date, timedelta
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ from tasks.store.database import Database
 
 Days = tuple[date, date]
 DAY = timedelta(days=1)
+# Production keeps the states of two days that lie this far apart, to learn again from when data is corrected.
+ANCHOR_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,10 @@ class Computed:
     restarted: bool = False
     rebuilt: str | None = None  # what had changed, if the state no longer followed from it
     solutions: bytes | None = None  # if they are new
+    begin: date | None = None  # the first day that was learned
+    earlier_states: Mapping[date, bytes] = field(default_factory=dict)
+    changed: str | None = None  # what had outdated the newest state
+    made_do: bool = False  # whether it went on from that state all the same
 
 
 def issued_runs(database: Database, names: list[str], label: str) -> dict[Track, list[Days]]:
@@ -65,7 +71,7 @@ def issued_runs(database: Database, names: list[str], label: str) -> dict[Track,
 
 
 def encoded_states(database: Database, names: list[str], label: str, day: date) -> dict[Track, bytes]:
-    """The states that `day` left, for the tracks in which it is one of the last two nights of a run."""
+    """The states that `day` left, for the tracks that have kept it."""
     found = database.query("checkpoint_read", series=names, label=label, day=day)
     tracks = (Track(row.series, label, row.lane) for row in found.itertuples())
     return dict(zip(tracks, states.get(database, found), strict=True))
@@ -99,24 +105,33 @@ def save_forecasts(database: Database, batch: Sequence[Computed], held: Collecti
         fill_actuals(database, _keyed(answered, [each.issued.forecasts[["timestamp"]] for each in answered]))
 
 
+def kept_days(label: str, last: date) -> list[date]:
+    """The days whose states are kept. That of the day before the `last` lets it be issued again at once."""
+    anchor = last - last.toordinal() % ANCHOR_DAYS * DAY
+    return sorted({last, last - DAY, anchor, anchor - ANCHOR_DAYS * DAY}) if label == PRODUCTION else [last]
+
+
 def save_states(database: Database, batch: Sequence[Computed]) -> None:
-    """After a single night the state before it stays too, so that the night can be issued again at once."""
+    """They replace those of the days that were learned, and those that are no longer kept."""
     if not batch:
         return
     stale = [
-        asdict(each.track) | {"day": day}
+        asdict(each.track)
+        | {"since": begin - 2 * ANCHOR_DAYS * DAY, "until": last}
+        | {"kept": [str(day) for day in (date.min, *kept_days(each.track.label, last)) if day < begin]}
         for each in batch
-        for first, last in [each.days]
-        for day in (first - 2 * DAY, *[first - DAY] * (first < last), last)
+        for begin, last in [(each.begin or each.days[0], each.days[1])]
     ]
     dropped = database.query("checkpoint_drop", stale=pd.DataFrame(stale))["state_id"].dropna()
     if len(dropped):
         states.sweep(database, int(dropped.min()), int(dropped.max()))
-    keys, stored = (
-        pd.DataFrame([asdict(each.track) for each in batch]),
-        states.put(database, [each.state for each in batch]),
-    )
-    database.append("checkpoints", keys.join(stored).assign(day=[each.days[1] for each in batch]))
+    new = [
+        (asdict(each.track) | {"day": day}, state)
+        for each in batch
+        for day, state in [*each.earlier_states.items(), (each.days[1], each.state)]
+    ]
+    keys, stored = pd.DataFrame([key for key, _ in new]), states.put(database, [state for _, state in new])
+    database.append("checkpoints", keys.join(stored).assign(made_at=datetime.now(UTC)))
 
 
 def fill_actuals(database: Database, intervals: pd.DataFrame) -> None:

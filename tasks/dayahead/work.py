@@ -1,15 +1,17 @@
 """One lane's days as work for a worker, with the inputs and the state that they start from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from models.dayahead.forecaster import Forecaster
 from models.dayahead.inputs.data import SeriesData
-from models.dayahead.reissue import as_known_at, with_newer_load
-from models.errors import PremonnError
+from models.dayahead.reissue import as_known_at, left_by_reissue, with_newer_load
+from models.errors import PremonnError, StateOutdated
+from tasks.dayahead.events import in_force
 from tasks.dayahead.planning import Job
-from tasks.dayahead.store import Computed
+from tasks.dayahead.relearning import Outdated
+from tasks.dayahead.store import Computed, kept_days
 from tasks.store import cache, plain_data
 
 
@@ -24,9 +26,11 @@ class Work:
     def series(self) -> str:
         return self.job.series.name
 
-    def run(self) -> Computed:
+    def run(self) -> Computed | Outdated:
         try:
             return _advance(self, self.state)
+        except StateOutdated as found:
+            return Outdated(self.job, found.what, found.day)
         except (PremonnError, MemoryError):
             raise
         except Exception:
@@ -41,12 +45,18 @@ def _advance(work: Work, stored: bytes | None) -> Computed:
     if job.again:
         data = as_known_at(data, job.lane, job.last, job.series.timezone, job.again)
     state, kept = None if stored is None else plain_data.decode(stored), cache.decode(work.solutions)
-    forecaster = Forecaster(job.series, job.lane, data, job.first, job.last, state, job.since, kept)
+    keep = [day for day in kept_days(job.label, job.last) if job.begin <= day < job.last]
+    forecaster = Forecaster(
+        job.series, job.lane, data, job.first, job.last, state, job.since, kept, not job.makes_do, keep
+    )
     issued = forecaster.advance(job.last)
     state, solved = forecaster.state(), forecaster.new_solutions()
-    encoded = plain_data.encode(state)
+    encoded = plain_data.encode(left_by_reissue(state) if job.again else state)
     if job.again:
         issued = with_newer_load(issued, job.series, job.lane, work.data, job.last, job.again, state)
+    days = zip(issued.issues["day"].dt.date, issued.issues["target_day"].dt.date, strict=True)
+    declared = [in_force(data.events, *each, job.series.timezone) for each in days]
+    issued = replace(issued, issues=issued.issues.assign(declared=declared))
     if (blank := ~np.isfinite(issued.forecasts["forecast"].to_numpy())).any():
         day = issued.forecasts["day"][blank].min()
         raise PremonnError(f"no recent load to forecast {day:%F} from: add newer readings")
@@ -57,6 +67,10 @@ def _advance(work: Work, stored: bytes | None) -> Computed:
         encoded,
         answered=bool((load.start + load.seconds).max() > issued.forecasts["timestamp"].iloc[0].timestamp()),
         restarted=stored is not work.state,
-        rebuilt=forecaster.rebuilt,
+        rebuilt=forecaster.rebuilt or (job.changed if job.afresh else None),
         solutions=cache.encode(kept | solved) if solved else None,
+        begin=job.begin,
+        earlier_states={day: plain_data.encode(each) for day, each in forecaster.earlier_states.items()},
+        changed=job.changed,
+        made_do=job.makes_do,
     )

@@ -16,7 +16,7 @@ from tasks.ingest import store, units
 from tasks.ingest.aftermath import follow_removal, joined
 from tasks.ingest.deliveries import Delivery
 from tasks.ingest.findings import Findings
-from tasks.ingest.imports import Imports, merge, record_of, undone_key
+from tasks.ingest.imports import Imports, record_of, undone_key
 from tasks.ingest.load import as_rows, by_key, screened, store_load
 from tasks.ingest.misread import Rereading, was_read_otherwise
 from tasks.ingest.pulls import Mark, Marks, Pull
@@ -201,9 +201,8 @@ class Batch:
         for role, frames in self._frames.items():
             query, key = TABLES[role]
             rows = self._imports.numbered(pd.concat(frames).drop_duplicates([*key, "import_id"], keep="last"))
-            new = merge(
-                database, table_of(role), query, rows.assign(counts=~rows.duplicated(key, keep="last"))
-            )
+            rows = rows.assign(counts=~rows.duplicated(key, keep="last"))
+            new = self._imports.merge(database, table_of(role), query, rows, forecasts=role != "weather")
             if role == "weather":
                 self._imports.warn_of_blanks(database, table_of(role))
             self.added[role].update(dict(zip(new["owner"], new["readings"], strict=True)))

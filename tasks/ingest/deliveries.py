@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from models.errors import PremonnError
+from tasks.ingest.precedence import Arrivals, reading_order
 from tasks.ingest.pulls import Mark, Marks, Pull
 from tasks.settings.feeds import Download, Entsoe, Feed, HistoryFeed, OpenMeteo, Query
 from tasks.settings.sources import FileSource, WeatherSource
@@ -64,7 +65,9 @@ def _digest(frame: pd.DataFrame, unit: str | None) -> str:
 read_ahead: dict[tuple[str, str], Delivery] = {}
 
 
-def deliveries(root: Path, pull: Pull, marks: Marks, now: datetime) -> Iterator[Delivery | PremonnError]:
+def deliveries(
+    root: Path, pull: Pull, marks: Marks, now: datetime, arrivals: Arrivals | None = None
+) -> Iterator[Delivery | PremonnError]:
     """A file that fails is yielded as its error, and the next one is read."""
     try:
         if isinstance(pull.source, Feed):
@@ -79,16 +82,20 @@ def deliveries(root: Path, pull: Pull, marks: Marks, now: datetime) -> Iterator[
         elif pull.role == "holidays":
             yield from _from_holiday_files(root, pull, pull.source, marks, now)
         else:
-            yield from _from_files(root, pull, pull.source, marks)
+            yield from _from_files(root, pull, pull.source, marks, arrivals or {})
     except (PremonnError, OSError) as error:
         yield PremonnError(f"{pull.label}: {error}" if isinstance(pull.source, Feed) else str(error))
 
 
 def _from_files(
-    root: Path, pull: Pull, source: FileSource, marks: Marks
+    root: Path, pull: Pull, source: FileSource, marks: Marks, arrivals: Arrivals
 ) -> Iterator[Delivery | PremonnError]:
-    for path in reader.source_files(root, source):
-        item = str(path.relative_to(root) if path.is_relative_to(root) else path)
+    paths = reader.source_files(root, source)
+    items = {str(path.relative_to(root) if path.is_relative_to(root) else path): path for path in paths}
+    for item in sorted(
+        items, key=lambda e: reading_order(e, arrivals.get((pull.block.site, pull.channel, e)))
+    ):
+        path = items[item]
         try:
             # Taken before reading, so that a file that is still being written is read again.
             mark = Mark(pull.fingerprint(path))

@@ -10,7 +10,6 @@ from models.errors import PremonnError
 from tasks.ingest import store, units
 from tasks.ingest.workspace import Workspace
 from tasks.runtime.summary import Summary
-from tasks.runtime.wording import grouped
 from tasks.settings.series import SeriesSettings
 from tasks.settings.sources import FileSource
 from tasks.store.database import reading, writing
@@ -20,9 +19,15 @@ COLUMNS = ["site", "series", "kind", "since", "until", "share", "amount", "note"
 
 def refresh_events(workspace: Workspace) -> Summary:
     """While a file cannot be read, the events that it last gave stay in force."""
-    summary, sites = Summary(), defaultdict(list)
-    if not workspace.database.exists():
-        return summary
+    summary = Summary()
+    if workspace.database.exists() and (edited := edited_events(workspace, summary)) is not None:
+        summary += _replace(workspace, edited)
+    return summary
+
+
+def edited_events(workspace: Workspace, summary: Summary) -> pd.DataFrame | None:
+    """The table of events as the files have it now, or None if that is what is stored."""
+    sites = defaultdict(list)
     known = workspace.settings.series
     for series in {each.site: each for each in known.values()}.values():
         if series.events:
@@ -30,7 +35,7 @@ def refresh_events(workspace: Workspace) -> Summary:
     with reading(workspace.database) as database:
         stored = database.query("events_read")
         if stored.empty and not sites:
-            return summary
+            return None
         origins = store.stored_series(database)
     rows: list[Any] = []
     for blocks in sites.values():
@@ -40,11 +45,8 @@ def refresh_events(workspace: Workspace) -> Summary:
             summary.failures.append(f"{error}. Until then, the events stay as they last were")
             rows += stored[stored["site"].isin([each.site for each in blocks])].itertuples(index=False)
     batch = pd.DataFrame(rows, columns=COLUMNS).astype(stored.dtypes)
-    if set(batch.astype(str).fillna("").itertuples(index=False)) != set(
-        stored.astype(str).fillna("").itertuples(index=False)
-    ):
-        summary += _replace(workspace, batch)
-    return summary
+    now, then = (sorted(each.astype(str).fillna("").itertuples(index=False)) for each in (batch, stored))
+    return batch if now != then else None
 
 
 def _replace(workspace: Workspace, batch: pd.DataFrame) -> Summary:
@@ -53,15 +55,8 @@ def _replace(workspace: Workspace, batch: pd.DataFrame) -> Summary:
     ties = [(total.name, part) for total in known.values() for part in total.sum_of]
     with writing(workspace.database) as database:
         ties_table = pd.DataFrame(ties, columns=["total", "part"], dtype="str")
-        late = database.query("events_replace", batch=batch, members=members, ties=ties_table)
-    warnings = grouped(
-        (
-            row.series,
-            f"its events changed after it was issued: run `premonn forecast --date {row.day:%F} --again`",
-        )
-        for row in late.itertuples()
-    )
-    return Summary([f"{len(batch):,} events in force"], warnings)
+        database.query("events_replace", batch=batch, members=members, ties=ties_table)
+    return Summary([f"{len(batch):,} events in force"])
 
 
 @dataclass

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from tasks.ingest.deliveries import Delivery
+from tasks.ingest.precedence import disputes, only_news
 from tasks.ingest.pulls import Mark, Marks, Pull
 from tasks.ingest.tables import Table
+from tasks.settings.feeds import Feed
 from tasks.store.database import Database
 
 
@@ -17,9 +19,17 @@ def undone_key(site: str, channel: str, item: str) -> tuple[str, str, str]:
     return site, f"undone {channel}", item
 
 
+def undone_marks(site: str, channel: str, item: str, digest: str, undone: bool = True) -> Marks:
+    """The file's own mark, and the one by which the same readings are known under any other name."""
+    return {undone_key(site, channel, each): Mark(digest * undone) for each in (item, digest)}
+
+
 def is_undone(pull: Pull, delivery: Delivery, marks: Marks) -> bool:
     """By its readings, since a copy or a touch changes a file's time."""
-    return marks.get(undone_key(pull.block.site, pull.channel, delivery.item)) == Mark(delivery.digest)
+    names = [delivery.item, *[delivery.digest] * (not isinstance(pull.source, Feed))]
+    return any(
+        marks.get(undone_key(pull.block.site, pull.channel, n)) == Mark(delivery.digest) for n in names
+    )
 
 
 def record_of(pull: Pull, delivery: Delivery, now: datetime | None) -> dict[str, Any]:
@@ -53,6 +63,7 @@ class Imports:
         self._read_before: list[int] = []
         self._warnings = warnings
         self.numbers: list[int] = []
+        self._repeating = pd.DataFrame()
 
     def add(self, record: dict[str, Any], read_before: bool) -> int:
         self._read_before += [len(self._records)] * read_before
@@ -62,6 +73,26 @@ class Imports:
     def open(self, database: Database) -> None:
         if waiting := self._records[len(self.numbers) :]:
             self.numbers += add_imports(database, pd.DataFrame(waiting))
+            self._repeating = database.query("imports_repeating", numbers=self._numbers())
+
+    def _numbers(self) -> pd.DataFrame:
+        return pd.DataFrame({"import_id": self.numbers})
+
+    def merge(
+        self, database: Database, table: Table, query: str, rows: pd.DataFrame, forecasts: bool = False
+    ) -> pd.DataFrame:
+        """Merge the numbered rows that are news."""
+        clashes = not rows["counts"].all()
+        if rows["import_id"].isin(self._repeating["import_id"]).any():
+            rows, warnings = only_news(database, table, rows, self._repeating, forecasts)
+            self._warnings += warnings
+        merged = merge(database, table, query, rows)
+        if clashes and not forecasts and merged["readings"].sum() < len(rows):
+            misread = set(self._repeating.query("misread")["import_id"])
+            self._warnings += disputes(
+                database, table, [each for each in self.numbers if each not in misread]
+            )
+        return merged
 
     def numbered(self, rows: pd.DataFrame) -> pd.DataFrame:
         return rows.assign(import_id=np.array(self.numbers, np.int32)[rows["import_id"]])
@@ -80,7 +111,8 @@ class Imports:
     def close(self, database: Database) -> None:
         """Only what changed something stays on record."""
         if self.numbers:
-            database.query("imports_drop_idle", numbers=pd.DataFrame({"import_id": self.numbers}))
+            database.query("editions_add", numbers=self._numbers())
+            database.query("imports_drop_idle", numbers=self._numbers())
 
 
 def merge(database: Database, table: Table, query: str, rows: pd.DataFrame) -> pd.DataFrame:

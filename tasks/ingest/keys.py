@@ -1,6 +1,5 @@
 """Finds which series an `all_series` block declares."""
 
-import re
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -8,6 +7,7 @@ from tasks.ingest import store
 from tasks.ingest.aliases import Aliases
 from tasks.ingest.deliveries import Delivery, deliveries, read_ahead
 from tasks.ingest.imports import is_undone
+from tasks.ingest.precedence import natural
 from tasks.ingest.pulls import Marks, load_pull
 from tasks.settings.feeds import Feed
 from tasks.settings.series import SeriesSettings
@@ -37,8 +37,4 @@ def keys_of_blocks(root: Path, database_file: Path, blocks: list[SeriesSettings]
                 found.update(aliases.renamed(block.site, delivery).frame["key"].unique())
                 if sum(len(each.frame) for each in read_ahead.values()) < READ_AHEAD_ROWS:
                     read_ahead[pull.reading, str(root / delivery.item)] = delivery
-    return {site: sorted(found, key=_natural) for site, found in keys.items()}
-
-
-def _natural(key: str) -> str:
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), key) + key
+    return {site: sorted(found, key=lambda key: (natural(key), key)) for site, found in keys.items()}

@@ -68,8 +68,10 @@ def store_load(
     added: Counter[str] = Counter()
     whole = all(sum(len(part.start) for part in parts) <= SLICE_ROWS for parts in loads.values())
     for batch in _slices(loads, places or {}):
-        rows = imports.numbered(batch) if imports else batch.drop(columns="import_id")
-        spans = merge(database, LOAD, "load_merge", rows)
+        if imports:
+            spans = imports.merge(database, LOAD, "load_merge", imports.numbered(batch))
+        else:
+            spans = merge(database, LOAD, "load_merge", batch.drop(columns="import_id"))
         if imports and whole:
             imports.warn_of_blanks(database, LOAD)
         if len(spans):

@@ -6,13 +6,13 @@ from shlex import quote
 
 from models.checks.findings import Finding
 from models.errors import PremonnError
-from tasks.ingest import settings_checks, store, totals
+from tasks.ingest import precedence, settings_checks, store, totals
 from tasks.ingest.aliases import Aliases
 from tasks.ingest.batch import Batch
 from tasks.ingest.deliveries import Delivery, deliveries
 from tasks.ingest.doubts import Doubts
 from tasks.ingest.findings import Findings
-from tasks.ingest.imports import is_undone
+from tasks.ingest.imports import is_undone, undone_marks
 from tasks.ingest.likely_renames import notice_renames
 from tasks.ingest.load import by_key
 from tasks.ingest.misread import stored_as_written, was_read_otherwise
@@ -43,6 +43,7 @@ class Session:
     def __init__(self, workspace: Workspace, as_of: datetime | None, day: date | None) -> None:
         self.workspace, self.summary, self.findings = workspace, Summary(), Findings()
         self.marks: Marks = {}
+        self._arrivals: precedence.Arrivals = {}
         self.aliases = Aliases(workspace.database)
         origins, issued, weather_units = {}, {}, WeatherUnits(None)
         if workspace.database.exists():
@@ -51,6 +52,7 @@ class Session:
                 issued = dict(database.query("issued_last", label=PRODUCTION).to_numpy())
                 weather_units = WeatherUnits(database)
                 self.aliases.read(database)
+                self._arrivals = precedence.arrivals(database)
         self.run = Run(datetime.now(UTC), as_of, day, issued)
         self.batch = Batch(origins, self.findings)
         self.batch.weather_units, self.batch.earlier, self.batch.now = weather_units, self.marks, self.run.now
@@ -59,7 +61,7 @@ class Session:
 
     def pull(self, alike: list[Pull], members: dict[str, list[SeriesSettings]]) -> None:
         """`alike` share one source, which is read once if they also stand at the same marks."""
-        found = deliveries(self.workspace.root, alike[0], self.marks, self.run.now)
+        found = deliveries(self.workspace.root, alike[0], self.marks, self.run.now, self._arrivals)
         known_at = [self._known_at(pull, members[pull.block.site]) for pull in alike]
         for delivery in found:
             for pull, moment in zip(alike, known_at, strict=True):
@@ -80,7 +82,7 @@ class Session:
         key = pull.block.site, pull.channel, delivery.item
         self._seen.add(key)
         if is_undone(pull, delivery, self.marks):
-            self.batch.marks[key] = delivery.mark
+            self.batch.marks |= {key: delivery.mark} | undone_marks(*key, delivery.digest)
             self.summary.lines.append(
                 f"{pull.name_of(delivery.item)} was undone and has not changed, so it is passed over; "
                 f"`premonn redo {quote(delivery.item)}` has it read again"

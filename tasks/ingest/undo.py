@@ -13,7 +13,7 @@ from tasks.ingest.adoption import adopt
 from tasks.ingest.aftermath import EVER, follow_removal, forget, joined
 from tasks.ingest.aliases import Aliases
 from tasks.ingest.findings import Findings
-from tasks.ingest.imports import undone_key
+from tasks.ingest.imports import undone_key, undone_marks
 from tasks.ingest.pulls import Mark, pulls_of
 from tasks.ingest.workspace import Workspace
 from tasks.runtime.wording import grouped, some
@@ -67,7 +67,9 @@ def redo_import(database: Database, workspace: Workspace, target: str) -> list[s
     if not keys:
         raise PremonnError(f"{target} is not being passed over: `premonn imports` shows what was undone")
     reread = {key: marks[key]._replace(fingerprint=marks[key].fingerprint.partition(" ")[0]) for key in keys}
-    store.set_marks(database, reread | {undone_key(*key): Mark("") for key in keys})
+    for key in keys:
+        reread |= undone_marks(*key, marks[undone_key(*key)].fingerprint, undone=False)
+    store.set_marks(database, reread)
     return [f"{item} is read again by the next run, such as `premonn ingest`"]
 
 
@@ -140,15 +142,15 @@ def _counted(noun: str, names: pd.Series, gone: pd.DataFrame, back: pd.DataFrame
 def _mark_undone(database: Database, undone: pd.DataFrame) -> list[str]:
     database.query("imports_undone", undone=undone)
     lines = []
-    for key, own in database.query("imports_read").groupby(SOURCE):
+    for (site, channel, item), own in database.query("imports_read").groupby(SOURCE):
         if not own["import_id"].isin(undone["import_id"]).any():
             continue
         newest, standing = own.iloc[-1], own["undone_at"].isna().sum()
         if pd.notna(newest["undone_at"]):
-            store.set_marks(database, {undone_key(*key): Mark(newest["digest"])})
+            store.set_marks(database, undone_marks(site, channel, item, newest["digest"]))
             lines.append(
                 f"{newest['name']} is passed over while it gives the same readings; "
-                f"`premonn redo {quote(key[2])}` has it read again"
+                f"`premonn redo {quote(item)}` has it read again"
             )
         else:
             lines.append(f"{newest['name']} has changed since, and the next run reads it as it is now")

@@ -8,6 +8,7 @@ from models.errors import PremonnError
 from tasks.dayahead.families import families
 from tasks.dayahead.issue import Outcome
 from tasks.dayahead.publish import write_dispatch_files
+from tasks.dayahead.reissue import issue_again
 from tasks.dayahead.store import Days
 from tasks.dayahead.tracking.load_curves import post_load_curves
 from tasks.ingest.workspace import Workspace
@@ -23,16 +24,23 @@ from tasks.store.database import Database, require, writing
 def promote_label(
     workspace: Workspace, names: list[str], label: str, request: Request | None = None
 ) -> list[str]:
-    """The label's days and state become production's. What they replace stays, under a label of its own."""
+    """The label's days and state become production's, as new versions. What they replace gets a label too."""
     archive = f"replaced-{datetime.now(UTC):%Y%m%dT%H%M%S%f}"[:-3]
     request, files = request or Request(f"promote {label}"), dict[str, Days]()
+    updated: set[str] = set()
     _check_replay(workspace, label)
 
     def promote(database: Database) -> list[str]:
         ends = database.query("labels_last_days", series=_with_sums(workspace, names), label=label)
         _check_complete(ends, label)
         moves = ends[["series"]].assign(label=label, archive=archive)
-        moved = list(database.query("label_promote", moves=moves).itertuples())
+        replaced = database.query("label_archive", moves=moves)
+        database.query("issues_supersede", again=replaced)
+        reason = f'"{label}" was promoted' + f": {request.reason}" * bool(request.reason)
+        promotion = pd.DataFrame({"moment": [datetime.now(UTC)], "reason": reason})
+        promoted = database.query("label_promote", moves=moves, promotion=promotion)
+        moved, lasts = list(promoted.itertuples()), promoted[["series", "last"]]
+        updated.update(replaced[replaced["reissued"]].merge(lasts).query("day == last")["series"])
         for row in moved:
             files[row.series] = _filed_days(workspace, row.series, row.first.date(), row.last.date())
         # Should this process die before they are written, the next night writes them.
@@ -51,7 +59,11 @@ def promote_label(
         lines = mend(workspace, request, promote, deletes=False)
         if request.dry_run:
             return lines
-        written = write_dispatch_files.fn(workspace, Outcome(PRODUCTION, files))
+        # The replay knew no more than a midnight does, so what a reissue added is added again.
+        chosen = [each for each in workspace.settings.series.values() if each.name in updated]
+        again = issue_again.fn(workspace, chosen, None, f'the reissue, on the models of "{label}"').summary
+        lines += again.lines
+        written = again + write_dispatch_files.fn(workspace, Outcome(PRODUCTION, files))
         post_load_curves.fn(workspace, Outcome(PRODUCTION, files))
     if written.failures:
         raise PremonnError("\n".join(written.failures + lines))

@@ -25,6 +25,7 @@ UNIQUE = {
     ("total_parts", "series"): ["total"],
     ("total_parts", "total"): ["series"],
     ("source_marks", "site"): ["channel", "item"],
+    ("editions", "site"): ["channel", "item", "digest"],
     ("own_holidays", "site"): ["day"],
     ("weather_factors", "site"): ["variable", "observed"],
     ("series_aliases", "site"): ["key"],

@@ -20,6 +20,7 @@ from tasks.tracking.client import (
     where_mlflow_is_ready,
 )
 from tasks.tracking.outbox import Entry
+from tasks.tracking.succession import is_contradicted, successor
 from tasks.tracking.views import add_dated_view, with_links
 
 if TYPE_CHECKING:
@@ -82,6 +83,8 @@ def _deliveries(workspace: WorkspaceFolder, entries: list[Entry]) -> Iterator[En
         number = experiments[entry.experiment]
         # One at a time, since listing an experiment of thousands of runs would use up the budget.
         run = existing_runs(client, number, [entry.run]).get(entry.run)
+        if run and is_contradicted(client, run, entry):
+            run = successor(client, workspace, run, entry)
         _deliver(client, run or create_run(client, number, entry.run), entry)
         yield entry
         if time.monotonic() > deadline:

@@ -1,5 +1,7 @@
 """Entries wait in the database until MLflow has them, so that a broken MLflow loses and stops nothing."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time
 from typing import NamedTuple
@@ -25,12 +27,23 @@ class Point(NamedTuple):
 def dated_point(key: str, value: float, day: date) -> Point:
     """A point whose time is the day it describes, and whose step counts days since 1970."""
     noon = int(datetime.combine(day, time(12), UTC).timestamp())
-    return Point(key, float(value), 1000 * noon, noon // 86400)
+    return Point(key, float(value), 1000 * noon, step_of(day))
+
+
+def step_of(day: date) -> int:
+    return day.toordinal() - date(1970, 1, 1).toordinal()
+
+
+def is_restated(point: Point, restated: Mapping[str, int]) -> bool:
+    return any(point.step >= step and re.match(keys, point.key) for keys, step in restated.items())
 
 
 @dataclass
 class Entry:
-    """Additions to the run of this name, which is created if the experiment has none."""
+    """Additions to the run of this name, which is created if the experiment has none.
+
+    `restated` has patterns of metrics' names. From its step on, those have no other points than this entry's.
+    """
 
     experiment: str
     run: str
@@ -38,8 +51,12 @@ class Entry:
     tags: dict[str, str] = field(default_factory=dict)
     points: list[Point] = field(default_factory=list)
     artifacts: dict[str, bytes] = field(default_factory=dict)
+    restated: dict[str, int] = field(default_factory=dict)
 
     def absorb(self, later: "Entry") -> None:
+        self.points = [each for each in self.points if not is_restated(Point(*each), later.restated)]
+        for keys, step in later.restated.items():
+            self.restated[keys] = min(step, self.restated.get(keys, step))
         self.params |= later.params
         self.tags |= later.tags
         self.points += later.points

@@ -9,7 +9,6 @@ import pytest
 from pandas.testing import assert_frame_equal
 from typer.testing import CliRunner
 
-from models.combiner import Combiner
 from models.dayahead.predictors.short_past import ShortPast
 from models.simulation.plant import simulate_plant
 from premonn.cli import app
@@ -35,15 +34,9 @@ def test_late_missed_and_overtaken_runs_give_what_punctual_ones_do(tmp_path):
     assert len(files(erratic)) == 4
 
 
-def test_late_partial_and_corrected_readings_are_learned_once(tmp_path, monkeypatch):
+def test_late_partial_and_corrected_readings_leave_what_punctual_and_right_ones_do(tmp_path):
+    tmp_path, punctual = tmp_path / "late", tmp_path / "punctual"
     night(write_workspace(tmp_path, before(FRAME, april(1)), QUICK), april(1))
-    learned, update = [], Combiner.update
-
-    def noting(self, predictions, actual, *more):
-        learned.extend(actual[np.isfinite(actual)])
-        return update(self, predictions, actual, *more)
-
-    monkeypatch.setattr(Combiner, "update", noting)
     for day, hours in ((april(2), 24), (april(3), 9)):
         write_workspace(tmp_path, before(FRAME, day)[:-hours], QUICK)
         assert night(tmp_path, day).alerts == {"forecast.degraded"}
@@ -54,8 +47,10 @@ def test_late_partial_and_corrected_readings_are_learned_once(tmp_path, monkeypa
     so_far, corrected = issued(tmp_path), before(FRAME, april(4)).copy()
     corrected.loc["2023-04-01", "load"] += 1
     assert night(write_workspace(tmp_path, corrected, QUICK), april(4)).alerts == set()
-    assert sorted(learned) == pytest.approx(sorted(FRAME.loc["2023-04-01":"2023-04-03", "load"]))
+    for day in (1, 4):
+        night(write_workspace(punctual, corrected, QUICK), april(day))
     after = issued(tmp_path)
+    assert_frame_equal(after[72:], issued(punctual)[72:], rtol=1e-7)
     assert after["forecast"][:72].tolist() == so_far["forecast"].tolist()
     assert after["actual"][:24].tolist() == pytest.approx(corrected.loc["2023-04-01", "load"].tolist())
 

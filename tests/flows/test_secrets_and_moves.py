@@ -85,8 +85,8 @@ heartbeat = "{outside.url}/beat/{SECRET}"
     moved = write_workspace(folder.rename(tmp_path / "over there"), extra=QUICK)
     premonn(moved, "rename", "island", "isle")
     premonn(moved, "forecast", "--date", "2023-04-05")
-    ((name, renamed),) = runs(moved).items()
-    assert (name, renamed.info.run_id) == ("isle (production)", run.info.run_id)
+    assert set(runs(moved)) == {"isle (production)", "Models of island (production)"}
+    assert (renamed := runs(moved)["isle (production)"]).info.run_id == run.info.run_id
     assert renamed.data.tags["forecast_for"] == "2023-04-05" and not folder.exists()
     model = open_client(Workspace(moved)).get_model_version_download_uri("premonn-island", "1")
     assert model.startswith(moved.as_uri())

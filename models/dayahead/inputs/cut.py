@@ -6,7 +6,7 @@ stands where it happened, with a `gap`: the number of slots before a target day 
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from functools import lru_cache
 from hashlib import sha256
 from types import MappingProxyType
@@ -86,6 +86,7 @@ def cut(
     declared = Declared(data.events, grid, grid.table(data.load), gap)
     on_time = np.where(_made_late(grid, issued_at, gap, delay_minutes), np.nan, declared.ordinary)
     given = {"weather": data.weather, "weather_forecast": data.weather_forecasts, "drivers": data.drivers}
+    weather = Given(data.weather, data.weather_forecasts)
     return Known(
         grid,
         lane,
@@ -93,7 +94,7 @@ def cut(
         issued_at,
         Timeline(read_only(on_time), gap),
         declared,
-        cut_weather(Given(data.weather, data.weather_forecasts), grid, lane, observed_weather_stands_in),
+        cut_weather(weather, grid, lane, observed_weather_stands_in, data.without_hindsight),
         _announced(data.drivers, grid, issued_at),
         _announced(data.outside_forecasts, grid, issued_at),
         place,
@@ -156,7 +157,9 @@ class Given:
 
 
 @lru_cache(maxsize=2)
-def cut_weather(given: Given, grid: DayGrid, lane: Lane, stands_in: bool) -> KnownWeather:
+def cut_weather(
+    given: Given, grid: DayGrid, lane: Lane, stands_in: bool, but_on: frozenset[date] = frozenset()
+) -> KnownWeather:
     """One object for all the series of a site, so that the later stages work it out once too."""
     issued_at, gap = issue_times(grid, lane), lane.notice_slots(grid.step_minutes)
     stations = {
@@ -165,6 +168,7 @@ def cut_weather(given: Given, grid: DayGrid, lane: Lane, stands_in: bool) -> Kno
     }
     # A day with any forecast gets no hindsight for the hours or variables that it lacks.
     hindsight, wanted = np.full(grid.days, stands_in), lane.slots(grid.step_minutes)
+    hindsight &= ~np.isin(np.arange(grid.days), [grid.row(day) for day in but_on])
     for each in stations.values():
         if each.forecasts:
             hindsight &= np.isnan(each.forecasts[0][:, wanted]).all(axis=1)

@@ -17,6 +17,7 @@ class SeriesData:
 
     `named` holds those of "weather", "weather_forecast" and "drivers" that the settings have a source for,
     and `stations` the stations that they ask for. These are missed even if nothing of them has ever come.
+    On the days `without_hindsight` no observation stands in for a forecast: none did when they were issued.
     """
 
     load: Readings
@@ -28,6 +29,7 @@ class SeriesData:
     events: Sequence[Event] = ()
     named: frozenset[str] = frozenset()
     stations: Sequence[str] = ()
+    without_hindsight: frozenset[date] = frozenset()
 
     @property
     def verifying_weather(self) -> dict[WeatherKey, Readings]:

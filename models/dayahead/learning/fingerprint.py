@@ -1,8 +1,8 @@
 """The one fingerprint, of inputs, settings and code, which decides whether stored work may be used.
 
-A state cannot be worked out again from the data alone, so it survives a few late or corrected readings. A
-solution can, so it survives no change at all. Both cover only days that they had seen: new days never change
-them, and a backfill equals the nights.
+A solution survives no change at all. A state is outdated by any change that matters, and whoever can learn
+its days again does so; it is unusable only after a great one. Both cover only days that they had seen: new
+days never change them, and a backfill equals the nights.
 """
 
 from collections.abc import Iterator, Mapping
@@ -11,14 +11,16 @@ from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from inspect import getsource
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
 from zlib import crc32
 
 import numpy as np
 
 from models.arrays import mean_present, or_zero
 from models.dayahead.inputs.history import TRAINING_DAYS, History
-from models.types import Floats, Ints
+from models.dayahead.learning import recent_days
+from models.errors import StateOutdated
+from models.types import Flags, Floats, Ints
 
 if TYPE_CHECKING:  # predictors ask for the fingerprint of their days
     from models.dayahead.predictors.base import Predictor
@@ -29,6 +31,8 @@ STATE_VERSION = 2
 LARGE_SHARE, RECENT_WEEKS, RECENT_SHARE, FEW_WEEKS = 0.1, 8, 0.6, 2
 # Of a week's digest, as a share of the digests' usual size.
 TOLERANCE = 2e-3
+# A week of load that lies before the recent days outdates a state when it changes by this share.
+OLD_WEEK_TOLERANCE = 0.02
 # A day's values are weighted by a wave of so many cycles, which no shift by whole hours leaves as it was.
 CYCLES = 1.37
 # The inputs of a day look so far back, and at holidays so far ahead.
@@ -45,6 +49,9 @@ class Fingerprint(TypedDict):
     cycles: float
     settings: dict[str, Any]
     weeks: dict[str, dict[str, Floats]]  # for each input, a digest of each week, oldest first
+    # These two only outdate a state: the settings by which it learned, and digests of its last days.
+    choices: NotRequired[str]
+    days: NotRequired[recent_days.Digests]
 
 
 def fingerprint(
@@ -80,12 +87,35 @@ def fingerprint(
     )
 
 
+def require_current(
+    then: Fingerprint, history: History, roster: Mapping[str, "Predictor"], choices: str
+) -> None:
+    """Raises `StateOutdated` unless today's inputs and settings would have led to much the same state."""
+    now = fingerprint(history, roster, then["until"], then["cycles"])
+    if what := _unusable(then, now):
+        raise StateOutdated(what)
+    if then.get("choices", choices) != choices:
+        raise StateOutdated("its predictors or their settings")
+    if then["weeks"]:
+        # An earlier release's state has only its weeks to tell by.
+        old = slice(-recent_days.DAYS // 7 if "days" in then else None)
+        before, after = (each["weeks"][LOAD][""] for each in (then, now))
+        if _differing(before, after, OLD_WEEK_TOLERANCE if "days" in then else TOLERANCE)[old].any():
+            raise StateOutdated(recent_days.LOAD)
+    row = then["until"] - int(history.calendar.ordinal[0]) + history.load.lag - 1
+    if "days" in then and (change := recent_days.first_change(then["days"], history, row)):
+        raise StateOutdated(change[0], history.grid.day(change[1]))
+
+
 def what_changed(then: Fingerprint, history: History, roster: Mapping[str, "Predictor"]) -> str | None:
-    """Why a state no longer follows from the inputs and settings, or None if it does.
+    """Why a state cannot be used at all with these inputs and settings, or None if it can.
 
     Predictors may join and leave. What an earlier release did not record counts as unchanged.
     """
-    now = fingerprint(history, roster, then["until"], then["cycles"])
+    return _unusable(then, fingerprint(history, roster, then["until"], then["cycles"]))
+
+
+def _unusable(then: Fingerprint, now: Fingerprint) -> str | None:
     for what, value in then["settings"].items():
         if now["settings"].get(what, value) != value:
             return what
@@ -155,10 +185,13 @@ def _calendar(history: History) -> dict[str, Floats]:
     return {"days off": calendar.day_off() + calendar.regional_share(), "kinds": kinds}
 
 
-def _is_large(then: Floats, now: Floats) -> bool:
-    present = np.isfinite(then) | np.isfinite(now)
+def _differing(then: Floats, now: Floats, tolerance: float) -> Flags:
     size = np.nan_to_num(mean_present(np.abs(np.fmax(then, now))))
-    changed = present & ~(np.abs(then - now) <= TOLERANCE * size)
+    return (np.isfinite(then) | np.isfinite(now)) & ~(np.abs(then - now) <= tolerance * size)
+
+
+def _is_large(then: Floats, now: Floats) -> bool:
+    present, changed = np.isfinite(then) | np.isfinite(now), _differing(then, now, TOLERANCE)
     if changed.sum() <= FEW_WEEKS:
         return bool(changed.any() and changed.sum() == present.sum())
     return bool(changed.sum() > LARGE_SHARE * present.sum() or changed[-RECENT_WEEKS:].mean() > RECENT_SHARE)

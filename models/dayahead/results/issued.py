@@ -35,6 +35,18 @@ class Issued:
     weather: pd.DataFrame = field(default_factory=pd.DataFrame)
     findings: list[Finding] = field(default_factory=list)
 
+    @classmethod
+    def joined(cls, parts: Sequence["Issued"]) -> "Issued":
+        if len(parts) == 1:
+            return parts[0]
+
+        def table(name: str) -> pd.DataFrame:
+            tables = [getattr(each, name) for each in parts]
+            return pd.concat([each for each in tables if len(each)] or tables[:1], ignore_index=True)
+
+        findings = [finding for each in parts for finding in each.findings]
+        return cls(table("issues"), table("forecasts"), table("predictions"), table("weather"), findings)
+
 
 def dates(history: History, rows: Ints) -> np.ndarray:
     return (np.datetime64(history.grid.first_day) + rows).astype("datetime64[s]")

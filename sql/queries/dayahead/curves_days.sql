@@ -6,12 +6,12 @@ WITH days AS MATERIALIZED (
 ),
 errors AS (
     SELECT series, day,
-        avg(100 * abs(forecast - actual) / nullif(abs(actual), 0)) AS mape, avg(abs(forecast - actual)) AS mae,
-        max(abs(forecast - actual)) AS max_error, 100 * avg((actual BETWEEN q05 AND q95)::INTEGER) AS coverage
+        mape_of(forecast, actual) AS mape, mae_of(forecast, actual) AS mae,
+        max_error_of(forecast, actual) AS max_error, coverage_of(q05, q95, actual) AS coverage
     FROM first_intervals SEMI JOIN days USING (series, label, lane, day) GROUP BY ALL
 ),
 rivals AS (
-    SELECT series, day, avg(abs(forecast - actual)) AS production_mae
+    SELECT series, day, mae_of(forecast, actual) AS production_mae
     FROM first_intervals SEMI JOIN (FROM days WHERE label <> 'production') USING (series, lane, day)
     WHERE label = 'production' GROUP BY ALL
 ),

@@ -1,6 +1,6 @@
 SELECT series, lane, label, min(day)::VARCHAR AS start, max(day)::VARCHAR AS "end",
-    avg(100 * abs(forecast - actual) / nullif(abs(actual), 0)) AS mape,
-    avg(abs(forecast - actual)) AS mae, count(*) AS count
+    mape_of(forecast, actual) AS mape,
+    mae_of(forecast, actual) AS mae, count(*) AS count
 FROM (
     SELECT series, lane, label, day, forecast, actual
     FROM (FROM issued_intervals WHERE $newest UNION ALL BY NAME FROM first_intervals WHERE NOT $newest)

@@ -11,10 +11,10 @@ peaks AS (
 ),
 errors AS (
     SELECT series, label, lane, day,
-        avg(100 * abs(forecast - actual) / nullif(abs(actual), 0)) AS mape,
-        avg(abs(forecast - actual)) AS mae,
+        mape_of(forecast, actual) AS mape,
+        mae_of(forecast, actual) AS mae,
         avg(forecast - actual) AS bias,
-        100 * avg((actual BETWEEN q05 AND q95)::INTEGER) AS coverage
+        coverage_of(q05, q95, actual) AS coverage
     FROM first_intervals SEMI JOIN recent USING (series, label, lane, day) GROUP BY ALL
 )
 SELECT recent.* EXCLUDE (issued_at), peak, mape, mae, bias, coverage, issued_at

@@ -7,6 +7,7 @@ DELETE FROM earlier_issues t USING chosen c WHERE t.series = c.series AND t.labe
 DELETE FROM earlier_intervals t USING chosen c WHERE t.series = c.series AND t.label = c.label;
 DELETE FROM earlier_predictions t USING chosen c WHERE t.series = c.series AND t.label = c.label;
 DELETE FROM earlier_weather t USING chosen c WHERE t.series = c.series AND t.label = c.label;
+DELETE FROM outdated_curves t USING chosen c WHERE t.series = c.series AND t.label = c.label;
 DELETE FROM checkpoints t USING chosen c WHERE t.series = c.series AND t.label = c.label;
 DELETE FROM held_issues t USING chosen c WHERE t.series = c.series AND t.label = c.label;
 DELETE FROM held_intervals t USING chosen c WHERE t.series = c.series AND t.label = c.label;

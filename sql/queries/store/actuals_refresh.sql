@@ -26,6 +26,12 @@ CREATE OR REPLACE TEMP TABLE fresh_actuals AS FROM (
     GROUP BY series, "timestamp", minutes
 );
 
+-- MLflow has the errors of these days against other readings.
+INSERT INTO outdated_curves
+SELECT series, label, min(day) FROM issued_intervals f JOIN fresh_actuals fresh USING (series, "timestamp", minutes)
+SEMI JOIN (FROM issues WHERE errors_tracked) USING (series, label, lane, day)
+WHERE f.actual IS DISTINCT FROM fresh.actual GROUP BY ALL;
+
 UPDATE issued_intervals f SET actual = fresh.actual FROM fresh_actuals fresh
 WHERE f.series = fresh.series AND f."timestamp" = fresh."timestamp" AND f.minutes = fresh.minutes
     AND f.actual IS DISTINCT FROM fresh.actual;

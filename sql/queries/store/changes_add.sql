@@ -1,1 +1,1 @@
-INSERT INTO changes VALUES (now(), $command, $reason, $what);
+INSERT INTO changes VALUES ($now, $command, $reason, $what, $user);

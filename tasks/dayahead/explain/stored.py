@@ -66,7 +66,7 @@ def read_issue(
     record = Record(run_day, issue, forecasts, predictions, weather, left)
     span = first_needed_day(series, run_day), target + timedelta(days=1)
     data = inputs.series_data(database, series, *span, workspace.settings.series)
-    if issue["version"] > 1:
+    if issue["version"] > issue["first_version"]:
         data = as_known_at(data, lanes[track.lane], run_day, series.timezone, issue["issued_at"])
     unit = series.unit or unit_and_zone(database, series.name)[0]
     return StoredIssue(series, lanes[issue["lane"]], data, record, unit)

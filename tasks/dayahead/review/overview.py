@@ -44,10 +44,16 @@ def recent_days(database: Database, chosen: list[SeriesSettings], label: str, da
     return database.query("review_days", tracks=tracks(chosen, label), days=days)
 
 
+def recent_errors(database: Database, wanted: pd.DataFrame) -> pd.DataFrame:
+    """The week's errors beside the usual ones, for `tracks` up to their day `due`, if they have one."""
+    return database.query(
+        "review_standings", tracks=wanted, recent=RECENT_DAYS, days=RECENT_DAYS + USUAL_DAYS
+    )
+
+
 def ranked(database: Database, chosen: list[SeriesSettings], label: str) -> list[Standing]:
     """The neediest first; among equals, the one with the larger error."""
-    spans = {"recent": RECENT_DAYS, "days": RECENT_DAYS + USUAL_DAYS}
-    rows = database.query("review_standings", tracks=tracks(chosen, label), **spans)
+    rows = recent_errors(database, tracks(chosen, label))
     found = {row.series: row for row in rows.itertuples(index=False)}
     standings = [_standing(each, found.get(each.name)) for each in chosen]
     newest = max((each.day for each in standings if each.day), default=None)

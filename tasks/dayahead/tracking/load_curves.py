@@ -21,14 +21,16 @@ from tasks.ingest.workspace import Workspace
 from tasks.runtime.step import step
 from tasks.settings.labels import PRODUCTION
 from tasks.settings.series import SeriesSettings
-from tasks.store.database import Database, writing
+from tasks.store.database import Database, reading, writing
 from tasks.tracking import outbox
-from tasks.tracking.outbox import Entry, Point, dated_point
+from tasks.tracking.outbox import Entry, Point, dated_point, step_of
 
 EXPERIMENT = "premonn-load"
 # Only so many series, those most in need of attention, get fresh figures.
 ILLUSTRATED_SERIES = 8
 TREND_DAYS = 28
+# The curves that are sent together.
+MEASURES = {"errors": f"mape|mae|max_error|last_{TREND_DAYS}_days", "posteriors": "posterior"}
 # In a workspace with more series than this, only so many of the totals have a run, beside the neediest.
 MOST_RUNS, MOST_TOTALS = 100, 50
 # A series that gets a run for a passing need starts with so many days.
@@ -48,8 +50,10 @@ def post_load_curves(workspace: Workspace, outcome: Outcome) -> Reviews:
     A failure here stops no forecast: the transaction is undone, and the next run posts these days too.
     """
     try:
-        if outcome.days:
-            return _post(workspace, outcome)
+        reviews = _post(workspace, outcome) if outcome.days else {}
+        if workspace.database.exists():
+            post_outdated_curves(workspace)
+        return reviews
     except Exception as error:
         get_logger("premonn").warning("Nothing was prepared for MLflow (%s: %s)", type(error).__name__, error)
     return {}
@@ -73,9 +77,26 @@ def _post(workspace: Workspace, outcome: Outcome) -> Reviews:
         return _post_runs(database, standings, since, label)
 
 
-def post_whole_curves(workspace: Workspace, chosen: list[SeriesSettings], label: str) -> list[str]:
-    """Give these series a run with all their days, however many series there are. Returns the runs' names."""
+def post_outdated_curves(workspace: Workspace) -> bool:
+    """For every run whose errors were taken against readings that have changed. Says if there was any."""
+    with reading(workspace.database) as database:
+        outdated, known = database.query("curves_outdated"), workspace.settings.series
+    outdated = outdated[outdated["series"].isin(list(known))]
+    for label, names in outdated.groupby("label")["series"]:
+        post_whole_curves(workspace, workspace.series(list(names)), label)
+    return len(outdated) > 0
+
+
+def post_whole_curves(
+    workspace: Workspace, chosen: list[SeriesSettings], label: str, anew: bool = False
+) -> list[str]:
+    """Give these series a run with all their days, however many series there are. Returns the runs' names.
+
+    `anew` is for when the record of what MLflow has cannot be trusted, as after a restore.
+    """
     with writing(workspace.database) as database:
+        if anew:
+            database.query("curves_untrack", series=[each.name for each in chosen], label=label)
         standings = [each for each in ranked(database, chosen, label) if each.day]
         _post_runs(database, standings, {each.series.name: date.min for each in standings}, label)
     return [run_name(each.series.name, label) for each in standings]
@@ -91,7 +112,9 @@ def _post_runs(database: Database, standings: list[Standing], since: dict[str, d
     points = database.query("curves_take", chosen=starts)
     if points.empty:
         return {}
-    curves = _curves(pd.concat([points, _trends(database, chosen, label, points)]))
+    restated, points = _restated(points), points[points["measure"] != "since"]
+    curves = {name: list[Point]() for name in restated}
+    curves |= _curves(pd.concat([points, _trends(database, chosen, label, points)]))
     spans = database.query("curves_load_spans", names=list(own["series"])).set_index("series")
     rivals = _against_production(database, chosen, label)
     last = pd.Series([each.day for each in standings])
@@ -102,7 +125,9 @@ def _post_runs(database: Database, standings: list[Standing], since: dict[str, d
     for standing in (each for each in standings if each.series.name in curves):
         name = standing.series.name
         entry = _entry(standing, label, spans.loc[name], curves[name])
+        entry.restated = restated.get(name, {})
         if name in rivals and standing.day:
+            entry.restated["vs_production/"] = step_of(standing.day)
             entry.points.append(dated_point("vs_production/mae_percent", rivals[name], standing.day))
         review = SeriesReview(database, standing.series, label) if len(entries) < ILLUSTRATED_SERIES else None
         entry.tags["mlflow.note.content"] = description(standing, review, rivals.get(name), tables[name])
@@ -129,9 +154,21 @@ def _trends(
     return rows.assign(measure=f"last_{TREND_DAYS}_days")
 
 
+def _restated(points: pd.DataFrame) -> dict[str, dict[str, int]]:
+    """For each series, the curves that are given whole from some day on."""
+    found: dict[str, dict[str, int]] = {}
+    for row in points[points["measure"] == "since"].itertuples():
+        keys = f"{re.escape(_prefix(row.lane))}({MEASURES[row.name]})/"
+        found.setdefault(row.series, {})[keys] = step_of(row.target_day.date())
+    return found
+
+
+def _prefix(lane: str) -> str:
+    return "" if lane == "day1" else f"{lane}/"
+
+
 def _curves(rows: pd.DataFrame) -> dict[str, list[Point]]:
-    prefix = (rows["lane"] + "/").where(rows["lane"] != "day1", "")
-    keys = prefix + rows["measure"] + "/" + rows["name"]
+    keys = rows["lane"].map(_prefix).astype("str") + rows["measure"] + "/" + rows["name"]
     curves: dict[str, list[Point]] = {}
     points = map(dated_point, keys, rows["value"], rows["target_day"].dt.date)
     for name, point in zip(rows["series"], points, strict=True):

@@ -22,7 +22,6 @@ from tasks.settings.series import SeriesSettings
 from tasks.settings.workspace import file_name
 from tasks.store.database import Database, reading
 from tasks.tracking.client import create_run, existing_runs, experiment_id, open_client, tracking_lock
-from tasks.tracking.outbox import identities
 from tasks.tracking.provenance import code_version
 
 TOLERANCE = 1e-6
@@ -91,9 +90,8 @@ def _last_issue(database: Database, track: Track, day: date) -> LastIssue | None
 def _upload(
     workspace: Workspace, packed: bytes, example: pd.DataFrame, name: str, alias: str, tags: dict[str, str]
 ) -> str:
-    title = run_name(tags["series"], tags["label"])
-    with reading(workspace.database) as database:
-        title = identities(database).get(title, title)
+    # Not the series' own run, which is replaced when its readings are corrected.
+    title = f"Models of {run_name(tags['series'], tags['label'])}"
     with tracking_lock(workspace), TemporaryDirectory() as scratch:
         client = open_client(workspace)
         folder = _write_model(Path(scratch), packed, example)

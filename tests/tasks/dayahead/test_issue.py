@@ -78,7 +78,7 @@ def test_a_pool_gives_the_same_and_a_series_that_kills_its_worker_stops_no_other
 
 
 def test_one_series_starts_no_process(tmp_path, monkeypatch):
-    monkeypatch.setattr("tasks.compute.pool.ProcessPoolExecutor", None)
+    monkeypatch.setattr("tasks.compute.pool.Helper", None)
     workspace = write_zones(tmp_path, compute="workers = 2")
     workspace.settings_file.write_text(workspace.settings_file.read_text().replace("sum_of", "#"))
     assert run(type(workspace)(tmp_path), names=["z0"]).days == {"z0": (FIRST, LAST)}
@@ -137,9 +137,11 @@ def test_unreadable_state_is_warmed_up_afresh(tmp_path, damage):
     (warning,) = run(workspace).summary.checked().warnings
     assert warning.startswith("z0: its stored state") and len(issued(workspace)) == 3 * 71
     with writing(workspace.database) as database:
-        assert database.connection.sql("SELECT count(DISTINCT state_id) FROM state_words").fetchall() == [
-            (3,)
-        ]
+        stored, used = (
+            database.connection.sql(f"SELECT DISTINCT state_id FROM {table} ORDER BY ALL").fetchall()
+            for table in ("state_words", "checkpoints")
+        )
+    assert stored == used and len(used) == 3 * 2
 
 
 def test_the_next_night_writes_the_files_that_a_killed_one_owed(tmp_path):

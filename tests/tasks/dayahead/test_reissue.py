@@ -14,6 +14,7 @@ from tasks.dayahead.exports import version_table
 from tasks.dayahead.planning import DAY
 from tasks.dayahead.scores import card_lines, score_cards
 from tasks.dayahead.store import Selection
+from tasks.dayahead.watch import watch_events
 from tasks.ingest.steps import ingest_sources
 from tasks.ingest.workspace import Workspace
 from tasks.operations import reset
@@ -220,13 +221,14 @@ def test_events_are_read_as_people_write_them(zones, tmp_path):
         "EXCLUDE;z1;02.04.2023;;;;\n"
         "shift;z1;03.04.2023;;7,5;;\n"
     )
-    _, summary = with_events(tmp_path, text)
+    workspace, _ = with_events(tmp_path, text)
+    summary = watch_events.fn(workspace, workspace.series())
     assert stored_events(tmp_path) == [
         ("z0", "adjust", "03-25 04:30", "03-26 21:00", -0.125, 0, "=works"),
         ("z1", "exclude", "04-01 21:00", "04-02 21:00", 0, 0, ""),
         ("z1", "shift", "04-02 21:00", None, 0, 7.5, ""),
     ]
-    assert [each[:3] for each in summary.warnings if "--date 2023-03-25 --again" in each] == ["all", "z0:"]
+    assert sorted(e[:3] for e in summary.warnings if "--date 2023-03-25 --again" in e) == ["all", "z0:"]
 
     book = Workbook()
     book.active.append(["start", "end", "series", "kind", "amount"])

@@ -13,6 +13,8 @@ from tests.flows.nights import dispatched, issued
 from tests.support import DAY
 from tests.tasks.dayahead.zones import CLOCK_CHANGE, FIRST, LAST, NOW, run, write_zones
 
+DATED = ["version", "issued_at"]
+
 
 @pytest.fixture
 def zones(tmp_path):
@@ -50,7 +52,8 @@ def test_one_zone_brings_its_sum_and_replaces_files_and_what_a_killed_night_held
     changed = replay(zones)
     wanted = issued(tmp_path, "trial")
     promote_label(changed, ["z0"], "trial")
-    assert_frame_equal(issued(tmp_path), wanted)
+    assert_frame_equal(issued(tmp_path).drop(columns=DATED), wanted.drop(columns=DATED))
+    assert issued(tmp_path).groupby("day")["version"].unique().map(list).tolist() == [[2], [2], [1]]
     for day in (CLOCK_CHANGE, LAST):
         forecast = wanted.loc[(wanted["series"] == "all") & (wanted["day"] == str(day)), "forecast"]
         assert dispatched(tmp_path, day, "all")["forecast"].tolist() == pytest.approx(forecast.tolist())
@@ -58,7 +61,7 @@ def test_one_zone_brings_its_sum_and_replaces_files_and_what_a_killed_night_held
 
     run(changed, LAST + DAY, LAST + DAY).summary.checked()
     replay(changed, LAST + DAY)
-    assert_frame_equal(issued(tmp_path), issued(tmp_path, "trial"), rtol=1e-7)
+    assert_frame_equal(*(issued(tmp_path, e).drop(columns=DATED) for e in ("production", "trial")), rtol=1e-7)
 
 
 def test_an_interrupted_replay_is_not_promoted_but_can_be_discarded(zones):

@@ -1,0 +1,1 @@
+SELECT DISTINCT label, series FROM outdated_curves ORDER BY ALL;

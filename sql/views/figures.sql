@@ -1,0 +1,6 @@
+-- Each figure is defined here, for the views and for all queries. Intervals without an actual count in none.
+CREATE OR REPLACE MACRO percent_error_of(value, actual) AS 100 * abs(value - actual) / nullif(abs(actual), 0);
+CREATE OR REPLACE MACRO mape_of(value, actual) AS avg(percent_error_of(value, actual));
+CREATE OR REPLACE MACRO mae_of(value, actual) AS avg(abs(value - actual));
+CREATE OR REPLACE MACRO max_error_of(value, actual) AS max(abs(value - actual));
+CREATE OR REPLACE MACRO coverage_of(low, high, actual) AS 100 * avg((actual BETWEEN low AND high)::INTEGER);
