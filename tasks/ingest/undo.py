@@ -30,9 +30,14 @@ NOUNS = {
 def undo_imports(database: Database, workspace: Workspace, targets: list[str], every: bool) -> list[str]:
     """`targets` are numbers of imports, or files: their latest import, or `every` one."""
     totals.enrol_unrecorded(database, workspace.settings.series)
-    chosen = pd.concat([_chosen(database, workspace, each, every) for each in targets]).drop_duplicates(
-        "import_id"
-    )
+    copies = {each: _copies(database, workspace, each) for each in targets}
+    covered = {item for rows in copies.values() for item in rows["item"]}
+    # A copy may have brought nothing of its own.
+    own = [each for each in targets if every or _item(database, workspace, each) not in covered]
+    chosen = pd.concat(
+        [*(_chosen(database, workspace, each, every) for each in own), *copies.values()]
+    ).dropna(subset="import_id")
+    chosen = chosen.drop_duplicates("import_id").astype({"import_id": int})
     undone, findings = chosen[["import_id"]], Findings()
     after = EVER if chosen["imported_at"].isna().any() else chosen["imported_at"].min()
     lines = [f"Taking back import {some([f'{row.import_id} ({row.name})' for row in chosen.itertuples()])}:"]
@@ -83,6 +88,19 @@ def _item(database: Database, workspace: Workspace, target: str) -> str:
     ]
     names = [str(path.relative_to(workspace.root)) for path in paths if path.is_relative_to(workspace.root)]
     return next((name for name in [*names, target, *map(str, paths)] if name in known), target)
+
+
+def _copies(database: Database, workspace: Workspace, target: str) -> pd.DataFrame:
+    """If the file's readings came under several names, each name with its imports of them that stand.
+
+    A later copy of a file that is still there has none, since it may only be one too many.
+    """
+    item = _item(database, workspace, target)
+    names, imports = database.query("editions_copies", item=item), database.query("imports_read")
+    there = [each for each in names["item"] if each == item or (workspace.root / each).exists()]
+    rows = names.merge(imports[imports["undone_at"].isna()], how="left")
+    stand = names["item"].nunique() > 1 and there[0] == item and rows["import_id"].notna().any()
+    return rows if stand else imports[:0]
 
 
 def _chosen(database: Database, workspace: Workspace, target: str, every: bool) -> pd.DataFrame:

@@ -48,7 +48,7 @@ def promote_label(
         database.append("files_owed", pd.DataFrame(owed, columns=["series", "day"]))
         issued = ends.loc[ends["production"].notna(), "series"]
         move_runs(database, {Run(name, PRODUCTION): Run(name, archive) for name in issued})
-        database.query("curves_untrack", moves=moves)
+        database.query("curves_untrack", chosen=moves.assign(label=PRODUCTION))
         return [
             *grouped((row.series, f'{row.days:,} days of "{label}" are now production') for row in moved),
             f'The days they replaced have the label "{archive}". '

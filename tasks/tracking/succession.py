@@ -1,11 +1,12 @@
 """MLflow cannot take a point back. A run with outdated points is replaced by a copy without them."""
 
+import os
 import re
 from contextlib import redirect_stdout, suppress
 from io import StringIO
 from math import isclose
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tasks.settings.workspace import WorkspaceFolder
 from tasks.tracking.client import on_server, tracking_uri
@@ -69,10 +70,16 @@ def _retire(client: "MlflowClient", workspace: WorkspaceFolder, run: "Run") -> N
         return
     client.delete_run(old)
     if not on_server(workspace):
-        # Readings that are revised each night would otherwise leave a copy of all curves each night.
-        with suppress(Exception), redirect_stdout(StringIO()):
-            from mlflow.cli import cli
+        _purge(tracking_uri(workspace), old)
 
-            store = tracking_uri(workspace)
-            arguments = ["gc", "--backend-store-uri", store, "--tracking-uri", store, "--run-ids", old]
-            cli.main(arguments, standalone_mode=False)
+
+def _purge(store: str, run: str) -> None:
+    """Readings that are revised each night would otherwise leave a copy of all curves each night."""
+    from mlflow import set_tracking_uri
+    from mlflow.cli import cli
+
+    configured: Any = os.environ.get("MLFLOW_TRACKING_URI")
+    with suppress(Exception), redirect_stdout(StringIO()):
+        arguments = ["gc", "--backend-store-uri", store, "--tracking-uri", store, "--run-ids", run]
+        cli.main(arguments, standalone_mode=False)
+    set_tracking_uri(configured)  # the command sets it for the whole process

@@ -1,2 +1,3 @@
-UPDATE issues SET posteriors_tracked = false, errors_tracked = false
-WHERE list_contains($series, series) AND label = $label;
+-- MLflow is sent all days again, for the "chosen" (series, label).
+UPDATE issues i SET posteriors_tracked = false, errors_tracked = false
+FROM chosen c WHERE i.series = c.series AND i.label = c.label;

@@ -48,6 +48,8 @@ compared AS (
     ASOF LEFT JOIN standing b ON {same_line} AND a.issue = b.issue AND a."timestamp" >= b."timestamp"
 )
 SELECT place, c.item, seen, is_held AND NOT is_same AS differs, is_same OR is_twin AND NOT is_held AS is_harmless,
-    if(is_held, i.item, NULL) AS holder
+    -- What it gave under an earlier name is its own.
+    CASE WHEN NOT is_held THEN NULL WHEN e.item IS NOT NULL THEN e.item ELSE i.item END AS holder
 FROM compared c LEFT JOIN imports i ON i.import_id = holder
+LEFT JOIN editions e ON e.site = i.site AND e.channel = i.channel AND e.digest = i.digest AND e.item = c.item
 WHERE is_held OR is_twin OR NOT misread;

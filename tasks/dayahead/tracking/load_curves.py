@@ -96,7 +96,7 @@ def post_whole_curves(
     """
     with writing(workspace.database) as database:
         if anew:
-            database.query("curves_untrack", series=[each.name for each in chosen], label=label)
+            database.query("curves_untrack", chosen=tracks(chosen, label))
         standings = [each for each in ranked(database, chosen, label) if each.day]
         _post_runs(database, standings, {each.series.name: date.min for each in standings}, label)
     return [run_name(each.series.name, label) for each in standings]
