@@ -1,14 +1,19 @@
--- Each set of readings that a file has held. "arrival" orders them, as the numbers of imports do.
+-- Each set of readings that a file has held, with a "serial" number in the order of reading. "arrival" is that
+-- of the original: the same for a file's copies, and for what it gives under other settings.
 CREATE TABLE editions (
     site VARCHAR NOT NULL,
     channel VARCHAR NOT NULL,
     item VARCHAR NOT NULL,
     digest VARCHAR NOT NULL,
-    arrival INTEGER NOT NULL
+    arrival INTEGER NOT NULL,
+    serial INTEGER NOT NULL,
+    is_last BOOLEAN NOT NULL
 );
 INSERT INTO editions
-SELECT site, channel, item, digest, min(import_id) FROM imports
-WHERE undone_at IS NULL AND digest <> '' AND item NOT IN ('feed', 'archive') GROUP BY ALL;
+SELECT site, channel, item, digest, min(min(import_id)) OVER (PARTITION BY site, channel, digest), min(import_id),
+    max(import_id) = max(max(import_id)) OVER (PARTITION BY site, channel, item)
+FROM imports WHERE undone_at IS NULL AND digest <> '' AND item NOT IN ('feed', 'archive')
+GROUP BY site, channel, item, digest;
 
 -- The version by which an issue is scored: its first, or the one that a promotion made.
 ALTER TABLE issues ADD COLUMN first_version INTEGER DEFAULT 1;

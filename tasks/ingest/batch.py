@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import UTC, datetime
+from shlex import quote
 
 import numpy as np
 import pandas as pd
@@ -89,6 +90,11 @@ class Batch:
                 rows = as_rows(loads) if rows is None else rows
                 self._rereadings.append(Rereading(pull, item, delivery.mark.fingerprint, rows, place))
             if undone_key(*key) in self.earlier:
+                if misread and self.earlier[undone_key(*key)].fingerprint:
+                    self.warnings.append(
+                        f"{pull.name_of(item)} was undone, but gives other readings with the new settings, "
+                        f"and they count. If it is still wrong, run `premonn undo {quote(item)}`"
+                    )
                 self.marks[undone_key(*key)] = Mark("")
         self.marks[key] = delivery.mark
         self.rows += len(delivery.frame)
@@ -191,6 +197,12 @@ class Batch:
             if len(spans):
                 withdrawn[table_of(each.pull.role)].append(spans)
                 self.corrected[each.pull.block.site, each.pull.channel] = each.pull
+        # If settings were only put back, what the misreading covered returns, though its file may be gone.
+        for (site, channel), pull in self.corrected.items() if withdrawn else ():
+            table = table_of(pull.role)
+            table.query(database, "revisions_as_read", site=site, channel=channel, reading=pull.reading)
+            if restored := table.restore(database):
+                withdrawn[table] += restored
         return withdrawn
 
     def store(self, database: Database) -> None:

@@ -52,6 +52,7 @@ class Rereading:
         # A file's size and time. A feed has none, and no fingerprint ends in a blank.
         version = " " + self.fingerprint.partition(" ")[2]
         unchanged = files[self.item].fingerprint.endswith(version)
+        copies = database.query("editions_copies", item=self.item)
         owned = table.query(
             database,
             "readings_owned",
@@ -59,7 +60,9 @@ class Rereading:
             site=pull.block.site,
             channel=pull.channel,
             item=self.item,
+            copies=copies,
             version=version,
+            unchanged=unchanged,
             since=times.min(),
             until=times.max(),
             sole=len(files) == 1,
@@ -69,6 +72,9 @@ class Rereading:
         goes = _misread(owned, times, len(files) == 1, unchanged)
         if pull.forecasts and not by_issue:
             goes &= owned["newest"] & unchanged  # the other vintages are those of earlier editions
+        if unchanged and len(copies) and (by_issue or not pull.forecasts):
+            copies = copies.assign(withdrawn_by=number, reading=pull.reading)
+            table.query(database, "revisions_withdraw", copies=copies, fresh=rows)
         misread = owned.loc[goes, ["place"]].assign(withdrawn_by=number)
         spans = table.query(database, "readings_withdraw", misread=misread)
         if spans.empty:

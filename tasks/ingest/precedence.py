@@ -16,7 +16,7 @@ import pandas as pd
 from tasks.ingest.tables import Table
 from tasks.store.database import Database
 
-# By site, channel and item: in which order the files first came.
+# By site, channel and item: in which order the files' present contents came.
 Arrivals = Mapping[tuple[str, str, str], int]
 
 _CORRECTION = re.compile(r"revis|corre[cg]|korr|corrig|amend|(?<![a-z])(fix|final|valid)", re.IGNORECASE)
@@ -34,7 +34,11 @@ def reading_order(item: str, arrival: int | None) -> tuple[float, bool, str, str
     ['export.csv', 'export (2).csv', 'export (10).csv', 'corrected.csv']
     """
     stem = str(PurePath(item).with_suffix("")).lower()
-    return inf if arrival is None else arrival, bool(_CORRECTION.search(stem)), natural(stem), item
+    return inf if arrival is None else arrival, is_named_as_correction(item), natural(stem), item
+
+
+def is_named_as_correction(item: str) -> bool:
+    return bool(_CORRECTION.search(item))
 
 
 def natural(text: str) -> str:

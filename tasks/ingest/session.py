@@ -17,6 +17,7 @@ from tasks.ingest.likely_renames import notice_renames
 from tasks.ingest.load import by_key
 from tasks.ingest.misread import stored_as_written, was_read_otherwise
 from tasks.ingest.pulls import Mark, Marks, Pull
+from tasks.ingest.undo import undo_misreadings
 from tasks.ingest.units import power_unit
 from tasks.ingest.vintages import Run
 from tasks.ingest.weather_units import WeatherUnits
@@ -82,6 +83,9 @@ class Session:
         key = pull.block.site, pull.channel, delivery.item
         self._seen.add(key)
         if is_undone(pull, delivery, self.marks):
+            if was_read_otherwise(pull, delivery, self.marks):
+                with writing(self.workspace.database) as database:
+                    undo_misreadings(database, self.workspace, key, delivery.digest, pull.reading)
             self.batch.marks |= {key: delivery.mark} | undone_marks(*key, delivery.digest)
             self.summary.lines.append(
                 f"{pull.name_of(delivery.item)} was undone and has not changed, so it is passed over; "

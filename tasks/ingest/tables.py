@@ -21,6 +21,13 @@ class Table:
     def query(self, database: Database, name: str, /, **arguments: Any) -> pd.DataFrame:
         return database.query_about(name, self._words, **arguments)
 
+    def restore(self, database: Database) -> list[pd.DataFrame]:
+        """Bring back the revisions that a query has left in "buried", layer by layer. Returns their spans."""
+        spans = []
+        while len(restored := self.query(database, "readings_restore")):
+            spans.append(restored)
+        return spans
+
     @cached_property
     def _words(self) -> dict[str, str]:
         """Conditions compare the rows `a` and `b`."""
@@ -39,6 +46,8 @@ class Table:
             "same": same,
             "identical": same
             + "".join(f" AND a.{each} = b.{each}" for each in ("timestamp", "minutes", "value")),
+            # The revision that was replaced last has the lowest rank.
+            "rank": "row_number() OVER (ORDER BY replaced_at DESC, import_id DESC NULLS LAST, rowid DESC)",
             # A row for each hour that a reading touches turns the search for overlaps into an equality.
             "hours": "unnest(range(floor(epoch(timestamp) / 3600)::BIGINT, "
             f"ceil(({ends.format('')}) / 3600)::BIGINT)) AS hour",

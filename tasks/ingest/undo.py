@@ -43,9 +43,8 @@ def undo_imports(database: Database, workspace: Workspace, targets: list[str], e
     lines = [f"Taking back import {some([f'{row.import_id} ({row.name})' for row in chosen.itertuples()])}:"]
     relearning: list[str] = []
     for table in tables.ALL:
-        gone, back = table.query(database, "readings_take_back", undone=undone), []
-        while len(restored := table.query(database, "readings_restore")):
-            back.append(restored)
+        gone = table.query(database, "readings_take_back", undone=undone)
+        back = table.restore(database)
         if gone.empty and not back:
             continue
         spans = joined([gone, *back])
@@ -63,6 +62,17 @@ def undo_imports(database: Database, workspace: Workspace, targets: list[str], e
         lines.append(f"{some(sorted(set(relearning)))}: the next run learns again without them")
     findings.store(database, datetime.now(UTC))
     return lines + _mark_undone(database, undone)
+
+
+def undo_misreadings(
+    database: Database, workspace: Workspace, key: tuple[str, str, str], digest: str, reading: str
+) -> None:
+    """Under other settings than `reading`, an undone file gave other readings than its `digest`. They go too."""
+    imports = database.query("imports_read")
+    later = imports["import_id"] > imports.loc[imports["digest"] == digest, "import_id"].min()
+    own = imports[later & (imports[SOURCE] == key).all(axis=1) & imports["undone_at"].isna()]
+    if numbers := [str(row.import_id) for row in own.itertuples() if not row.fingerprint.startswith(reading)]:
+        undo_imports(database, workspace, numbers, every=False)
 
 
 def redo_import(database: Database, workspace: Workspace, target: str) -> list[str]:
@@ -91,7 +101,7 @@ def _item(database: Database, workspace: Workspace, target: str) -> str:
 
 
 def _copies(database: Database, workspace: Workspace, target: str) -> pd.DataFrame:
-    """If the file's readings came under several names, each name with its imports of them that stand.
+    """If the file was read under several names or settings, each name with its imports that stand.
 
     A later copy of a file that is still there has none, since it may only be one too many.
     """
@@ -99,7 +109,7 @@ def _copies(database: Database, workspace: Workspace, target: str) -> pd.DataFra
     names, imports = database.query("editions_copies", item=item), database.query("imports_read")
     there = [each for each in names["item"] if each == item or (workspace.root / each).exists()]
     rows = names.merge(imports[imports["undone_at"].isna()], how="left")
-    stand = names["item"].nunique() > 1 and there[0] == item and rows["import_id"].notna().any()
+    stand = len(names) > 1 and there[0] == item and rows["import_id"].notna().any()
     return rows if stand else imports[:0]
 
 

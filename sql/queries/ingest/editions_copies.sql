@@ -1,6 +1,4 @@
--- The names under which the readings that the file $item gave last have come, the first one first.
+-- What the file $item held last, under each of its names and settings, the first one first.
 SELECT site, channel, digest, item FROM editions
-SEMI JOIN (
-    FROM editions WHERE item = $item QUALIFY arrival = max(arrival) OVER (PARTITION BY site, channel)
-) USING (site, channel, digest)
-ORDER BY arrival;
+SEMI JOIN (FROM editions WHERE item = $item AND is_last) USING (site, channel, arrival)
+ORDER BY serial;

@@ -1,1 +1,1 @@
-DELETE FROM imports WHERE import_id IN (FROM numbers) AND stored + replaced + repeated = 0;
+DELETE FROM imports WHERE import_id IN (SELECT import_id FROM numbers) AND stored + replaced + repeated = 0;

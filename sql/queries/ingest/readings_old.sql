@@ -4,7 +4,7 @@
 SET VARIABLE earliest = (SELECT min("timestamp") - INTERVAL 32 DAY FROM batch);
 
 WITH checked AS MATERIALIZED (
-    SELECT a.*, coalesce({issued}, 'epoch') AS issue, item, misread, seen, is_twin
+    SELECT a.*, coalesce({issued}, 'epoch') AS issue, item, digest, misread, seen, is_twin
     FROM batch a JOIN repeating USING (import_id)
 ),
 names AS (
@@ -41,15 +41,20 @@ standing AS (
     QUALIFY held.issue = max(held.issue) OVER (PARTITION BY {line}, "timestamp")
 ),
 compared AS (
-    SELECT place, a.import_id, a.item, misread, seen, is_twin, b.import_id AS holder,
+    SELECT place, a.import_id, a.item, a.digest, misread, seen, is_twin, b.import_id AS holder,
         coalesce(b."timestamp" + to_seconds(60 * b.minutes) > a."timestamp" OR b."timestamp" = a."timestamp", false) AS is_held,
         is_held AND a."timestamp" = b."timestamp" AND a.minutes = b.minutes AND a.value = b.value AS is_same
     FROM (FROM checked WHERE seen OR place IN (FROM gave)) a
     ASOF LEFT JOIN standing b ON {same_line} AND a.issue = b.issue AND a."timestamp" >= b."timestamp"
-)
-SELECT place, c.item, seen, is_held AND NOT is_same AS differs, is_same OR is_twin AND NOT is_held AS is_harmless,
+),
+arrivals AS (SELECT DISTINCT site, channel, digest, arrival FROM editions)
+-- What was misread is kept, since the revisions that it left were withdrawn.
+SELECT place, c.item, seen, is_held AND NOT is_same AS differs, is_same OR misread OR is_twin AND NOT is_held AS is_harmless,
     -- What it gave under an earlier name is its own.
     CASE WHEN NOT is_held THEN NULL WHEN e.item IS NOT NULL THEN e.item ELSE i.item END AS holder
 FROM compared c LEFT JOIN imports i ON i.import_id = holder
 LEFT JOIN editions e ON e.site = i.site AND e.channel = i.channel AND e.digest = i.digest AND e.item = c.item
-WHERE is_held OR is_twin OR NOT misread;
+LEFT JOIN arrivals theirs ON theirs.site = i.site AND theirs.channel = i.channel AND theirs.digest = i.digest
+LEFT JOIN arrivals ours ON ours.site = i.site AND ours.channel = i.channel AND ours.digest = c.digest
+-- A file whose settings are put back takes its old place: above those that came before it.
+WHERE is_twin OR NOT misread OR is_held AND coalesce(theirs.arrival > ours.arrival OR NOT seen, true);

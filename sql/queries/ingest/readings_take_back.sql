@@ -10,13 +10,12 @@ CREATE OR REPLACE TEMP TABLE gone AS FROM {table} WHERE import_id IN (FROM undon
 DELETE FROM {table} WHERE import_id IN (FROM undone);
 DELETE FROM {revisions} WHERE import_id IN (FROM undone);
 
--- The one that was replaced last has the lowest rank.
 CREATE OR REPLACE TEMP TABLE buried AS
 WITH under AS (
     SELECT a.place FROM (SELECT *, rowid AS place, {hours} FROM {revisions} WHERE withdrawn_by IS NULL) a
     SEMI JOIN (SELECT *, {hours} FROM gone) b ON {overlap}
 )
-SELECT *, rowid AS place, row_number() OVER (ORDER BY replaced_at DESC, import_id DESC NULLS LAST, rowid DESC) AS rank
+SELECT *, rowid AS place, {rank} AS rank
 FROM {revisions} WHERE rowid IN (FROM under) OR withdrawn_by IN (FROM undone);
 
 SELECT {owner} AS series, count(*) AS readings, min("timestamp") AS since,
