@@ -1,5 +1,7 @@
 """Stored forecasts as the tables that `export` prints and the dispatcher receives."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from models.combiner import QUANTILE_NAMES
@@ -10,10 +12,30 @@ INTERVAL = ["series", "lane", "day", "timestamp"]
 
 
 def forecast_table(database: Database, selection: Selection) -> pd.DataFrame:
+    return _wide(*_shown(database, selection))
+
+
+def dispatch_tables(database: Database, selection: Selection) -> Iterator[pd.DataFrame]:
+    """Days that have the same predictors, so that a file's columns do not hang on the others of its run."""
+    forecasts, shown = _shown(database, selection)
+    table, day = _wide(forecasts, shown).drop(columns="actual"), ["series", "day"]
+    names = shown.drop_duplicates([*day, "name"]).groupby(day)["name"].agg(frozenset)
+    kinds, kind_names = pd.factorize(table[day].join(names, on=day)["name"])
+    for kind, rows in table.groupby(kinds):
+        yield rows.drop(
+            columns=list(set(shown["name"].unique()) - (kind_names[kind] if kind >= 0 else set()))
+        )
+
+
+def _shown(database: Database, selection: Selection) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The forecasts, and the predictions that get a column, under its name."""
     forecasts, predictions = _read(database, selection)
     own = predictions["kind"] == "predictor"
     shown = predictions[own | (predictions["name"] == "unreconciled")]
-    shown = shown.assign(name=shown["name"].mask(own, "predictor_" + shown["name"]))
+    return forecasts, shown.assign(name=shown["name"].mask(own, "predictor_" + shown["name"]))
+
+
+def _wide(forecasts: pd.DataFrame, shown: pd.DataFrame) -> pd.DataFrame:
     wide = shown.pivot(index=INTERVAL, columns="name", values="value")
     table = _on_local_clocks(forecasts.join(wide, on=INTERVAL), ["timestamp", "issued_at"])
     context = ["day", "lane", "issued_at", "weather", "notes", "version", "model_forecast", "events"]

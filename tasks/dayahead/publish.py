@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -32,9 +33,9 @@ def write_dispatch_files(workspace: Workspace, outcome: Outcome) -> Summary:
     failed = {}
     for selection in _selections(workspace, outcome):
         with reading(workspace.database) as database:
-            table = exports.forecast_table(database, selection).drop(columns="actual")
+            tables = list(exports.dispatch_tables(database, selection))
             days += exports.day_table(database, replace(selection, first=selection.last)).itertuples()
-        for (name, day), text in as_csv_files(table, ["series", "day"]):
+        for (name, day), text in chain.from_iterable(as_csv_files(t, ["series", "day"]) for t in tables):
             try:
                 write_whole(folder / file_name(name) / f"{day:%F}.csv", text)
             except OSError as error:
@@ -82,16 +83,15 @@ def _listed(workspace: Workspace, outcome: Outcome) -> list[str]:
 
 
 def _selections(workspace: Workspace, outcome: Outcome) -> Iterator[Selection]:
-    """Batches of series whose files have the same days and columns."""
+    """Batches of series whose files have the same days."""
     if not outcome.days:
         return
     with reading(workspace.database) as database:
         owed = {name: day.date() for name, day in database.query("files_owed_select").itertuples(index=False)}
-    known, alike = workspace.settings.series, defaultdict(list)
-    tied = {name for total in known.values() if total.sum_of for name in (total.name, *total.sum_of)}
+    alike = defaultdict(list)
     for name, (first, last) in outcome.days.items():
-        alike[min(first, owed.get(name, first)), last, tuple(known[name].roster), name in tied].append(name)
-    for (first, last, *_), names in alike.items():
+        alike[min(first, owed.get(name, first)), last].append(name)
+    for (first, last), names in alike.items():
         for batch in batches(names, MOST_DAYS // ((last - first).days + 1)):
             yield Selection(batch, first, last, outcome.label)
 
