@@ -97,6 +97,35 @@ main()
 """
 
 
+# Runs the command, and fills the workspace's disk as soon as one function has returned.
+FILLING = """
+import contextlib, pkgutil, sys
+from premonn.cli import main
+
+owner, name = sys.argv.pop(1).rsplit(".", 1)
+owner = pkgutil.resolve_name(owner)
+real = getattr(owner, name)
+
+def filling(*arguments):
+    result = real(*arguments)
+    with contextlib.suppress(OSError), open(f"{sys.argv[2]}/filler", "ab", buffering=0) as file:
+        while True:
+            file.write(bytes(2**16))
+    return result
+
+setattr(owner, name, filling)
+main()
+"""
+
+
+def disk_full_after(function, folder, *arguments):
+    """Returns what it printed as errors. The room is freed afterwards."""
+    command = [sys.executable, "-c", FILLING, function, "--workspace", folder, *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    (folder / "filler").unlink()
+    return done.stderr
+
+
 def killed_after(function, folder, *arguments):
     """Returns the address of the Prefect server that the run used."""
     command = [sys.executable, "-c", DYING, function, "--workspace", folder, *arguments]

@@ -72,7 +72,9 @@ def prepare_load_flow(context: typer.Context, series: list[str] | None, local: b
 
 def run_flow(flow: Callable[..., Summary], workspace: "Workspace", **parameters: Any) -> Summary:
     """Run a flow here, print its summary, and exit non-zero if any part of it failed."""
-    from tasks.runtime.embedded import await_prefect
+    import httpx
+
+    from tasks.runtime.embedded import await_prefect, prefect_failed
     from tasks.tracking.client import prepare_mlflow
 
     prepare_mlflow(workspace)
@@ -82,6 +84,8 @@ def run_flow(flow: Callable[..., Summary], workspace: "Workspace", **parameters:
         summary = flow(workspace=str(workspace.root), **parameters)
     except RunFailed as failed:
         summary = failed.summary
+    except httpx.HTTPError as error:  # feeds and alerts catch their own
+        raise prefect_failed(workspace, error) from None
     for line in summary.lines:
         typer.echo(line)
     for kind, messages in (("Warning", summary.warnings), ("Error", summary.failures)):

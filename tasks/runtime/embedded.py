@@ -1,6 +1,7 @@
 """Points Prefect and MLflow at the workspace unless servers are configured. Call before importing either."""
 
 import os
+import shutil
 import socket
 import sys
 from importlib import import_module
@@ -11,6 +12,7 @@ from models.errors import PremonnError
 from tasks.runtime import prefect_server
 from tasks.runtime.helper import Helper
 from tasks.runtime.own_origin import allow_origins
+from tasks.runtime.run_history import LEAST_ROOM
 from tasks.settings.workspace import WorkspaceFolder
 
 DEFAULTS = {
@@ -128,6 +130,15 @@ def await_prefect() -> None:
         "the Prefect server that PREFECT_API_URL names does not answer. Start it, or issue the forecast "
         "without it: `premonn forecast --local`. Any command runs without it once PREFECT_API_URL is unset"
     )
+
+
+def prefect_failed(workspace: WorkspaceFolder, error: Exception) -> PremonnError:
+    """For a run that the server stopped answering."""
+    if shutil.disk_usage(workspace.root).free < LEAST_ROOM:
+        cause = f"the disk that holds {workspace.root} is full. Free space and run this again"
+    else:
+        cause = f"the Prefect server failed ({type(error).__name__}). Run this again once it is up"
+    return PremonnError(f"{cause}. Nothing stored was lost")
 
 
 def _did_not_start(log: Path, cause: object) -> PremonnError:
