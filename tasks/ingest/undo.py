@@ -67,10 +67,10 @@ def undo_imports(database: Database, workspace: Workspace, targets: list[str], e
 def undo_misreadings(
     database: Database, workspace: Workspace, key: tuple[str, str, str], digest: str, reading: str
 ) -> None:
-    """Under other settings than `reading`, an undone file gave other readings than its `digest`. They go too."""
+    """Take back what an undone file with this `digest` has given under other settings than `reading`."""
     imports = database.query("imports_read")
     later = imports["import_id"] > imports.loc[imports["digest"] == digest, "import_id"].min()
-    own = imports[later & (imports[SOURCE] == key).all(axis=1) & imports["undone_at"].isna()]
+    own = imports[later & (imports[SOURCE] == list(key)).all(axis=1) & imports["undone_at"].isna()]
     if numbers := [str(row.import_id) for row in own.itertuples() if not row.fingerprint.startswith(reading)]:
         undo_imports(database, workspace, numbers, every=False)
 

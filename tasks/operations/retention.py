@@ -19,7 +19,7 @@ def prune_history(workspace: Workspace, outcome: Outcome) -> None:
     limits = [
         (name, last - timedelta(days=details), last - timedelta(days=keep.keep_forecast_days))
         for name, (first, last) in outcome.days.items()
-        if first <= last.replace(day=1)
+        if (last - first).days >= last.day - 1
     ]
     if limits:
         with writing(workspace.database) as database:

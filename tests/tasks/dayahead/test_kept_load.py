@@ -51,3 +51,14 @@ def test_a_later_night_reads_only_its_last_four_weeks(tmp_path, monkeypatch):
     for last in (100, 101):
         assert_same(workspace, spans(["z0"], 0, last))
     assert len(read[0][0].value) > 24 * 85 and len(read[1][0].value) <= 24 * 28
+
+
+def test_readings_that_come_during_a_night_and_are_undone_are_not_kept(tmp_path):
+    workspace, wanted = write_zones(tmp_path, 1), spans(["z0"], 0, 100)
+    change = "UPDATE load SET value = value * {} WHERE series = 'z0' AND month(timestamp) = 2"
+    with writing(workspace.database) as database:
+        kept = KeptLoad(workspace.root, database, ["z0"])
+        database.connection.execute(change.format(2))
+        kept.within(database, wanted)
+        database.connection.execute(change.format(0.5))
+    assert_same(workspace, wanted)

@@ -1,0 +1,95 @@
+"""Slips that once left a workspace wrong. Each night is also held against a workspace without them."""
+
+import getpass
+
+import pytest
+
+from tests.simulation import promises, terminal
+from tests.simulation.careless_operator import CarelessOperator
+from tests.simulation.meant import TOTAL, ZONES, date_of
+from tests.simulation.promises import Contents
+
+
+@pytest.fixture
+def operator():
+    operator = CarelessOperator()
+    operator.note = print
+    try:
+        yield operator
+        operator.has_run = True
+        operator.every_promise_holds()
+    finally:
+        operator.teardown()
+
+
+def night(operator):
+    operator.a_night_runs(is_late=False, twice=False)
+    operator.every_promise_holds()
+    return today(operator)
+
+
+def today(operator):
+    return Contents(operator.folder, operator.stored).of_day(operator.today)
+
+
+def wrong_night(operator, error):
+    night(operator)
+    operator.a_night_is_missed()
+    operator.a_wrong_file_comes(back=2, length=2, error=error)
+    operator.forecast()
+
+
+def test_a_promotion_after_a_reissue_is_a_later_version(operator):
+    operator.reissue(0, False)
+    reissued = today(operator)
+    operator.promote(0, False)
+    promoted = today(operator)
+    assert set(reissued["version"]) == {2}
+    assert (promoted[["version", "issued_at"]] > reissued[["version", "issued_at"]]).all(axis=None)
+
+
+def test_mlflow_forgets_the_errors_against_an_undone_file(operator):
+    def worst_logged():
+        return promises.logged_points(operator.folder).query("key == 'mape/combined'")["value"].max()
+
+    wrong_night(operator, 1000)
+    assert worst_logged() > 99
+    operator.undo(0, False)
+    operator.readings_are_revised(back=2, length=2)
+    night(operator)
+    assert worst_logged() < 10
+    assert getpass.getuser() in terminal.run(operator.folder, "changes")
+
+
+def test_a_wrong_file_that_is_overwritten_is_unlearned(operator):
+    wrong_night(operator, 1.25)
+    operator.a_wrong_file_is_overwritten_by_the_right_one(0)
+    mended = night(operator)
+    promises.are_alike(mended, operator.twin())
+    assert set(mended["status"]) == {"ok"}
+
+
+def test_an_event_is_missed_until_it_is_applied_and_a_retired_zone_has_no_share(operator):
+    operator.retire(0, False)
+    night(operator)
+    operator.an_event_is_declared(TOTAL, start=0, length=1, pick=1)
+    operator.ingest(False)
+    assert promises.outdated(promises.status_of(operator.folder))
+    assert f"--date {date_of(1)} --again" not in terminal.run(operator.folder, "forecast", "--again")
+    assert not promises.outdated(promises.status_of(operator.folder))
+    rows = today(operator)
+    effect = (rows["forecast"] - rows["model_forecast"]).groupby("series").mean()
+    assert set(effect.index) == {TOTAL, *ZONES[:-1]}
+    assert [effect[TOTAL], effect.drop(TOTAL).sum()] == pytest.approx([9, 9])
+
+
+def test_a_files_columns_do_not_hang_on_the_days_written_with_it(operator):
+    operator.a_night_is_missed()
+    operator.readings_come()
+    operator.catch_up(0, False)
+    operator.a_night_is_missed()
+    operator.catch_up(0, False)
+    operator.settings_are_edited(1)
+    operator.forecast(twice=True)
+    text = (operator.folder / f"output/forecasts/{TOTAL}/{date_of(2)}.csv").read_text()
+    assert "predictor_short_past" in text and "predictor_long_past" not in text
