@@ -4,7 +4,7 @@ import gc
 import os
 import sqlite3
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from hashlib import sha256
 from importlib import import_module
@@ -103,22 +103,26 @@ def experiment_id(client: "MlflowClient", workspace: WorkspaceFolder, name: str)
     return client.create_experiment(name, artifacts, {"mlflow.experimentKind": "custom_model_development"})
 
 
-def _key(name: str) -> str:
+def run_key(name: str) -> str:
     """A digest keeps users' names out of MLflow's filter language."""
     return sha256(name.encode()).hexdigest()[:32]
 
 
 def existing_runs(client: "MlflowClient", experiment: str, names: list[str]) -> dict[str, "Run"]:
-    keys = {_key(name): name for name in names}
+    keys = {run_key(name): name for name in names}
     condition = f"tags.run_key = '{next(iter(keys))}'" if len(keys) == 1 else ""
-    runs: dict[str, Run] = {}
+    found = runs_of(client, experiment, condition)
+    return {keys[key]: run for run in found if (key := run.data.tags.get("run_key")) in keys}
+
+
+def runs_of(client: "MlflowClient", experiment: str, condition: str = "") -> Iterator["Run"]:
+    """The newest comes first."""
     token = None
     while True:
-        page = client.search_runs([experiment], condition, page_token=token)
-        runs |= {keys[key]: run for run in page if (key := run.data.tags.get("run_key")) in keys}
+        yield from (page := client.search_runs([experiment], condition, page_token=token))
         if not (token := page.token):
-            return runs
+            return
 
 
 def create_run(client: "MlflowClient", experiment: str, name: str) -> "Run":
-    return client.create_run(experiment, tags={"run_key": _key(name)}, run_name=name)
+    return client.create_run(experiment, tags={"run_key": run_key(name)}, run_name=name)

@@ -20,7 +20,7 @@ from tasks.tracking.client import (
     where_mlflow_is_ready,
 )
 from tasks.tracking.outbox import Entry
-from tasks.tracking.succession import is_contradicted, successor
+from tasks.tracking.succession import is_contradicted, successor, supersede_namesakes
 from tasks.tracking.views import add_dated_view, with_links
 
 if TYPE_CHECKING:
@@ -76,8 +76,9 @@ def _deliveries(workspace: WorkspaceFolder, entries: list[Entry]) -> Iterator[En
         return
     client = open_client(workspace)
     experiments = {name: experiment_id(client, workspace, name) for name in {e.experiment for e in entries}}
-    for number in experiments.values():
+    for name, number in experiments.items():
         add_dated_view(client, number)
+        supersede_namesakes(client, number, [e for e in entries if e.claims_name and e.experiment == name])
     deadline = time.monotonic() + BUDGET_SECONDS
     for entry in entries:
         number = experiments[entry.experiment]

@@ -43,6 +43,7 @@ class Entry:
     """Additions to the run of this name, which is created if the experiment has none.
 
     `restated` has patterns of metrics' names. From its step on, those have no other points than this entry's.
+    If it `claims_name`, any other run of that name is marked as superseded.
     """
 
     experiment: str
@@ -52,11 +53,13 @@ class Entry:
     points: list[Point] = field(default_factory=list)
     artifacts: dict[str, bytes] = field(default_factory=dict)
     restated: dict[str, int] = field(default_factory=dict)
+    claims_name: bool = False
 
     def absorb(self, later: "Entry") -> None:
         self.points = [each for each in self.points if not is_restated(Point(*each), later.restated)]
         for keys, step in later.restated.items():
             self.restated[keys] = min(step, self.restated.get(keys, step))
+        self.claims_name |= later.claims_name
         self.params |= later.params
         self.tags |= later.tags
         self.points += later.points

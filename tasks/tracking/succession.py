@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from tasks.settings.workspace import WorkspaceFolder
-from tasks.tracking.client import on_server, tracking_uri
+from tasks.tracking.client import on_server, run_key, runs_of, tracking_uri
 from tasks.tracking.outbox import Entry, Point, is_restated
 
 if TYPE_CHECKING:
@@ -56,6 +56,19 @@ def successor(client: "MlflowClient", workspace: WorkspaceFolder, run: "Run", en
     return client.get_run(new)
 
 
+def supersede_namesakes(client: "MlflowClient", experiment: str, claims: list[Entry]) -> None:
+    """A restored database does not know of the runs that a later promotion or renaming began."""
+    keys = {each.tags["mlflow.runName"]: run_key(each.run) for each in claims}
+    for run in list(runs_of(client, experiment)) if claims else ():
+        if (key := run.data.tags.get("run_key")) and keys.get(run.info.run_name, key) != key:
+            _mark_superseded(client, run)
+
+
+def _mark_superseded(client: "MlflowClient", run: "Run") -> None:
+    client.set_tag(run.info.run_id, "mlflow.runName", f"{run.info.run_name}, superseded")
+    client.delete_tag(run.info.run_id, "run_key")
+
+
 def _points(client: "MlflowClient", run: "Run", key: str) -> list[Point]:
     history = client.get_metric_history(run.info.run_id, key)
     return [Point(key, each.value, each.timestamp, each.step) for each in history]
@@ -65,8 +78,7 @@ def _retire(client: "MlflowClient", workspace: WorkspaceFolder, run: "Run") -> N
     old = run.info.run_id
     if client.search_model_versions(f"run_id = '{old}'"):
         # Earlier releases kept a registered model's files in the series' run.
-        client.set_tag(old, "mlflow.runName", f"{run.info.run_name}, superseded")
-        client.delete_tag(old, "run_key")
+        _mark_superseded(client, run)
         return
     client.delete_run(old)
     if not on_server(workspace):

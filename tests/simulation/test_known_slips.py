@@ -93,3 +93,14 @@ def test_a_files_columns_do_not_hang_on_the_days_written_with_it(operator):
     operator.forecast(twice=True)
     text = (operator.folder / f"output/forecasts/{TOTAL}/{date_of(2)}.csv").read_text()
     assert "predictor_short_past" in text and "predictor_long_past" not in text
+
+
+def test_after_a_restore_each_series_has_one_run_in_mlflow(operator):
+    night(operator)
+    operator.back_up()
+    operator.promote(0, False)
+    operator.rename(0, False)
+    operator.restore()
+    errors = promises.logged_points(operator.folder).query("key == 'mape/combined'")
+    assert {f"{each} (production)" for each in (*ZONES, TOTAL)} <= set(errors["name"])
+    assert errors["name"].is_unique

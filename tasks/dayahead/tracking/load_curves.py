@@ -95,11 +95,14 @@ def post_whole_curves(
     `anew` is for when the record of what MLflow has cannot be trusted, as after a restore.
     """
     with writing(workspace.database) as database:
+        standings = [each for each in ranked(database, chosen, label) if each.day]
+        names = [run_name(each.series.name, label) for each in standings]
         if anew:
             database.query("curves_untrack", chosen=tracks(chosen, label))
-        standings = [each for each in ranked(database, chosen, label) if each.day]
+            claims = [Entry(EXPERIMENT, n, tags={"mlflow.runName": n}, claims_name=True) for n in names]
+            outbox.post(database, claims)
         _post_runs(database, standings, {each.series.name: date.min for each in standings}, label)
-    return [run_name(each.series.name, label) for each in standings]
+    return names
 
 
 def _post_runs(database: Database, standings: list[Standing], since: dict[str, date], label: str) -> Reviews:
