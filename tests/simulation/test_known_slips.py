@@ -104,3 +104,14 @@ def test_after_a_restore_each_series_has_one_run_in_mlflow(operator):
     errors = promises.logged_points(operator.folder).query("key == 'mape/combined'")
     assert {f"{each} (production)" for each in (*ZONES, TOTAL)} <= set(errors["name"])
     assert errors["name"].is_unique
+
+
+def test_after_a_restore_mlflow_has_no_error_of_a_day_whose_readings_were_lost(operator):
+    operator.back_up()
+    for _ in range(2):
+        operator.a_night_is_missed()
+        operator.the_rolling_export_is_overwritten(1)
+        operator.forecast()
+    operator.restore()
+    errors = promises.logged_points(operator.folder).query("key == 'mape/combined'")
+    assert set(errors["step"] - promises.EPOCH_DAYS) == {1}

@@ -99,10 +99,15 @@ def post_whole_curves(
         names = [run_name(each.series.name, label) for each in standings]
         if anew:
             database.query("curves_untrack", chosen=tracks(chosen, label))
-            claims = [Entry(EXPERIMENT, n, tags={"mlflow.runName": n}, claims_name=True) for n in names]
-            outbox.post(database, claims)
+            outbox.post(database, list(map(_emptied, names)))
         _post_runs(database, standings, {each.series.name: date.min for each in standings}, label)
     return names
+
+
+def _emptied(name: str) -> Entry:
+    """Makes this the only run of its name, with no daily point but those that are posted next."""
+    every_curve = f"([^/]+/)?({'|'.join(MEASURES.values())})/"
+    return Entry(EXPERIMENT, name, tags={"mlflow.runName": name}, restated={every_curve: 0}, claims_name=True)
 
 
 def _post_runs(database: Database, standings: list[Standing], since: dict[str, date], label: str) -> Reviews:
