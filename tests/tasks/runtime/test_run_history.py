@@ -1,6 +1,7 @@
 """Whatever state Prefect's own store is in, the night is issued."""
 
 import os
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -39,6 +40,19 @@ def home(tmp_path, monkeypatch):
     return tmp_path / ".prefect"
 
 
+@pytest.fixture(scope="module")
+def migrated(tmp_path_factory):
+    """A store as Prefect's own command makes it."""
+    folder = tmp_path_factory.mktemp("migrated")
+    assert run_history.prepare_database(folder) is None
+    return folder
+
+
+@pytest.fixture
+def database(home, migrated):
+    return shutil.copytree(migrated, home, dirs_exist_ok=True) / "prefect.db"
+
+
 def night(home):
     done = premonn(write_workspace(home.parent, extra=QUICK), "forecast")
     assert (home.parent / "output/forecasts/island/2023-04-19.csv").exists()
@@ -58,15 +72,15 @@ def test_a_store_that_an_older_prefect_made_is_upgraded_with_its_runs(home):
     assert column(database, runs) == ["earlier", "premonn-forecast"]
 
 
-def test_a_night_from_the_command_line_sets_off_the_workspaces_automations(home):
+def test_a_new_store_equals_a_migrated_one_and_a_night_sets_off_its_automations(home, migrated):
     subprocess.run([sys.executable, "-c", AN_AUTOMATION], check=True, cwd=home.parent)
     night(home)
+    assert column(home / "prefect.db", SCHEMA) == column(migrated / "prefect.db", SCHEMA)
     assert "prefect.automation.triggered" in column(home / "prefect.db", "SELECT event FROM events")
 
 
-def test_a_store_that_cannot_be_upgraded_is_set_aside_with_a_warning(home):
-    run_history.prepare_database(home)
-    with closing(sqlite3.connect(home / "prefect.db")) as connection, connection:
+def test_a_store_that_cannot_be_upgraded_is_set_aside_with_a_warning(home, database):
+    with closing(sqlite3.connect(database)) as connection, connection:
         connection.execute("UPDATE alembic_version SET version_num = 'from-the-future'")
     (home / "schema-version").write_text("9.0.0")
     said = night(home)
@@ -75,8 +89,7 @@ def test_a_store_that_cannot_be_upgraded_is_set_aside_with_a_warning(home):
     assert column(aside, "SELECT version_num FROM alembic_version") == ["from-the-future"]
 
 
-def test_a_damaged_store_is_set_aside_once(home):
-    database = home / "prefect.db"
+def test_a_damaged_store_is_set_aside_once(home, database):
     assert run_history.prepare_database(home) is None
     whole = database.read_bytes()
     for damaged in b"junk" * 999, b"", whole[:30_000]:
@@ -89,15 +102,7 @@ def test_a_damaged_store_is_set_aside_once(home):
         )
 
 
-def test_a_new_store_is_the_one_that_prefects_own_command_makes(home, tmp_path_factory):
-    night(home)
-    run_history.prepare_database(other := tmp_path_factory.mktemp("migrated"))
-    assert column(home / "prefect.db", SCHEMA) == column(other / "prefect.db", SCHEMA)
-
-
-def test_a_store_that_a_release_made_by_a_short_cut_is_completed_with_its_rows(home):
-    database = home / "prefect.db"
-    run_history.prepare_database(home)
+def test_a_store_that_a_release_made_by_a_short_cut_is_completed_with_its_rows(home, database):
     whole = column(database, SCHEMA)
     with closing(sqlite3.connect(database)) as connection:
         connection.executescript("DROP TABLE deployment_version; DROP INDEX ix_flow__updated")
