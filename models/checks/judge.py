@@ -171,7 +171,9 @@ class _Judge:
         rows = [
             row
             for row in (range(day.row - limits.RECENT_DAYS, day.row) if follows_on else [day.row - WEEK])
-            if row >= 0 and (row not in self._faults or row == day.row - WEEK < self._first_row + WEEK)
+            if row >= 0
+            and (row not in self._faults or row == day.row - WEEK < self._first_row + WEEK)
+            and self._changes.is_on_todays_level(row)
         ]
         apart = np.abs(self._values[rows] - day.values)
         is_near = apart.mean(axis=1) < limits.SUSPICIOUS * min(day.distance, 2 * day.usual_distance)

@@ -147,6 +147,14 @@ class Changes:
     def may_return(self) -> bool:
         return self._standing is not None
 
+    def is_on_todays_level(self, row: int) -> bool:
+        """Whether that day lies within each change of level that stands, and outside the undone ones."""
+        return all(
+            each.row <= row if each.until is None else not each.row <= row <= each.until
+            for each in self.found
+            if each.factor != 1
+        )
+
     def follow(self, day: Day, episode: Episode, is_declared: bool) -> bool:
         """Whether a day that failed as a whole is believed after all."""
         factor, is_unit = _factor(day, episode) if self._rules.scales else (1.0, False)

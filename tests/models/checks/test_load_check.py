@@ -121,6 +121,17 @@ def test_a_units_jump_is_not_followed_unless_it_outlasts_the_days_before(factor)
     assert verdicts.followed_from(verdicts.changes[0]) == 41 and not verdicts.reported(48)
 
 
+@pytest.mark.parametrize("factor", [1000, 0.25, -1, 2, 0.6])
+@pytest.mark.parametrize("days", [3, 5])
+def test_a_return_or_a_relapse_does_not_pass_for_being_like_last_week(factor, days):
+    load, relapse = town(), DAY + 9
+    load[DAY : DAY + days] *= factor
+    load[relapse] *= factor
+    verdicts = judged(load)
+    assert [each.until for each in verdicts.changes] == [DAY + days]
+    assert set_aside(verdicts) == [DAY, DAY + 1, relapse]
+
+
 def test_a_dead_meter_is_no_new_level_and_its_return_is_no_fault():
     load = town()
     load[DAY : DAY + 30] = np.random.default_rng(1).normal(0.1, 0.02, (30, 24))

@@ -80,6 +80,16 @@ def test_a_night_with_a_spoiled_input_is_not_ok_or_is_nearly_right(seed):
     assert not (is_wrong.to_numpy() & (issued.issues["status"] == "ok")).any(), (name, kind, first, days)
 
 
+@pytest.mark.parametrize("factor", [1000, 0.001, 4, -1, 2])
+@pytest.mark.parametrize("days", [3, 5])
+def test_the_forecast_recovers_as_soon_as_a_wrong_level_has_ended(factor, days):
+    first = date(2023, 7, 10)
+    inside = (FRAME.index.date >= first) & (FRAME.index.date < first + days * DAY)
+    data = data_of(FRAME.assign(load=FRAME["load"] * np.where(inside, factor, 1)))
+    errors = daily_errors(nights(data, first + (days + 1) * DAY, first + (days + 7) * DAY))
+    assert (errors < 2 * daily_errors(clean("00:00"))[errors.index] + 2).all(), errors
+
+
 def scrambled(each, after, random, by_issue=False):
     """With other values for all that was not known at `after`."""
     unknown = each.issued > after if by_issue else each.start + each.seconds > after
