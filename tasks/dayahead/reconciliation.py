@@ -58,10 +58,11 @@ def _issue(database: Database, family: Family, label: str, due: pd.DataFrame) ->
     )
     for own, sums in _sums(database, family, wide.index.get_level_values("timestamp")):
         # The models' own forecasts are reconciled, so that adjusting one zone moves no other.
-        shifts[own], kept = reconcile(
-            (values - given)[own], widths[own], sums, *(limit[own] for limit in limits)
-        )
-        adjustments[own] = summed_up((given + shares * shifts)[own], sums)
+        unadjusted, (low, high) = (values - given)[own], (limit[own] for limit in limits)
+        shifts[own], kept = reconcile(unadjusted, widths[own], sums, low, high)
+        # A total gets only as much of a zone's adjustment as that zone's bounds let through.
+        room = (limit - (unadjusted + shifts[own]) for limit in (low, high))
+        adjustments[own] = summed_up(np.clip((given + shares * shifts)[own], *room), sums)
         degraded[own], left_out[own] = ~kept @ (sums < 0), ~kept @ (sums != 0)
     interval = wide.index.get_indexer(pd.MultiIndex.from_frame(rows[INTERVAL]))
     member = pd.Index(family.names).get_indexer(rows["series"])

@@ -178,6 +178,15 @@ def test_an_adjustment_moves_its_zones_and_their_total_and_no_other(tmp_path, cl
     assert "Adjustments did not help" in "".join(card_lines(cards(workspace)))
 
 
+def test_a_zone_that_is_adjusted_to_its_floor_takes_no_more_from_its_total(tmp_path, clean):
+    write_zones(tmp_path, 2)
+    workspace, _ = with_events(tmp_path, f"{HEADER}{FIRST},,z0,adjust,-160,\n")
+    run(workspace, FIRST, FIRST).summary.checked()
+    table = wide(issued(workspace))
+    assert table["z0"].min() == 0 < table["z0"].max()
+    assert table["all"].tolist() == pytest.approx((table["z0"] + table["z1"]).tolist())
+
+
 def test_an_amount_for_a_total_is_shared_and_load_that_moves_between_zones_leaves_it_alone(tmp_path, clean):
     write_zones(tmp_path, 2)
     moved = f"{FIRST},,z0,shift,-50,\n{FIRST},,z1,shift,+50,\n"
