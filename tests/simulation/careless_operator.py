@@ -176,7 +176,9 @@ class CarelessOperator(RuleBasedStateMachine):
     @rule(pick=picks)
     def a_file_that_was_read_is_deleted(self, pick):
         name = _one_of(self.files, pick)
-        if len(self.files) > 1 and self.files[name] in self.stored.read:
+        # Without a revision's own file, nothing could tell a restored database which readings are newer.
+        knows = self.backup[1] if self.backup and name.startswith("revised") else self.stored
+        if len(self.files) > 1 and self.files[name] in self.stored.read & knows.read:
             self.remove(name)
 
     # Settings, events and the folder.
