@@ -122,7 +122,8 @@ class Contents:
             TOTAL,
         }:
             return
-        effect = (rows["forecast"] - rows["model_forecast"]).unstack("series")
+        is_above_the_floor = (rows["forecast"].unstack("series") > 0).all(axis=1)
+        effect = (rows["forecast"] - rows["model_forecast"]).unstack("series")[is_above_the_floor]
         amounts = dict.fromkeys([*zones, TOTAL], 0.0)
         for each in events:
             if each.amount and each.first <= day <= each.last and each.series in amounts:

@@ -180,7 +180,7 @@ def test_an_adjustment_moves_its_zones_and_their_total_and_no_other(tmp_path, cl
 
 def test_a_zone_that_is_adjusted_to_its_floor_takes_no_more_from_its_total(tmp_path, clean):
     write_zones(tmp_path, 2)
-    workspace, _ = with_events(tmp_path, f"{HEADER}{FIRST},,z0,adjust,-160,\n")
+    workspace, _ = with_events(tmp_path, f"{HEADER}{FIRST},,z0,adjust,-140,\n")
     run(workspace, FIRST, FIRST).summary.checked()
     table = wide(issued(workspace))
     assert table["z0"].min() == 0 < table["z0"].max()
