@@ -43,7 +43,8 @@ class _Judge:
         all_expected, usual_distance = np.full(values.shape, np.nan), np.full(len(values), np.nan)
         came = any_in_row(np.isfinite(values))
         odd = any_in_row(self._stuck | self._copied | self._impossible(values))
-        needed = np.flatnonzero(came & self._needed(odd))
+        asked = came if self._context.withheld is None else came | self._context.withheld
+        needed = np.flatnonzero(asked & self._needed(odd))
         row = 0
         while len(coming := needed[needed >= row][:DAYS_AT_ONCE]):
             rows = slice(
@@ -69,7 +70,7 @@ class _Judge:
                     np.nan if opinion is None else opinion[own],
                 )
                 if self._decide(day, times[place] / day.limit):
-                    row, needed = own + 1, np.flatnonzero(came)
+                    row, needed = own + 1, np.flatnonzero(asked)
                     break
         return Verdicts(self._distrusted, all_expected, usual_distance, self._faults, self._changes.found)
 

@@ -49,8 +49,12 @@ def check_load(
         causes += _felt(segments.hourly(around.temperature))
     expectation = OwnPast(own, days.ordinary, WEEKS_BEFORE, foresee(own, causes, days, WEEKS_BEFORE), None)
     shifted = None if around.shifted is None else any_in_row(segments.of(around.shifted) > 0)
-    verdicts = judge(own, expectation, RULES, Context(segments.midnight, declared=shifted))
-    return verdicts if adjusted is None else _with_guesses(verdicts, np.where(adjusted, values, np.nan))
+    context = Context(segments.midnight, declared=shifted)
+    if adjusted is None:
+        return judge(own, expectation, RULES, context)
+    guessed = np.where(adjusted, values, np.nan)
+    context = context._replace(withheld=any_in_row(np.isfinite(guessed)))
+    return _with_guesses(judge(own, expectation, RULES, context), guessed)
 
 
 def _with_guesses(verdicts: Verdicts, values: Floats) -> Verdicts:

@@ -38,6 +38,7 @@ class Context(NamedTuple):
     midnight: int = 0  # the hour of each at which the calendar's day begins
     declared: Flags | None = None  # [day]: those on which a change is followed at once
     second_opinion: Floats | None = None  # [day, hour]: the same values by another source, where it has any
+    withheld: Flags | None = None  # [day]: those whose values the caller holds against the expected itself
 
 
 class Day(NamedTuple):

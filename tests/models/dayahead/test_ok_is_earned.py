@@ -157,7 +157,45 @@ def test_nothing_after_an_issue_moves_it_or_an_earlier_one(seed):
     earlier_nights_stay(seed)
 
 
-def test_that_property_notices_a_new_level_that_is_confirmed_with_a_day_too_many(monkeypatch):
+def known_at(data, moment):
+    def past(each):
+        return each.take(each.start + each.seconds <= moment)
+
+    def issued(group):
+        return {key: each.take(each.issued <= moment) for key, each in group.items()}
+
+    return replace(
+        data,
+        load=past(data.load),
+        weather={key: past(each) for key, each in data.weather.items()},
+        weather_forecasts=issued(data.weather_forecasts),
+        drivers=issued(data.drivers),
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_night_needs_no_later_data_to_be_there(seed):
+    """Whatever was declared for its last days, and however wrong its amount was."""
+    (data, day), random = eventful(seed), np.random.default_rng(seed)
+    mode = {"issue_time": ["00:00", "09:00"][seed // 3 % 2]}
+    moment = int(settings(**mode).lanes[0].issued_at(day, TIMEZONE).timestamp())
+    start = moment - 3600 * int(random.choice([5, 24, 33, 48, 100]))
+    kind, share = ("adjust", "shift", "exclude")[seed % 3], float(random.choice([-0.5, 0, 0.1]))
+    event = Event(kind, start, share=share) if kind == "shift" else Event(kind, start, moment, share - 0.05)
+    data = replace(data, events=[*data.events, event])
+    one, two = (nights(each, day, day, **mode) for each in (data, known_at(data, moment)))
+    for table in ("forecasts", "issues"):
+        assert_frame_equal(getattr(one, table), getattr(two, table), rtol=1e-7)
+
+
+def test_a_wrong_guess_for_yesterday_does_not_spoil_today():
+    start = int(pd.Timestamp(day := date(2023, 7, 12), tz=TIMEZONE).timestamp())
+    data = data_of(FRAME, events=[Event("adjust", start, start + 86400, share=-0.5)])
+    issued = nights(known_at(data, start + 86400), day + DAY, day + DAY)
+    assert daily_errors(issued).item() < 3 and issued.issues["status"].item() == "degraded"
+
+
+def test_scrambling_the_future_shows_a_new_level_that_is_confirmed_with_a_day_too_many(monkeypatch):
     from models.checks.lasting import Changes
 
     follow = Changes.follow
