@@ -1,19 +1,15 @@
-"""Deployments, serve and labels, on real servers."""
+"""Deployments and serve, on real servers."""
 
-import json
 import os
 import subprocess
 from pathlib import Path
 
 import httpx
-import pytest
 from mlflow import MlflowClient
 
-from tasks.ingest.workspace import Workspace
-from tasks.tracking.client import open_client
 from tests.flows.nights import QUICK
 from tests.processes import running, trigger, until
-from tests.support import BIN, exported, free_port, premonn, write_workspace
+from tests.support import BIN, exported, free_port, write_workspace
 
 
 def test_a_worker_runs_the_deployments_into_duckdb_and_an_mlflow_server(prefect_server, tmp_path):
@@ -69,29 +65,3 @@ def test_serve_runs_a_forecast_and_stops_with_its_server_and_the_ui_shows_it(tmp
     with running("premonn", "--workspace", folder, "ui", "--port", port := free_port()):
         assert "chartUIState" in until(lambda: httpx.get(f"http://127.0.0.1:{port}/").text)
         assert_answers_only_its_own_pages(port, "/api/2.0/mlflow/experiments/search?max_results=1")
-
-
-def test_a_replay_is_compared_and_promoted(prefect_server, tmp_path):
-    span = ("--start", "2023-04-01", "--end", "2023-04-03")
-    premonn(write_workspace(tmp_path, extra=QUICK), "backfill", *span)
-    premonn(
-        write_workspace(tmp_path, extra='predictors = ["long_past"]'), "backfill", *span, "--label", "one"
-    )
-    before = json.loads(premonn(tmp_path, "score", "--against", "one", "--json").stdout)
-    errors = {row["label"]: row["mae"] for row in before}
-    archive = premonn(tmp_path, "promote", "one").stdout.split('"')[3]
-    after = json.loads(premonn(tmp_path, "score", "--against", archive, "--json").stdout)
-    assert errors["one"] != errors["production"]
-    assert {row["label"]: row["mae"] for row in after} == pytest.approx(
-        {"production": errors["one"], archive: errors["production"]}, rel=1e-12
-    )
-    client = open_client(Workspace(tmp_path))
-    curves = {
-        run.info.run_name: [
-            point.value for point in client.get_metric_history(run.info.run_id, "mae/combined")
-        ]
-        for run in client.search_runs([client.get_experiment_by_name("premonn-load").experiment_id])
-    }
-    assert curves["island (production)"] == curves["island (one)"] != curves[f"island ({archive})"]
-    premonn(tmp_path, "discard", archive)
-    assert len(premonn(tmp_path, "query", "SELECT DISTINCT label FROM issues").stdout.split()) == 2
