@@ -1,4 +1,4 @@
-"""Mistakes are mended by the commands, and later nights are as if they had never happened."""
+"""Mistakes are mended through the installed command, and later nights are as if they had never happened."""
 
 import pandas as pd
 from pandas.testing import assert_frame_equal
@@ -6,8 +6,7 @@ from pandas.testing import assert_frame_equal
 from models.simulation.island import TIMEZONE
 from tests.flows.nights import QUICK, april, before, dispatched, issued, night
 from tests.processes import killed_after
-from tests.simulation import terminal
-from tests.support import island, write_workspace
+from tests.support import island, premonn, write_workspace
 from tests.tasks.ingest.helpers import ingest, rows
 
 FRAME = island()["2023-02-01":]
@@ -37,18 +36,12 @@ def forecasts(folder, day):
     return table[["series", "timestamp", "forecast", "q05", "q95", "status"]].reset_index(drop=True)
 
 
-def premonn(folder, *words):
-    """In this process, which saves seconds. Only a command that is to be killed needs its own."""
-    with terminal.without_prefect():
-        return terminal.run(folder, *words)
-
-
 def mend(folder, *command):
     """Killed at the last moment, it changes nothing. Then it runs to its end."""
     stored = rows(folder, LOAD), rows(folder, "FROM changes")
     killed_after("tasks.operations.mending.record_change", folder, *command)
     assert (rows(folder, LOAD), rows(folder, "FROM changes")) == stored
-    return premonn(folder, *command, "--reason", "my slip")
+    return premonn(folder, *command, "--reason", "my slip").stdout
 
 
 def test_a_wrong_file_a_new_heading_and_a_zone_that_ends(tmp_path):
@@ -63,8 +56,8 @@ def test_a_wrong_file_a_new_heading_and_a_zone_that_ends(tmp_path):
     deliver(slipped, 2)
     (3 * ZONES["2023-03-20":"2023-04-09"]).to_csv(slipped / "drop/wrong.csv")
     night(slipped, april(2))
-    assert "drop/wrong.csv" in premonn(slipped, "imports")
-    foretold = premonn(slipped, "undo", "drop/wrong.csv", "--dry-run").splitlines()
+    assert "drop/wrong.csv" in premonn(slipped, "imports").stdout
+    foretold = premonn(slipped, "undo", "drop/wrong.csv", "--dry-run").stdout.splitlines()
     assert not (slipped / "backups").exists()
     assert mend(slipped, "undo", "drop/wrong.csv").splitlines()[:-1] == foretold[:-1]
     assert list((slipped / "backups").glob("before-change-*.duckdb"))
@@ -86,7 +79,7 @@ def test_a_wrong_file_a_new_heading_and_a_zone_that_ends(tmp_path):
     wide = forecasts(slipped, 7).pivot(index="timestamp", columns="series", values="forecast")
     assert list(wide) == ["all", "polar", "south"]
     assert (wide["polar"] + wide["south"] - wide["all"]).abs().max() < 1e-6
-    assert premonn(slipped, "changes").count("(my slip)") == 3
+    assert premonn(slipped, "changes").stdout.count("(my slip)") == 3
 
 
 def test_a_wrong_time_zone_late_readings_and_a_shutdown(tmp_path, prefect_server):
@@ -107,13 +100,13 @@ def test_a_wrong_time_zone_late_readings_and_a_shutdown(tmp_path, prefect_server
     deliver_local(slipped, 1, "Etc/GMT-5")
     night(slipped, april(1))
     deliver_local(slipped, 2, "UTC")
-    assert "is read with other settings" in premonn(slipped, "ingest")
+    assert "is read with other settings" in premonn(slipped, "ingest").stderr
     assert "forecast.degraded" in night(slipped, april(3)).alerts
     first = forecasts(slipped, 3)
 
     deliver_local(slipped, 3, "UTC", events)
     again = ("forecast", "--date", "2023-04-03", "--again")
-    assert "version 2 of 2023-04-03 would be" in premonn(slipped, *again, "--dry-run")
+    assert "version 2 of 2023-04-03 would be" in premonn(slipped, *again, "--dry-run").stdout
     killed_after("tasks.dayahead.reissue.record_change", slipped, *again)
     assert_frame_equal(forecasts(slipped, 3), first)
     mend(slipped, "reset", "--series", "island")
