@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tasks.ingest.deliveries import Delivery
-from tasks.ingest.precedence import disputes, is_named_as_correction, only_news
+from tasks.ingest.precedence import disputes, only_news, signs_of_correction
 from tasks.ingest.pulls import Mark, Marks, Pull
 from tasks.ingest.tables import Table
 from tasks.settings.feeds import Feed
@@ -77,7 +77,7 @@ class Imports:
 
     def _numbers(self) -> pd.DataFrame:
         items = [each["item"] for each in self._records[: len(self.numbers)]]
-        return pd.DataFrame({"import_id": self.numbers, "corrects": map(is_named_as_correction, items)})
+        return pd.DataFrame({"import_id": self.numbers, "corrects": map(signs_of_correction, items)})
 
     def merge(
         self, database: Database, table: Table, query: str, rows: pd.DataFrame, forecasts: bool = False

@@ -26,7 +26,7 @@ def arrivals(database: Database) -> Arrivals:
     return {(r.site, r.channel, r.item): r.arrival for r in database.query("editions_arrivals").itertuples()}
 
 
-def reading_order(item: str, arrival: int | None) -> tuple[float, bool, str, str]:
+def reading_order(item: str, arrival: int | None) -> tuple[float, int, str, str]:
     """Known files as they came, then new ones by name, and last those that are named as corrections.
 
     >>> names = ["corrected.csv", "export (2).csv", "export (10).csv", "export.csv"]
@@ -34,11 +34,16 @@ def reading_order(item: str, arrival: int | None) -> tuple[float, bool, str, str
     ['export.csv', 'export (2).csv', 'export (10).csv', 'corrected.csv']
     """
     stem = str(PurePath(item).with_suffix("")).lower()
-    return inf if arrival is None else arrival, is_named_as_correction(item), natural(stem), item
+    return inf if arrival is None else arrival, signs_of_correction(item), natural(stem), item
 
 
-def is_named_as_correction(item: str) -> bool:
-    return bool(_CORRECTION.search(item))
+def signs_of_correction(item: str) -> int:
+    """How many of the file's name and folders call it a correction. A shared folder decides nothing.
+
+    >>> signs_of_correction("final/export.csv"), signs_of_correction("final/corrected.csv")
+    (1, 2)
+    """
+    return sum(bool(_CORRECTION.search(part)) for part in PurePath(item).parts)
 
 
 def natural(text: str) -> str:
