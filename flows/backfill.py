@@ -11,6 +11,7 @@ from tasks.dayahead.publish import summarise_scores
 from tasks.dayahead.tracking.load_curves import post_load_curves
 from tasks.ingest.steps import ingest_sources
 from tasks.ingest.workspace import Workspace
+from tasks.outputs.sending import send_outputs
 from tasks.runtime.finish import finish_run, reporting_failure
 from tasks.runtime.lock import run_lock
 from tasks.runtime.summary import Summary
@@ -41,6 +42,7 @@ def backfill(
         summary = ingest_sources(home, chosen).tolerated()
         outcome = issue_forecasts(home, chosen, (start, end), label, flow_run.scheduled_start_time)
         summary += outcome.summary + summarise_scores(home, outcome)
+        alerts, sent = send_outputs(home)
         post_load_curves(home, outcome)
-        summary += deliver_to_mlflow(home)
-    return finish_run(home, summary)
+        summary += sent + deliver_to_mlflow(home)
+    return finish_run(home, summary, alerts)

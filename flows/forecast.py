@@ -15,6 +15,7 @@ from tasks.ingest.steps import ingest_sources
 from tasks.ingest.workspace import Workspace
 from tasks.operations.report import refresh_report
 from tasks.operations.retention import prune_history
+from tasks.outputs.sending import send_outputs
 from tasks.runtime.alerts import call_heartbeat
 from tasks.runtime.finish import finish_run, reporting_failure
 from tasks.runtime.lock import run_lock
@@ -55,10 +56,12 @@ def forecast(
             outcome += issue_again(home, home.series(sorted(repeated)), day, reason)
         # Publish.
         summary += outcome.summary + write_dispatch_files(home, outcome)
+        owed, sent = send_outputs(home, remind=True)
         alerts, warnings = watch_forecasts(home, chosen, outcome, day, scheduled)
+        alerts += owed
         # Log.
         reviews = post_load_curves(home, outcome)
-        summary += warnings + deliver_to_mlflow(home)
+        summary += sent + warnings + deliver_to_mlflow(home)
         prune_history(home, outcome)
         summary += refresh_report(home, load_only=True, reviews=reviews)
         summary += call_heartbeat(home, summary, alerts)

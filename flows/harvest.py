@@ -9,6 +9,7 @@ from tasks.harvest.evaluation import evaluate_predictors
 from tasks.harvest.steps import forecast_crops, plan_lifting, publish_season
 from tasks.ingest.workspace import Workspace
 from tasks.operations.report import refresh_report
+from tasks.outputs.sending import send_outputs
 from tasks.runtime.finish import finish_run, reporting_failure
 from tasks.runtime.lock import run_lock
 from tasks.runtime.summary import Summary
@@ -31,7 +32,8 @@ def harvest(workspace: str | None = None, as_of: date | None = None, fresh: bool
         season = forecast_crops(home, as_of, flow_run.scheduled_start_time.astimezone().date())
         plan, summary = plan_lifting(home, season, fresh)
         summary += publish_season(home, season, plan, summary)
-    return finish_run(home, summary + deliver_to_mlflow(home) + refresh_report(home))
+    alerts, sent = send_outputs(home)
+    return finish_run(home, summary + sent + deliver_to_mlflow(home) + refresh_report(home), alerts)
 
 
 @flow(name="premonn-harvest-study")
@@ -48,4 +50,5 @@ def harvest_study(
     home = Workspace(workspace)
     with reporting_failure(home):
         summary = evaluate_predictors(home, as_of or date.max, test_seasons or [])
-    return finish_run(home, summary + deliver_to_mlflow(home))
+    alerts, sent = send_outputs(home)
+    return finish_run(home, summary + sent + deliver_to_mlflow(home), alerts)

@@ -8,6 +8,7 @@ from tasks.dayahead.watch import watch_events
 from tasks.ingest.steps import ingest_sources
 from tasks.ingest.workspace import Workspace
 from tasks.operations.following import follow_changes
+from tasks.outputs.sending import send_outputs
 from tasks.runtime.finish import finish_run, reporting_failure
 from tasks.runtime.lock import run_lock
 from tasks.runtime.summary import Summary
@@ -29,5 +30,6 @@ def ingest(workspace: str | None = None, series: list[str] | None = None) -> Sum
             with run_lock(home):
                 outcome = issue_again(home, better, None, "data that it lacked has come")
                 summary += outcome.summary + write_dispatch_files(home, outcome)
-        summary += watch_events(home, chosen) + follow_changes(home, bool(better))
-    return finish_run(home, summary)
+        alerts, sent = send_outputs(home)
+        summary += sent + watch_events(home, chosen) + follow_changes(home, bool(better or sent.lines))
+    return finish_run(home, summary, alerts)

@@ -10,6 +10,7 @@ from tasks.ingest.steps import ingest_sources
 from tasks.ingest.workspace import Workspace
 from tasks.operations.report import refresh_report
 from tasks.outlook.issue import issue_outlooks
+from tasks.outputs.sending import send_outputs
 from tasks.runtime.finish import finish_run, reporting_failure
 from tasks.runtime.lock import run_lock
 from tasks.runtime.summary import Summary
@@ -40,5 +41,6 @@ def outlook(
     with reporting_failure(home), run_lock(home, f"outlook-{label}"):
         summary = ingest_sources(home, chosen).tolerated()
         summary += issue_outlooks(home, chosen, kind, origin, label, now)
-        summary += deliver_to_mlflow(home) + refresh_report(home)
-    return finish_run(home, summary)
+        alerts, sent = send_outputs(home)
+        summary += sent + deliver_to_mlflow(home) + refresh_report(home)
+    return finish_run(home, summary, alerts)

@@ -27,7 +27,7 @@ GROUPS = {
     "Understand": "explain report status export query ui track",
     "Backtest and improve": "backfill score promote discard register",
     "Put things right": "imports undo redo reset rename retire resum changes",
-    "Run unattended": "serve deploy backup",
+    "Run unattended": "serve deploy outputs backup",
 }
 _PANELS = {name: title for title, names in GROUPS.items() for name in names.split()}
 

@@ -22,7 +22,7 @@ FLOORS = [
     {"store", "runtime"},
     {"sources", "tracking", "reports", "compute"},
     {"ingest"},
-    {"dayahead", "outlook", "harvest"},
+    {"dayahead", "outlook", "harvest", "outputs"},
     {"operations"},
 ]
 FLOOR = {folder: number for number, folders in enumerate(FLOORS) for folder in folders}

@@ -86,6 +86,11 @@ def run_flow(flow: Callable[..., Summary], workspace: "Workspace", **parameters:
         summary = failed.summary
     except httpx.HTTPError as error:  # feeds and alerts catch their own
         raise prefect_failed(workspace, error) from None
+    return tell(summary)
+
+
+def tell(summary: Summary) -> Summary:
+    """Print it, and exit non-zero if it has a failure."""
     for line in summary.lines:
         typer.echo(line)
     for kind, messages in (("Warning", summary.warnings), ("Error", summary.failures)):

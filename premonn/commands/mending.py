@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from premonn.commands.common import tell
+
 if TYPE_CHECKING:
     from tasks.ingest.workspace import Workspace
     from tasks.store.database import Database
@@ -29,16 +31,12 @@ def run_mending(
 
 
 def update_mlflow(workspace: "Workspace") -> None:
-    """The report follows too, and a forecast that the change has outdated is named."""
+    """The outputs and the report follow too, and a forecast that the change has outdated is named."""
     from tasks.dayahead.watch import watch_events
     from tasks.ingest.workspace import Workspace
     from tasks.operations.following import follow_changes
+    from tasks.outputs.sending import send_outputs
 
     changed = Workspace(workspace.root)
-    summary = follow_changes.fn(changed, True) + watch_events.fn(
-        changed, list(changed.settings.series.values())
-    )
-    for line in summary.lines:
-        typer.echo(line)
-    for warning in summary.warnings:
-        typer.echo(f"Warning: {warning}", err=True)
+    summary = send_outputs.fn(changed)[1] + follow_changes.fn(changed, True)
+    tell(summary + watch_events.fn(changed, list(changed.settings.series.values())))

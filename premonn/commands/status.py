@@ -1,11 +1,12 @@
 import json
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from premonn.commands.common import SeriesNames, open_workspace
+from tasks.runtime.alerts import Alert
 
 # How long after its issue time a forecast may still be on its way.
 GRACE = timedelta(minutes=30)
@@ -16,15 +17,20 @@ def status(
     series: SeriesNames = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
 ) -> None:
-    """Show each series' freshness, last forecast and recent error. Exits with 1 if a person is needed."""
+    """Show each series' freshness, forecast and error, and what is owed. Exits 1 if a person is needed."""
     from tasks.dayahead.events import events_by_series
     from tasks.dayahead.health import Check, examine
     from tasks.ingest.events import edited_events
+    from tasks.outputs.standing import debts
     from tasks.reports.tables import aligned, amount
     from tasks.runtime.summary import Summary
     from tasks.store.database import reading
 
     workspace, now = open_workspace(context), datetime.now(UTC)
+    owed = debts(workspace)
+    if workspace.declared.harvest and not workspace.declared.series:
+        _conclude([debt.alert for debt in owed], [asdict(debt.alert) for debt in owed] if as_json else None)
+        return
     checks = [Check(each, each.due_day(now), now) for each in workspace.series(series)]
     edited, limits = edited_events(workspace, Summary()), workspace.settings.operations
     with reading(workspace.database) as database:
@@ -35,22 +41,34 @@ def status(
             if due != check.due and found[index].last_forecast != check.due:
                 (found[index],) = examine(database, [Check(check.series, due, now)], limits, events)
     alerts = [alert for health in found for alert in health.alerts]
+    alerts += [
+        debt.alert for debt in owed if any(debt.concerns(health.series) for health in found) or not series
+    ]
     if as_json:
-        typer.echo(json.dumps([asdict(health) for health in found], indent=2, default=str))
-    else:
-        rows = [("series", "readings until", "last forecast", "status", "week's MAPE %", "MAE")]
-        rows += [
-            (
-                each.series,
-                f"{each.read_until:%F %R}" if each.read_until else "-",
-                str(each.last_forecast or "-"),
-                each.status or "-",
-                "-" if each.mape is None else f"{each.mape:.2f}",
-                "-" if each.mae is None else amount(each.mae),
-            )
-            for each in found
-        ]
-        typer.echo(aligned(rows))
+        for health in found:
+            health.alerts.extend(debt.alert for debt in owed if debt.concerns(health.series))
+        _conclude(alerts, [asdict(health) for health in found])
+        return
+    rows = [("series", "readings until", "last forecast", "status", "week's MAPE %", "MAE")]
+    rows += [
+        (
+            each.series,
+            f"{each.read_until:%F %R}" if each.read_until else "-",
+            str(each.last_forecast or "-"),
+            each.status or "-",
+            "-" if each.mape is None else f"{each.mape:.2f}",
+            "-" if each.mae is None else amount(each.mae),
+        )
+        for each in found
+    ]
+    typer.echo(aligned(rows))
+    _conclude(alerts, None)
+
+
+def _conclude(alerts: list[Alert], as_json: list[dict[str, Any]] | None) -> None:
+    if as_json is None:
         typer.echo("\n".join(f"Needs a person: {alert}" for alert in alerts) or "All is well.")
+    else:
+        typer.echo(json.dumps(as_json, indent=2, default=str))
     if alerts:
         raise typer.Exit(1)

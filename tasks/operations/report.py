@@ -9,6 +9,7 @@ from typing import Any
 from tasks.dayahead.review.section import load_section
 from tasks.dayahead.review.series_review import Reviews
 from tasks.ingest.workspace import Workspace
+from tasks.outputs.standing import debts
 from tasks.reports.tables import write_whole
 from tasks.reports.templates import render
 from tasks.runtime.step import step
@@ -42,7 +43,7 @@ def write_report(
         written=datetime.now(UTC),
         load=load,
         sections=sections,
-        problems=problems,
+        problems=[*(debt.alert.message for debt in debts(workspace)), *problems],
         open_meteo=_uses_open_meteo(workspace),
     )
     path = path or workspace.output / "report.html"

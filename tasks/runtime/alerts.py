@@ -14,6 +14,7 @@ from tasks.settings.workspace import WorkspaceFolder
 WEBHOOK_TIMEOUT_SECONDS = 5
 # Chat services and Prefect both refuse large messages.
 LISTED_ALERTS = 50
+UNDELIVERED = ("forecast.missing", "output.")
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,9 @@ def call_webhook(workspace: WorkspaceFolder, alerts: Sequence[Alert]) -> Summary
 
 
 def call_heartbeat(workspace: WorkspaceFolder, summary: Summary, alerts: Sequence[Alert]) -> Summary:
-    """After a night that issued every forecast. The user's monitoring notices when the calls stop."""
+    """After a night that issued and sent every forecast. The monitoring notices when the calls stop."""
     address = os.environ.get("PREMONN_HEARTBEAT") or workspace.declared.operations.heartbeat
-    if not address or summary.failures or any(alert.kind == "forecast.missing" for alert in alerts):
+    if not address or summary.failures or any(alert.kind.startswith(UNDELIVERED) for alert in alerts):
         return Summary()
     return _call("heartbeat", "GET", str(address), follow_redirects=True)
 

@@ -5,9 +5,9 @@ import tomllib
 from collections.abc import Iterator
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, get_args
+from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
+from pydantic import AfterValidator, BaseModel, Field, ValidationError, field_validator, model_validator
 
 from models.errors import PremonnError
 from models.types import Settings
@@ -15,6 +15,7 @@ from tasks.settings.compute import ComputeSettings
 from tasks.settings.harvest import HarvestSettings
 from tasks.settings.operations import OperationsSettings
 from tasks.settings.outlook import OutlookSettings
+from tasks.settings.outputs import Output, named
 from tasks.settings.redaction import redacted
 from tasks.settings.series import SeriesSettings
 from tasks.settings.sources import BACKSLASHES, FileSource
@@ -32,7 +33,7 @@ WHOLE_BLOCK = {
     "overrides",
 }
 # Their values are never repeated in a message.
-PRIVATE = re.compile(r"\.(webhook|heartbeat|url|headers|query|scheduler|\w+_env)\b")
+PRIVATE = re.compile(r"\.(webhook|heartbeat|url|headers|query|scheduler|options|\w+_env)\b")
 
 
 class Document(Settings):
@@ -41,6 +42,7 @@ class Document(Settings):
     outlook: OutlookSettings = OutlookSettings()
     operations: OperationsSettings = OperationsSettings()
     compute: ComputeSettings = ComputeSettings()
+    outputs: Annotated[list[Output], AfterValidator(named)] = Field(default_factory=list)
     # For each block that names none of its own.
     events: FileSource | None = None
 
@@ -108,6 +110,8 @@ def _problems(error: ValidationError) -> list[str]:
     for found in error.errors():
         # A setting of several types fails once for each, under names that the user never wrote.
         parts = [str(part) for part in found["loc"]]
+        if parts[:1] == ["outputs"] and parts[1:]:
+            parts[1] = str(int(parts[1]) + 1)  # people count blocks from one
         place = ".".join(
             part for part in parts if not part.startswith(("literal[", "constrained-", "function-", "<"))
         )

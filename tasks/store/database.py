@@ -32,7 +32,7 @@ T = TypeVar("T")
 
 
 @cache
-def _query(name: str) -> str:
+def query_text(name: str) -> str:
     """Names are unique across the folders, which are those of tasks/."""
     (file,) = (
         each for folder in (files("sql") / "queries").iterdir() if (each := folder / f"{name}.sql").is_file()
@@ -46,15 +46,15 @@ class Database:
 
     def query(self, name: str, /, **arguments: Any) -> pd.DataFrame:
         """Run a named query. Data frames become tables of their name, and the rest `$parameters`."""
-        return self._run(_query(name), arguments, methodcaller("df"))
+        return self._run(query_text(name), arguments, methodcaller("df"))
 
     def query_about(self, name: str, words: Mapping[str, str], /, **arguments: Any) -> pd.DataFrame:
         """Run a query that serves several tables. Its `{words}` are SQL, and never a user's text."""
-        return self._run(_query(name).format_map(words), arguments, methodcaller("df"))
+        return self._run(query_text(name).format_map(words), arguments, methodcaller("df"))
 
     def arrays(self, name: str, /, **arguments: Any) -> dict[str, np.ndarray]:
         """As `query`, but plain columns, which are quicker for millions of rows."""
-        return self._run(_query(name), arguments, methodcaller("fetchnumpy"))
+        return self._run(query_text(name), arguments, methodcaller("fetchnumpy"))
 
     def _run(self, script: str, arguments: dict[str, Any], fetch: Callable[[Any], T]) -> T:
         tables = {key: value for key, value in arguments.items() if isinstance(value, pd.DataFrame)}

@@ -62,7 +62,7 @@ def test_the_weather_feed_down(tmp_path):
         settings.write(f'weather_forecast = {{ feed = "url", url = "{address}", retries = 0 }}\n')
         result = night(tmp_path, april(4))
     table = dispatched(tmp_path, april(4))
-    assert result.alerts == {"forecast.degraded"} and "the next run asks again" in result.summary.warnings[0]
+    assert result.alerts == {"forecast.degraded"} and "the next run tries again" in result.summary.warnings[0]
     assert "no weather forecast" in table["notes"][0] and mape(table, april(4)) < 10
 
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from tasks.moved import MOVED
-from tasks.store.database import _query
+from tasks.store.database import query_text
 
 # Prints the parameters of each public name and method. Given such a listing, looks its names up instead.
 LISTING = """
@@ -100,8 +100,8 @@ def test_every_name_imports_and_takes_the_same_arguments(release):
     assert not changed
 
 
-def test_every_query_keeps_its_name(release):
-    assert all([_query(file.stem) for file in release.glob("sql/queries/**/*.sql")] or [False])
+def test_everyquery_text_keeps_its_name(release):
+    assert all([query_text(file.stem) for file in release.glob("sql/queries/**/*.sql")] or [False])
 
 
 def test_an_old_path_gives_the_same_object_and_names_the_new_one_on_the_users_line():

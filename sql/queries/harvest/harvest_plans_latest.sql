@@ -1,3 +1,3 @@
-SELECT * FROM harvest_plans
+SELECT * EXCLUDE (posted_at) FROM harvest_plans
 WHERE as_of = (SELECT max(as_of) FROM harvest_plans WHERE as_of BETWEEN $first AND $last)
 ORDER BY first_day, field

@@ -2,7 +2,7 @@
 -- issues_supersede have made room. "promotion" has its moment and reason.
 DELETE FROM predictions t USING copied c WHERE t.series = c.series AND t.label = c.label AND t.day = c.day;
 DELETE FROM issued_weather t USING copied c WHERE t.series = c.series AND t.label = c.label AND t.day = c.day;
-UPDATE issues t SET label = 'production' FROM moves m WHERE t.series = m.series AND t.label = m.label;
+UPDATE issues t SET label = 'production', posted_at = NULL FROM moves m WHERE t.series = m.series AND t.label = m.label;
 UPDATE issued_intervals t SET label = 'production' FROM moves m WHERE t.series = m.series AND t.label = m.label;
 UPDATE predictions t SET label = 'production' FROM moves m WHERE t.series = m.series AND t.label = m.label;
 UPDATE issued_weather t SET label = 'production' FROM moves m WHERE t.series = m.series AND t.label = m.label;

@@ -1,1 +1,1 @@
-SELECT * FROM outlooks WHERE series = $series AND label = $label AND kind = $kind ORDER BY origin, "date";
+SELECT * EXCLUDE (posted_at) FROM outlooks WHERE series = $series AND label = $label AND kind = $kind ORDER BY origin, "date";

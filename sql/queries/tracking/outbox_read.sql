@@ -1,1 +1,1 @@
-SELECT id, entry FROM outbox ORDER BY id;
+SELECT id, entry FROM outbox WHERE output IS NULL ORDER BY id;

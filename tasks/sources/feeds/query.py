@@ -1,15 +1,15 @@
 """The result of a SQL query, through SQLAlchemy."""
 
-from concurrent.futures import Future
 from datetime import datetime
 from pathlib import Path
-from threading import Thread
 
 import pandas as pd
 import sqlalchemy as sa
 
 from models.errors import PremonnError
+from tasks.runtime.deadline import within
 from tasks.settings.feeds import Query
+from tasks.sources.feeds.databases import NO_DRIVER, database_url, drivers_words
 from tasks.sources.feeds.retry import Passing, with_retries
 from tasks.sources.feeds.secrets import Secrets
 
@@ -18,13 +18,7 @@ CHUNK_ROWS = 200_000
 
 def save(feed: Query, secrets: Secrets, folder: Path, since: datetime) -> Path | None:
     """The rows as a Parquet file, which keeps their types; None if there are none."""
-    try:
-        url = sa.make_url(secrets.get(feed.connection_env))
-    except (sa.exc.ArgumentError, ValueError):
-        raise PremonnError(
-            f"{feed.connection_env} must hold a database URL, such as postgresql://user:password@host/name"
-        ) from None
-    secrets.values.update(str(value) for value in (url.password, url.query.get("password")) if value)
+    url = database_url(feed.connection_env, secrets)
     rows = with_retries(lambda: _within_timeout(feed, secrets, url, since), feed.retries)
     if rows.empty:
         return None
@@ -36,34 +30,20 @@ def save(feed: Query, secrets: Secrets, folder: Path, since: datetime) -> Path |
 
 
 def _within_timeout(feed: Query, secrets: Secrets, url: sa.URL, since: datetime) -> pd.DataFrame:
-    """Drivers share no timeout setting, so the query runs in a thread that can be left behind."""
-    answer: Future[pd.DataFrame] = Future()
-
-    def run() -> None:
-        try:
-            answer.set_result(_rows(feed, url, since))
-        except Exception as error:
-            answer.set_exception(error)
-
-    Thread(target=run, daemon=True).start()
     try:
-        return answer.result(feed.timeout_seconds)
+        return within(feed.timeout_seconds, lambda: _rows(feed, url, since))
     except TimeoutError:
         raise Passing(f"no answer within timeout_seconds = {feed.timeout_seconds:g}") from None
     except (ImportError, sa.exc.NoSuchModuleError):
-        raise PremonnError(
-            "the database's driver is missing: install it, such as premonn[postgres]"
-        ) from None
+        raise PremonnError(NO_DRIVER) from None
     except Exception as error:  # drivers raise types of their own
-        cause = secrets.hide(str(getattr(error, "orig", None) or error)).strip().partition("\n")[0]
+        cause = secrets.hide(drivers_words(error))
         if isinstance(error, sa.exc.OperationalError):
             raise Passing(cause) from None
         raise PremonnError(f"{cause}: correct the query") from None
 
 
 def _rows(feed: Query, url: sa.URL, since: datetime) -> pd.DataFrame:
-    if url.drivername in ("postgres", "postgresql"):
-        url = url.set(drivername="postgresql+psycopg")
     # The connection is never committed, and closes with the block.
     with sa.create_engine(url, poolclass=sa.NullPool).connect() as connection:
         if url.get_backend_name() == "postgresql":

@@ -29,5 +29,5 @@ def with_retries(attempt: Callable[[], Result], retries: int) -> Result:
         except Passing as error:
             tries += 1
             if tries > retries or error.pause > LONGEST_ASKED_SECONDS:
-                raise PremonnError(f"{error} (attempts: {tries}); the next run asks again") from None
+                raise PremonnError(f"{error} (attempts: {tries}); the next run tries again") from None
             time.sleep(max(error.pause, min(FIRST_PAUSE_SECONDS * 2 ** (tries - 1), LONGEST_PAUSE_SECONDS)))

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 
 import httpx
@@ -33,30 +34,40 @@ def get(
     """
 
     def attempt() -> bytes:
-        try:
-            with unlogged():
-                response, body = _request(url, feed, params, headers)
-        except httpx.ConnectTimeout:
-            raise Passing(f"{UNREACHABLE} (timeout_seconds = {feed.timeout_seconds:g})") from None
-        except httpx.TimeoutException:
-            raise Passing(f"no answer within timeout_seconds = {feed.timeout_seconds:g}") from None
-        except (httpx.InvalidURL, httpx.LocalProtocolError, httpx.UnsupportedProtocol, UnicodeError):
-            raise PremonnError("the url or a header is malformed: correct it") from None
-        except httpx.ConnectError as error:
-            raise Passing(secrets.hide(f"{UNREACHABLE} ({error})")) from None
-        except httpx.HTTPError as error:
-            raise Passing(secrets.hide(f"the connection failed: {error}")) from None
+        with unlogged(), explaining_failures(feed, secrets):
+            response, body = _request(url, feed, params, headers)
         said = "" if response.is_success else secrets.hide(reason(body))[:300]
         message = f"HTTP {response.status_code} {said}".strip()
         judge(response.status_code, body, message)
         if response.is_success:
             return body
-        if response.status_code in (408, 429) or response.is_server_error:
-            pause = response.headers.get("Retry-After", "")
-            raise Passing(message, float(pause) if pause.isdecimal() else 0)
+        raise_if_passing(response, message)
         raise Refused(f"{message}: check the feed's settings and its key")
 
     return with_retries(attempt, feed.retries)
+
+
+@contextmanager
+def explaining_failures(feed: Feed, secrets: Secrets) -> Iterator[None]:
+    """httpx's errors in plain words, as `Passing` where another try may work."""
+    try:
+        yield
+    except httpx.ConnectTimeout:
+        raise Passing(f"{UNREACHABLE} (timeout_seconds = {feed.timeout_seconds:g})") from None
+    except httpx.TimeoutException:
+        raise Passing(f"no answer within timeout_seconds = {feed.timeout_seconds:g}") from None
+    except (httpx.InvalidURL, httpx.LocalProtocolError, httpx.UnsupportedProtocol, UnicodeError):
+        raise PremonnError("the url or a header is malformed: correct it") from None
+    except httpx.ConnectError as error:
+        raise Passing(secrets.hide(f"{UNREACHABLE} ({error})")) from None
+    except httpx.HTTPError as error:
+        raise Passing(secrets.hide(f"the connection failed: {error}")) from None
+
+
+def raise_if_passing(response: httpx.Response, message: str) -> None:
+    if response.status_code in (408, 429) or response.is_server_error:
+        pause = response.headers.get("Retry-After", "")
+        raise Passing(message, float(pause) if pause.isdecimal() else 0)
 
 
 class Refused(PremonnError):

@@ -1,50 +1,24 @@
 """The SQL feed, on a PostgreSQL server that the test starts."""
 
-import os
-import shutil
-import subprocess
-import tempfile
-from pathlib import Path
-
+import psycopg
 import pytest
 
-from tests.support import free_port
+from tests.servers import PASSWORD, postgresql
 from tests.tasks.ingest.helpers import declare, ingest, rows, values
-
-psycopg = pytest.importorskip("psycopg")
-PASSWORD = "s3cret-pw"
 
 
 @pytest.fixture(scope="module")
 def postgres():
-    initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
-    if not initdb:
-        pytest.skip("PostgreSQL is not installed")
-    # PostgreSQL refuses to run as root.
-    user, port = "nobody" if os.geteuid() == 0 else None, free_port()
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "password").write_text(PASSWORD)
-        if user:
-            shutil.chown(folder, user)
-
-        def run(program, *arguments):
-            command = [Path(initdb).with_name(program), "-D", "data", *arguments]
-            subprocess.run(command, cwd=folder, user=user, check=True, stdout=subprocess.DEVNULL)
-
-        run("initdb", "-U", "meter", "-A", "scram-sha-256", "--pwfile=password", "--no-sync", "-E", "UTF8")
-        run("pg_ctl", "-l", "log", "-o", f"-h 127.0.0.1 -p {port} -k '' -c timezone=Europe/Athens", "start")
-        try:
-            url = f"postgresql://meter:{PASSWORD}@127.0.0.1:{port}/postgres"
-            with psycopg.connect(url) as connection:
-                connection.execute(
-                    """CREATE TABLE meters AS
-                    SELECT timestamptz '2023-10-28 22:00Z' + n * interval '1 hour' AS time, zone,
-                        (n + 1.125)::numeric(8, 3) AS load
-                    FROM generate_series(0, 5) n, unnest(ARRAY['north', 'south']) zone"""
-                )
-            yield url
-        finally:
-            run("pg_ctl", "-m", "immediate", "stop")
+    with postgresql() as port:
+        url = f"postgresql://meter:{PASSWORD}@127.0.0.1:{port}/postgres"
+        with psycopg.connect(url) as connection:
+            connection.execute(
+                """CREATE TABLE meters AS
+                SELECT timestamptz '2023-10-28 22:00Z' + n * interval '1 hour' AS time, zone,
+                    (n + 1.125)::numeric(8, 3) AS load
+                FROM generate_series(0, 5) n, unnest(ARRAY['north', 'south']) zone"""
+            )
+        yield url
 
 
 def run_query(folder, query, options="", block=""):

@@ -1,0 +1,1 @@
+UPDATE outputs SET fault = $fault WHERE output = $output;

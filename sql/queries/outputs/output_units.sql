@@ -1,0 +1,1 @@
+SELECT series, unit FROM series_origins WHERE unit <> '';

@@ -1,0 +1,1 @@
+SELECT EXISTS (FROM results WHERE posted_at IS NULL) AS unposted;

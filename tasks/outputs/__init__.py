@@ -1,0 +1,1 @@
+"""Hands each new version of a result to the files, tables and web services that the settings name."""

@@ -1,0 +1,85 @@
+"""Puts stored figures on the receiver's step, and in its unit."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from models.clock import MINUTES_PER_DAY
+from models.errors import PremonnError
+from tasks.ingest import store
+from tasks.ingest.units import WATTS, power_unit
+from tasks.ingest.workspace import Workspace
+from tasks.runtime.wording import some
+from tasks.settings.outputs import Output
+from tasks.store.database import Database
+
+# The fields that are in the series' unit.
+AMOUNT = re.compile(r"forecast|q\d\d|month_peak_.*|capacity")
+
+
+def stored_units(database: Database, workspace: Workspace) -> dict[str, str]:
+    """Each series' unit of power, or "" if neither its source nor the settings name one."""
+    origins, known = store.stored_series(database), workspace.settings.series
+
+    def unit(name: str) -> str:
+        if name in origins and origins[name].unit:
+            return origins[name].unit
+        parts = {unit(part) for part in known[name].sum_of if part in known}
+        return parts.pop() if len(parts) == 1 and "" not in parts else power_unit(known[name].unit)
+
+    return {name: origin.unit for name, origin in origins.items()} | {name: unit(name) for name in known}
+
+
+def on_step(figures: pd.DataFrame, timezones: pd.Series, step: int) -> pd.DataFrame:
+    """Each member's mean power over the steps of its own clock. A step that it covers in part is left out."""
+    piece = int(np.gcd.reduce([step, *figures["minutes"].unique()]))
+    pieces = figures.loc[figures.index.repeat(figures["minutes"] // piece)]
+    later = pd.to_timedelta(pieces.groupby(level=0).cumcount() * piece, unit="min")
+    pieces = pieces.assign(start=pieces["start"] + later, minutes=step).reset_index(drop=True)
+    if piece == step:
+        return pieces
+    for timezone, part in pieces.groupby(pieces["member"].map(timezones)):
+        wall = part["start"].dt.tz_convert(timezone).dt.tz_localize(None)
+        if step < MINUTES_PER_DAY:
+            pieces.loc[part.index, "start"] = part["start"] - (wall - wall.dt.floor(f"{step}min"))
+            continue
+        start, end = (midnights(wall.dt.normalize() + pd.Timedelta(days=n), timezone) for n in (0, 1))
+        pieces.loc[part.index, "start"] = start
+        pieces.loc[part.index, "minutes"] = (end - start) // pd.Timedelta(minutes=1)
+    steps = pieces.groupby(["member", "start", "minutes"])
+    means = steps.mean().reset_index()
+    return means[steps.size().to_numpy() * piece == means["minutes"]]
+
+
+def midnights(days: pd.Series, timezone: str) -> pd.Series:
+    return days.dt.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward").dt.tz_convert("UTC")
+
+
+def in_unit(rows: pd.DataFrame, output: Output) -> pd.DataFrame:
+    """With the amounts converted from their `stored_unit`, and a `unit` that names the new one."""
+    stored, factor = rows["stored_unit"], pd.Series(1.0, rows.index)
+    if output.unit:
+        if problem := unknown_units(dict(zip(rows["series"], stored, strict=True)), output.unit):
+            raise PremonnError(problem)
+        factor = stored.map(WATTS) / WATTS[power_unit(output.unit)]
+    if output.is_energy and output.content == "forecasts":
+        factor *= rows["minutes"] / 60
+    amounts = {name: rows[name] * factor for name in rows if AMOUNT.fullmatch(name)}
+    labels = {each: _energy_unit(each) if output.is_energy else each for each in stored.unique()}
+    return rows.assign(**amounts, unit=output.unit or stored.map(labels))
+
+
+def unknown_units(stored: dict[str, str], wanted: str) -> str | None:
+    if unknown := [name for name, unit in stored.items() if unit not in WATTS]:
+        return (
+            f"{some(unknown)} cannot be converted to {wanted}: say which of W, kW, MW and GW its load is in, "
+            'as with unit = "MW" in its [series] block, or remove the unit of the output'
+        )
+    return None
+
+
+def _energy_unit(power: str) -> str:
+    if power.endswith("/h"):
+        return power.removesuffix("/h")
+    return f"{power}h" if power in WATTS else f"{power}·h" * bool(power)
