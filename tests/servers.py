@@ -57,8 +57,8 @@ def openssh(folder):
         Path("/run/sshd").mkdir(exist_ok=True)
     (folder / "config").write_text(
         f"ListenAddress 127.0.0.1:{port}\nHostKey {folder}/host\nAuthorizedKeysFile {folder}/key.pub\n"
-        "PidFile none\nStrictModes no\nUsePAM yes\nPasswordAuthentication no\nKbdInteractiveAuthentication no\n"
-        "Subsystem sftp internal-sftp\n"
+        "PidFile none\nStrictModes no\nUsePAM yes\nPasswordAuthentication no\n"
+        "KbdInteractiveAuthentication no\nSubsystem sftp internal-sftp\n"
     )
     server = subprocess.Popen(["/usr/sbin/sshd", "-D", "-f", folder / "config", "-E", folder / "log"])
     try:
@@ -98,7 +98,7 @@ def _serving(server):
 
 @contextmanager
 def web_service():
-    """It keeps the (headers, records) that it took in `posts`. `answer` gives the status and text for records."""
+    """It keeps the (headers, records) that it took in `posts`. `answer` gives a status and a text."""
 
     class Handler(BaseHTTPRequestHandler):
         protocol_version = "HTTP/1.1"

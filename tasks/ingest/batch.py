@@ -1,6 +1,7 @@
 """Deliveries that wait to be stored together, in one transaction with the marks that say so."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
 from shlex import quote
@@ -62,6 +63,8 @@ class Batch:
         self._imports = Imports(self.warnings)
         self._places: dict[str, list[int]] = defaultdict(list)
         self._rereadings: list[Rereading] = []
+        # Each takes back an import. They wait for the withdrawals, which decide what lies under its rows.
+        self.undoings: list[Callable[[Database], None]] = []
 
     def must_store_before(self, pull: Pull, delivery: Delivery) -> bool:
         """When full, or when the step changes: only the store sorts out readings that overlap."""
@@ -173,7 +176,7 @@ class Batch:
         The marks go with the rest, so a file whose storing is cut short is read again. What replaces
         misread rows is stored with their withdrawal.
         """
-        if self._rereadings:
+        if self._rereadings or self.undoings:
             return []
         groups, rows = [list[str]()], 0
         for name, parts in self._loads.items():
@@ -209,6 +212,8 @@ class Batch:
         self._imports.open(database)
         self.weather_units.store(database)
         withdrawn = self._withdraw_misread(database)
+        for undo in self.undoings:
+            undo(database)
         self.store_series(database, list(self._loads))
         for role, frames in self._frames.items():
             query, key = TABLES[role]

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from datetime import UTC, date, datetime
+from functools import partial
 from shlex import quote
 
 from models.checks.findings import Finding
@@ -84,8 +85,9 @@ class Session:
         self._seen.add(key)
         if is_undone(pull, delivery, self.marks):
             if was_read_otherwise(pull, delivery, self.marks):
-                with writing(self.workspace.database) as database:
-                    undo_misreadings(database, self.workspace, key, delivery.digest, pull.reading)
+                self.batch.undoings.append(
+                    partial(undo_misreadings, self.workspace, key, delivery.digest, pull.reading)
+                )
             self.batch.marks |= {key: delivery.mark} | undone_marks(*key, delivery.digest)
             self.summary.lines.append(
                 f"{pull.name_of(delivery.item)} was undone and has not changed, so it is passed over; "

@@ -65,7 +65,7 @@ def undo_imports(database: Database, workspace: Workspace, targets: list[str], e
 
 
 def undo_misreadings(
-    database: Database, workspace: Workspace, key: tuple[str, str, str], digest: str, reading: str
+    workspace: Workspace, key: tuple[str, str, str], digest: str, reading: str, database: Database
 ) -> None:
     """Take back what an undone file with this `digest` has given under other settings than `reading`."""
     imports = database.query("imports_read")

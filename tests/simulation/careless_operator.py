@@ -17,6 +17,8 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, 
 
 from models.clock import local_moment
 from models.simulation.island import TIMEZONE
+from tasks.ingest.workspace import Workspace
+from tasks.outputs.standing import debts
 from tasks.store.database import writing
 from tests.simulation import meant, promises, terminal
 from tests.simulation.meant import HISTORY_DAYS, TOTAL, ZONES, Declared, Export, Stored, date_of
@@ -38,7 +40,7 @@ def _clock(day):
 def _set_up(folder, exports, choice=0, events=()):
     (folder / "drop").mkdir(parents=True)
     (folder / "drop/history.csv").write_text(exports.text())
-    (folder / "premonn.toml").write_text(meant.settings(choice))
+    (folder / "premonn.toml").write_text(meant.settings(choice, sends=False))
     (folder / "events.csv").write_text(meant.events_file(events))
 
 
@@ -68,6 +70,9 @@ class CarelessOperator(RuleBasedStateMachine):
         self.source, self.files = {}, {"history.csv": HISTORY}  # the source's revision of each day
         self.stored, self.backup = Stored(), None
         self.stored.take_in(self.files)
+        self.settings_are_edited(0)
+        self.receiver = self.scratch / "ems"
+        terminal.run(self.folder, "outputs", "send")
         # After a kill nobody knows how far the run came, until another one has ended.
         self.is_settled, self.was_killed_today, self.has_run, self.after_a_night = True, False, True, True
 
@@ -99,6 +104,7 @@ class CarelessOperator(RuleBasedStateMachine):
     def pull(self, *words, twice=False):
         self.run(*words, twice=twice)
         self.stored.take_in(self.files)
+        assert self.receiver.name != "ems" or not debts(Workspace(self.folder))
 
     # Files.
 
@@ -213,6 +219,15 @@ class CarelessOperator(RuleBasedStateMachine):
         else:
             old.rename(self.folder)
 
+    @rule(is_down=rarely)
+    def the_receiver_goes_down_or_comes_back(self, is_down):
+        """While it is down, a file stands where its folder should be."""
+        if self.receiver.name != "ems":
+            (self.scratch / "ems").unlink()
+        self.receiver = self.receiver.rename(self.scratch / ("away" if is_down else "ems"))
+        if is_down:
+            (self.scratch / "ems").touch()
+
     # Nights.
 
     @rule()
@@ -290,7 +305,7 @@ class CarelessOperator(RuleBasedStateMachine):
         commands = [
             *(self.reissue, self.reissue, self.replay, self.promote, self.promote, self.discard, self.redo),
             *(self.reset, self.rename, self.retire, self.resum, self.back_up, self.restore, self.misread),
-            self.catch_up,
+            *(self.catch_up, self.send_again),
         ]
         _one_of(commands, pick)(other, twice)
 
@@ -307,6 +322,10 @@ class CarelessOperator(RuleBasedStateMachine):
         if (first := self.stored.last_night + 1) < self.today:
             self.pull("backfill", "--start", date_of(first), "--end", date_of(self.today - 1), twice=twice)
             self.stored.last_night = self.today - 1
+
+    def send_again(self, pick, twice):
+        self.the_receiver_goes_down_or_comes_back(is_down=False)
+        self.run("outputs", "send", "--date", date_of(pick % (self.stored.last_night + 1)), twice=twice)
 
     def replay(self, _, twice):
         last = self.stored.replayed_until = self.stored.last_night
@@ -364,8 +383,10 @@ class CarelessOperator(RuleBasedStateMachine):
         shutil.copyfile(self.backup[0], self.folder / "premonn.duckdb")
         shutil.rmtree(self.folder / "output/forecasts")
         self.stored = deepcopy(self.backup[1])
+        self.the_receiver_goes_down_or_comes_back(is_down=False)
         self.forecast()
         self.run("track")
+        self.run("outputs", "send", "--start", date_of(0))
 
     def misread(self, pick, _):
         """For a run, the stamps are taken for the ends of their hours."""
@@ -384,11 +405,13 @@ class CarelessOperator(RuleBasedStateMachine):
         self.has_run, contents = False, Contents(self.folder, self.stored)
         contents.versions_only_rise_and_stay()
         contents.zones_add_up()
+        contents.the_receiver_has_whole_days_that_only_get_newer(self.receiver)
         if self.is_settled:
             contents.readings_are_the_newest_true_ones()
             contents.files_are_the_newest_versions(self.today if self.after_a_night else None)
             status = promises.status_of(self.folder)
             contents.figures_agree(status, self.after_a_night)
+            contents.the_receiver_has_the_newest_or_status_says_so(status)
             contents.events_have_their_effect(self.events, status)
             if CarelessOperator.steps % 4 == 0:
                 contents.score_agrees(_one_of([*ZONES, TOTAL], self.today))

@@ -18,6 +18,7 @@ CHOICES = (
     'predictors = ["long_past", "short_past"]\ncombiner = { rule = "bayes" }',
     'predictors = ["long_past", "short_past"]\nweekend = ["sunday"]',
 )
+OUTPUT = 'outputs = [{ path = "../ems/{day}.csv", columns = ["series", "timestamp", "forecast", "version"] }]'
 
 
 def date_of(day):
@@ -91,6 +92,7 @@ class Stored:
     last_night: int = 0
     replayed_until: int | None = None
     versions: dict[tuple[str, int], list] = field(default_factory=dict)
+    received: dict[tuple[str, int], int] = field(default_factory=dict)  # the versions at the receiver
 
     def take_in(self, files):
         for export in files.values():
@@ -111,8 +113,9 @@ class Stored:
         return ZONES if self.retired_from is None or day < self.retired_from else ZONES[:-1]
 
 
-def settings(choice, stamps="start"):
+def settings(choice, stamps="start", sends=True):
     return f"""events = {{ path = "events.csv" }}
+{OUTPUT * sends}
 [compute]
 workers = 1
 [series.grid]

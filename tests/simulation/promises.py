@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 from models.simulation.island import TIMEZONE
 from tasks.store.database import reading
-from tests.simulation.meant import FIRST_NIGHT, TOTAL, ZONES, date_of, readings
+from tests.simulation.meant import FIRST_NIGHT, TOTAL, ZONES, date_of, day_of, readings
 from tests.simulation.terminal import Refused, run
 
 BAND = ["forecast", "q05", "q95"]
@@ -93,6 +93,22 @@ class Contents:
                 assert np.isclose(float(filed["forecast"]), row["forecast"]), file
                 assert filed["status"] == row["status"], file
                 assert row["issued_at"].tz_convert(TIMEZONE).isoformat() in first, file
+
+    def the_receiver_has_whole_days_that_only_get_newer(self, folder):
+        true, received = self.tables["versions"].groupby(["series", "day", "version"])["forecast"], {}
+        for file in folder.glob("*.csv"):
+            for (name, version), rows in pd.read_csv(file).groupby(["series", "version"]):
+                key = name.partition("-")[0], day_of(file.stem)
+                assert received.setdefault(key, version) == version, key
+                assert_allclose(rows["forecast"], true.get_group((*key, version)), err_msg=str(key))
+        assert all(received.get(key, 0) >= version for key, version in self.stored.received.items())
+        self.stored.received = received
+
+    def the_receiver_has_the_newest_or_status_says_so(self, status):
+        newest = self.tables["forecasts"].groupby(["series", "day"])["version"].max()
+        behind = {key[0] for key, version in newest.items() if self.stored.received.get(key) != version}
+        owed = [each["series"] for each in status if "output.owed" in {a["kind"] for a in each["alerts"]}]
+        assert behind <= {self._first_names[name] for name in owed}
 
     def figures_agree(self, status, after_a_night):
         """All are held against errors that are worked out here, from the readings and the first versions."""

@@ -115,3 +115,18 @@ def test_after_a_restore_mlflow_has_no_error_of_a_day_whose_readings_were_lost(o
     operator.restore()
     errors = promises.logged_points(operator.folder).query("key == 'mape/combined'")
     assert set(errors["step"] - promises.EPOCH_DAYS) == {1}
+
+
+def test_settings_that_are_put_back_revive_no_overwritten_file(operator):
+    operator.a_wrong_file_comes(back=1, length=1, error=1.05)
+    operator.ingest(False)
+    operator.a_wrong_file_is_overwritten_by_the_right_one(0)
+    operator.a_night_is_missed()
+    operator.readings_come()
+    operator.ingest(False)
+    operator.touch("history.csv")  # so that it confirms those readings
+    operator.a_wrong_file_comes(back=1, length=1, error=1.25)
+    operator.ingest(False)
+    operator.undo(0, False)
+    operator.remove("export 1.csv")
+    operator.misread(0, False)

@@ -144,7 +144,15 @@ class Table(Receiver):
             )
         if write is not as_iso and column.field != CONSTANT:
             column = column._replace(format=None)  # a format is for text
-        return cells_of(rows, column, self.output, write)
+        cells = cells_of(rows, column, self.output, write)
+        if isinstance(held_as, sa.Integer) and kind_of(column) is str:  # zones are often numbered
+            if wrong := next((each for each in cells if not each.isdecimal()), None):
+                raise PremonnError(
+                    f'{column.name} holds numbers, and "{wrong}" is none: '
+                    "pair each series with its number, as in series = { north = 7 }"
+                )
+            return cells.astype(int).astype(object)
+        return cells
 
     def _replace(
         self, connection: sa.Connection, table: dict[Column, sa.Column[Any]], cells: dict[Column, list[Any]]

@@ -69,7 +69,8 @@ def test_periods_days_and_names_are_the_receivers(change, tmp_path, monkeypatch)
         tmp_path,
         """path = "bid_{day:%Y%m%d}_v{version}.csv"\nseries = { north = "10YGR-HTSO-----Y" }\nunit = "kWh"
         decimals = 1\ndecimal = ","\nencoding = "cp1252"
-        columns = { Zählpunkt = "series", Tag = "target_day:%d.%m.%Y", Nr = "period", von = "start:%H:%M", Wert = "forecast", Art = "text:A01" }""",
+        [outputs.columns]\n"Zählpunkt" = "series"\nTag = "target_day:%d.%m.%Y"\nNr = "period"
+        von = "start:%H:%M"\nWert = "forecast"\nArt = "text:A01"\n""",
         'path = "daily.json"\nstep_minutes = 1440\nquantity = "energy"',
         'path = "all.xlsx"',
         'path = "all.csv"',

@@ -2,6 +2,7 @@
 
 import getpass
 import io
+import json
 import os
 import signal
 from contextlib import ExitStack
@@ -65,14 +66,15 @@ def s3(stack, request, folder, environment):
     files = fsspec.filesystem(
         "s3", key="id", secret=PASSWORD, endpoint_url=f"http://127.0.0.1:{port}", use_listings_cache=False
     )
-    files.mkdir("ems")
+    files.mkdir(bucket := folder.name)
     environment("S3_SECRET", PASSWORD)
-    block = 'path = "s3://ems/in/{series}/{day}.parquet"\n'
-    block += f'options = {{ key = "id", secret = "${{S3_SECRET}}", endpoint_url = "http://127.0.0.1:{line.port}" }}'
+    block = f'path = "s3://{bucket}/in/{{series}}/{{day}}.parquet"\n'
+    block += 'options.key = "id"\noptions.secret = "${S3_SECRET}"\n'
+    block += f'options.endpoint_url = "http://127.0.0.1:{line.port}"'
     return (
         line,
         block,
-        lambda: pd.concat(pd.read_parquet(io.BytesIO(files.cat(p))) for p in files.find("ems")),
+        lambda: pd.concat(pd.read_parquet(io.BytesIO(files.cat(p))) for p in files.find(bucket)),
     )
 
 
@@ -99,7 +101,7 @@ def post(stack, request, folder, environment):
 
 
 def read_json(path):
-    return pd.read_json(path, convert_dates=False, precise_float=True)
+    return pd.DataFrame(json.loads(path.read_text()))
 
 
 @pytest.fixture(params=[table, sftp, s3, post])
@@ -156,9 +158,11 @@ def test_a_receiver_ends_with_the_newest_version_of_every_day_whatever_broke(des
         assert PASSWORD not in refusal(folder, "outputs", "send")
         look()
 
+    line.allowance = 0
+    night(3)
     line.allowance, line.stalls = 0.7 * usual, True
     with running("premonn", "--workspace", folder, "outputs", "send") as sender:
-        assert line.stalled.wait(120)
+        assert line.stalled.wait(60)
         os.kill(sender.pid, signal.SIGKILL)
     look()
 
@@ -166,8 +170,8 @@ def test_a_receiver_ends_with_the_newest_version_of_every_day_whatever_broke(des
     assert "owed" not in premonn(folder, "ingest")
     premonn(folder, "outputs", "send", "--date", FIRST + timedelta(1))
     look()
-    assert seen == stored(folder).groupby(["series", "day"])["version"].max().to_dict() and len(seen) == 6
-    assert sorted(seen.values()) == [1, 1, 1, 1, 2, 2]
+    assert seen == stored(folder).groupby(["series", "day"])["version"].max().to_dict() and len(seen) == 8
+    assert sorted(seen.values()) == [1] * 6 + [2] * 2
 
 
 def test_a_receiver_that_never_answers_is_left_behind(desk, tmp_path, receiver):
@@ -194,13 +198,12 @@ def test_a_table_of_the_receivers_own_keeps_its_types_and_refuses_only_what_it_m
     sql(
         postgres,
         """CREATE SCHEMA ems; CREATE TABLE ems.bids (
-            id serial, zone integer, hour_ending timestamp, kwh numeric(12, 1), kind text, UNIQUE (zone, hour_ending, kind));
+            id serial, zone integer, hour_ending timestamp, kwh numeric(12, 1), kind text,
+            UNIQUE (zone, hour_ending, kind));
         INSERT INTO ems.bids VALUES (DEFAULT, 7, '2023-10-28 05:00', 1, 'theirs')""",
     )
-    block = """table = "EMS.bids"\nconnection_env = "EMS_URL"\nseries = { north = 7 }\nunit = "kWh"\nstamps = "end"
-        columns = { ZONE = "series", hour_ending = "timestamp", kwh = "q80", kind = "text:P80" }""".replace(
-        "EMS.", "ems."
-    )
+    block = """table = "ems.bids"\nconnection_env = "EMS_URL"\nseries = { north = 7 }\nunit = "kWh"
+        columns = { ZONE = "series", hour_ending = "end", kwh = "q80", kind = "text:P80" }"""
     folder = declare(write_desk(tmp_path, date(2023, 9, 1), 70), block)
     said = premonn(folder, "backfill", "--start", "2023-10-28", "--end", "2023-10-30")
     assert (
@@ -212,7 +215,7 @@ def test_a_table_of_the_receivers_own_keeps_its_types_and_refuses_only_what_it_m
     for _ in range(2):
         premonn(folder, "outputs", "send", "--start", "2023-10-28")
     rows, true = (
-        sql(postgres, "FROM ems.bids ORDER BY kind = 'P80', hour_ending".replace("FROM", "SELECT * FROM")),
+        sql(postgres, "TABLE ems.bids ORDER BY kind DESC, hour_ending"),
         stored(folder).query("series == 'north'"),
     )
     assert rows["kind"].tolist() == ["theirs"] + ["P80"] * 73 and set(rows["zone"]) == {7}
