@@ -1,31 +1,24 @@
 """The combiner, a backtest and explanations, on pandas objects."""
 
-import json
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from models.clock import DayGrid, Readings, utc_stamps
 from models.combiner import Combiner, CombinerSettings
 from models.dayahead.explanation.asking import Left
 from models.dayahead.explanation.explainer import Effects, Explainer, Record
-from models.dayahead.forecaster import Forecaster, Issued
-from models.dayahead.inputs.data import SeriesData, WeatherKey
-from models.dayahead.inputs.drivers import NOTICE_DAYS
-from models.dayahead.inputs.lane import Lane
-from models.dayahead.results.scores import score
-from models.dayahead.results.weather_scores import score_weather
-from models.dayahead.settings import ForecastSettings
+from models.dayahead.forecaster import Forecaster
 from models.errors import PremonnError
+from premonn.backtests import Backtest, replay
+from premonn.frames import Drivers, Events, Inputs, Loads, Outside, Weather
 from tasks.dayahead.explain.wording import Wording
 from tasks.settings.labels import PRODUCTION
-
-Weather: TypeAlias = pd.Series | pd.DataFrame | None
+from tasks.settings.problems import checked
 
 
 @dataclass(frozen=True)
@@ -34,21 +27,6 @@ class Combination:
 
     forecast: pd.Series
     weights: pd.DataFrame
-
-
-@dataclass(frozen=True)
-class Backtest:
-    """`forecasts` and `posteriors` have a row per interval and lane; `scores` one per lane and forecaster.
-
-    `weather_scores` has the weather forecast's own errors, raw and corrected, and their cost in load MAE.
-    `inputs` says of each day and input whether it was used, estimated, distrusted or absent.
-    """
-
-    forecasts: pd.DataFrame
-    posteriors: pd.DataFrame
-    scores: pd.DataFrame
-    weather_scores: pd.DataFrame = field(default_factory=pd.DataFrame)
-    inputs: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True)
@@ -83,7 +61,7 @@ def combine(
         raise PremonnError("slots must have one value for each row of predictions")
     if len(actual) and not predictions.index.isin(actual.index).any():
         raise PremonnError("actual and predictions have no index value in common: give them the same index")
-    combiner = Combiner(list(map(str, predictions)), len(kinds), CombinerSettings(**settings))
+    combiner = Combiner(list(map(str, predictions)), len(kinds), checked(CombinerSettings, settings))
     values, truth = predictions.to_numpy(float), actual.reindex(predictions.index).to_numpy(float)
     forecast, weights = np.empty(len(values)), np.empty(values.shape)
     for rows in _rounds(codes.tolist()):
@@ -110,37 +88,35 @@ def _rounds(slots: list[int]) -> list[list[int]]:
 
 
 def backtest(
-    load: pd.Series,
+    load: Loads,
     start: date | str,
     end: date | str,
     weather: Weather = None,
     weather_forecast: Weather = None,
-    outside: Mapping[str, pd.Series] | None = None,
+    outside: Outside = None,
     holidays: Iterable[date | str] = (),
-    drivers: pd.DataFrame | Mapping[str, pd.Series] | None = None,
+    drivers: Drivers = None,
+    *,
+    events: Events = None,
+    workers: int | None = None,
+    progress: bool = True,
     **settings: Any,
 ) -> Backtest:
     """Forecast the local days `start` to `end` exactly as the nightly runs would have.
 
-    Indexes are interval starts, at a regular step and with a time zone. Weather columns are named by their
-    variable and station, as in `temperature` or `temperature@airport`, in degrees Celsius. Weather
-    forecasts and the `outside` load forecasts count as issued at the start of the day before, and `drivers`
-    as known a week earlier.
+    `load` is a series, a table with a column for each series, or a long one with `unique_id`, `ds` and `y`.
+    Times are interval starts, in the index or in `ds`. Weather columns are named by their variable and
+    station, as in `temperature` or `temperature@airport`, in degrees Celsius. Weather forecasts, `outside`
+    load forecasts and `drivers` may have an `issued_at`. Without one, forecasts count as issued at the start
+    of the day before, and drivers as known a week earlier. `events` has the columns of an events file.
+    Many series run on so many `workers`, by default one for each core.
     `settings` are those of a series in premonn.toml; the time zone defaults to that of `load`.
     """
     first, last = pd.Timestamp(start).date(), pd.Timestamp(end).date()
     if first > last:
         raise PremonnError(f"the start, {first}, is after the end, {last}: swap them")
-    chosen, data = _inputs(load, weather, weather_forecast, outside, holidays, drivers, settings)
-    grid = DayGrid(chosen.timezone, first, (last - first).days + chosen.horizon_days + 1, chosen.step_minutes)
-    actual = pd.Series(grid.interval_means(data.load), utc_stamps(grid.starts))
-    parts = [
-        _tables(
-            Forecaster(chosen, lane, data, first, last).advance(last), lane, actual, data, chosen.timezone
-        )
-        for lane in chosen.lanes
-    ]
-    return Backtest(*(pd.concat(tables) for tables in zip(*parts, strict=True)))
+    inputs = Inputs(load, weather, weather_forecast, outside, holidays, drivers, events, settings)
+    return replay(inputs, first, last, workers, progress)
 
 
 def explain(
@@ -148,19 +124,23 @@ def explain(
     day: date | str,
     weather: Weather = None,
     weather_forecast: Weather = None,
-    outside: Mapping[str, pd.Series] | None = None,
+    outside: Outside = None,
     holidays: Iterable[date | str] = (),
-    drivers: pd.DataFrame | Mapping[str, pd.Series] | None = None,
+    drivers: Drivers = None,
     *,
     reference: date | str | None = None,
     temperature: float | None = None,
+    events: Events = None,
     **settings: Any,
 ) -> Explanation:
     """Forecast the local `day` as `backtest` does, and say why it differs from a `reference` day.
 
     The reference is by default the last comparable day. `temperature` supposes so many degrees more.
     """
-    chosen, data = _inputs(load, weather, weather_forecast, outside, holidays, drivers, settings)
+    inputs = Inputs(load, weather, weather_forecast, outside, holidays, drivers, events, settings)
+    if len(inputs.loads) > 1:
+        raise PremonnError(f"explain takes one series, and load has {len(inputs.loads):,}: choose one")
+    chosen, data = inputs.settings, inputs.data(*inputs.loads)
     lane, first = chosen.lanes[0], pd.Timestamp(day).date()
     forecaster = Forecaster(chosen, lane, data, first, first)
     issued = forecaster.advance(first)
@@ -198,83 +178,3 @@ def _date(day: date | str | None) -> date | None:
 def _explanation(effects: Effects, unit: str | None) -> Explanation:
     text = Wording(effects, unit).text()
     return Explanation(text, effects.table, effects.reference_day, effects.similar, effects.notes)
-
-
-def _inputs(
-    load: pd.Series,
-    weather: Weather,
-    weather_forecast: Weather,
-    outside: Mapping[str, pd.Series] | None,
-    holidays: Iterable[date | str],
-    drivers: pd.DataFrame | Mapping[str, pd.Series] | None,
-    settings: dict[str, Any],
-) -> tuple[ForecastSettings, SeriesData]:
-    readings = _readings(load, "load")
-    passed_on = {name: {"kind": "outside", "name": name} for name in outside or {}}
-    settings["predictor"] = passed_on | settings.get("predictor", {})
-    chosen = ForecastSettings(**{"timezone": str(load.index.tz)} | settings)
-    data = SeriesData(
-        readings,
-        _weather(weather, None),
-        _weather(weather_forecast, chosen.timezone),
-        {name: _readings(values, name, chosen.timezone) for name, values in (outside or {}).items()},
-        frozenset(pd.Timestamp(day).date() for day in holidays),
-        {
-            str(name): _readings(values, str(name), chosen.timezone, NOTICE_DAYS)
-            for name, values in ({} if drivers is None else drivers).items()
-        },
-    )
-    return chosen, data
-
-
-def _tables(
-    issued: Issued, lane: Lane, actual: pd.Series, data: SeriesData, timezone: str
-) -> list[pd.DataFrame]:
-    issues = issued.issues.drop(columns="inputs")
-    forecasts = issued.forecasts.merge(issues, on="day").join(actual.rename("actual"), on="timestamp")
-    own = issued.predictions[issued.predictions["kind"] == "predictor"].pivot(
-        index="timestamp", columns="name"
-    )
-    wide = forecasts.set_index("timestamp").join(own["value"].add_prefix("predictor_"))
-    rows = {}
-    if scores := score(forecasts, issued.predictions):
-        rows["combined"] = asdict(scores.combined) | {"coverage": scores.coverage, "pinball": scores.pinball}
-        rows |= {
-            name: asdict(each) for name, each in (scores.predictors | scores.rules | scores.baselines).items()
-        }
-    timed = [
-        table.tz_convert(timezone) for table in (wide.drop(columns=["minutes", "slot"]), own["posterior"])
-    ]
-    scored = (
-        pd.DataFrame.from_dict(rows, orient="index"),
-        score_weather(issued.weather, forecasts, data.verifying_weather, timezone),
-    )
-    records = zip(issued.issues["day"], issued.issues["inputs"], strict=True)
-    inputs = pd.DataFrame([{"day": day} | entry for day, record in records for entry in json.loads(record)])
-    return [table.assign(lane=lane.name) for table in (*timed, *scored, inputs)]
-
-
-def _weather(table: Weather, forecast_zone: str | None) -> dict[WeatherKey, Readings]:
-    if table is None:
-        return {}
-    columns = table.to_frame("temperature") if isinstance(table, pd.Series) else table
-    return {
-        str(name).partition("@")[::2]: _readings(values, str(name), forecast_zone)
-        for name, values in columns.items()
-    }
-
-
-def _readings(values: pd.Series, name: str, forecast_zone: str | None = None, days: int = 1) -> Readings:
-    index = values.index
-    if not isinstance(index, pd.DatetimeIndex) or index.tz is None:
-        raise PremonnError(f"{name} needs a DatetimeIndex with a time zone: use tz_localize")
-    if len(index) < 2 or index.has_duplicates:
-        raise PremonnError(f"{name} needs two readings or more, and each time only once")
-    minutes = index.sort_values().to_series().diff().mode()[0].total_seconds() / 60
-    frame = pd.DataFrame({"timestamp": index, "minutes": minutes, "value": values.to_numpy(float)})
-    if forecast_zone:
-        day_before = index.tz_convert(forecast_zone).tz_localize(None).normalize() - pd.Timedelta(days=days)
-        frame["issued_at"] = day_before.tz_localize(
-            forecast_zone, ambiguous=True, nonexistent="shift_forward"
-        )
-    return Readings.from_frame(frame.dropna())

@@ -83,11 +83,13 @@ class Forecaster:
         for rows in self._stretches(end):
             self._combine(rows)
 
-    def advance(self, through: date) -> Issued:
-        """Issue the run days that are left up to and including `through`."""
+    def advance(self, through: date, adjusts: bool = True) -> Issued:
+        """Issue the run days that are left through this one, with or without their `adjust` events."""
         history = self._history
         stretches = self._stretches(history.grid.row(through) + history.lane.ahead + 1)
-        return Issued.joined([finish(history, self._record, *self._combine(rows)) for rows in stretches])
+        return Issued.joined(
+            [finish(history, self._record, *self._combine(rows), adjusts) for rows in stretches]
+        )
 
     def state(self) -> State:
         history = self._history

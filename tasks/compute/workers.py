@@ -14,17 +14,21 @@ from tasks.settings.compute import ComputeSettings
 
 if TYPE_CHECKING:
     from tasks.compute.cluster import Cluster
-    from tasks.settings.series import SeriesSettings
 
 # Fewer days than this, over all series, are done before worker processes would have started.
 FEWEST_DAYS_FOR_A_POOL = 8
+
+
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
 
 
 class Workload(Protocol):
     """So many days of one series, by which the pool is sized."""
 
     @property
-    def series(self) -> "SeriesSettings": ...
+    def series(self) -> Named: ...
 
     @property
     def days(self) -> int: ...

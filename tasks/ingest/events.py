@@ -95,11 +95,9 @@ class _Reader:
         return [known[name]] if name else self.blocks
 
     def _row(self, event: Any, series: SeriesSettings, source: FileSource, place: str) -> tuple:
-        since, until = (
-            _moment(text, source.timezone or series.timezone) for text in (event.start, event.end)
-        )
-        if until is not None and until <= since:
-            raise PremonnError(f"{place}: it must end after it starts: correct its times")
+        from tasks.sources.files.events import span_of
+
+        since, until = span_of(event, source.timezone or series.timezone, place)
         unit = (
             self.origins[series.name].unit if series.name in self.origins else units.power_unit(series.unit)
         )
@@ -115,11 +113,3 @@ class _Reader:
             event.note,
             place,
         )
-
-
-def _moment(text: str, timezone: str) -> pd.Timestamp | None:
-    if not text:
-        return None
-    wall = pd.Timestamp(text.removesuffix("T24")) + pd.Timedelta(days=int(text.endswith("T24")))
-    zoned = wall if wall.tz else wall.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward")
-    return zoned.tz_convert("UTC")

@@ -2,12 +2,10 @@
 
 import re
 import tomllib
-from collections.abc import Iterator
-from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, Field, ValidationError, field_validator, model_validator
+from pydantic import AfterValidator, Field, ValidationError, field_validator, model_validator
 
 from models.errors import PremonnError
 from models.types import Settings
@@ -16,7 +14,7 @@ from tasks.settings.harvest import HarvestSettings
 from tasks.settings.operations import OperationsSettings
 from tasks.settings.outlook import OutlookSettings
 from tasks.settings.outputs import Output, named
-from tasks.settings.redaction import redacted
+from tasks.settings.problems import problems
 from tasks.settings.series import SeriesSettings
 from tasks.settings.sources import BACKSLASHES, FileSource
 
@@ -32,8 +30,6 @@ WHOLE_BLOCK = {
     "total",
     "overrides",
 }
-# Their values are never repeated in a message.
-PRIVATE = re.compile(r"\.(webhook|heartbeat|url|headers|query|scheduler|options|\w+_env)\b")
 
 
 class Document(Settings):
@@ -102,43 +98,4 @@ def read_document(path: Path) -> Document:
             f"{path} is not valid TOML: {error}" + f": {BACKSLASHES}" * bool(escaped)
         ) from None
     except ValidationError as error:
-        raise PremonnError(f"{path}: " + "\n  ".join(_problems(error))) from None
-
-
-def _problems(error: ValidationError) -> list[str]:
-    problems: dict[str, str] = {}
-    for found in error.errors():
-        # A setting of several types fails once for each, under names that the user never wrote.
-        parts = [str(part) for part in found["loc"]]
-        if parts[:1] == ["outputs"] and parts[1:]:
-            parts[1] = str(int(parts[1]) + 1)  # people count blocks from one
-        place = ".".join(
-            part for part in parts if not part.startswith(("literal[", "constrained-", "function-", "<"))
-        )
-        if re.sub(r"\.overrides\.[^.]+", "", place) in problems.keys() - {place}:
-            continue  # inherited from the block
-        if found["type"] == "extra_forbidden":
-            close = get_close_matches(parts[-1], sorted(set(_setting_names(Document)) - {parts[-1]}), 1)
-            cure = f'did you mean "{close[0]}"?' if close else "remove it, or see `premonn manual settings`"
-            problems[place] = f"{place} is not a setting; {cure}"
-        elif found["type"] == "missing":
-            problems[place] = f"{place} is missing: add it"
-        elif found["type"] == "value_error":
-            problems[place] = f"{place}: {found['msg'].removeprefix('Value error, ')}"
-        else:
-            # A whole table may hold one of the private settings.
-            private = PRIVATE.search(place) or "{" in repr(found["input"])
-            problems.setdefault(
-                place, f"{place}: {found['msg']}" + f", but is {found['input']!r}" * (not private)
-            )
-    return [redacted(problem) for problem in problems.values()]
-
-
-def _setting_names(annotation: Any) -> Iterator[str]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        for name, field in annotation.model_fields.items():
-            yield name
-            if name != "overrides":
-                yield from _setting_names(field.annotation)
-    for argument in get_args(annotation):
-        yield from _setting_names(argument)
+        raise PremonnError(f"{path}: " + "\n  ".join(problems(error, Document))) from None

@@ -70,3 +70,65 @@ def test_the_api_is_light_and_works_beside_a_users_own_models_package(tmp_path):
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout == "42\n", done.stderr
+
+
+QUICK = {"predictors": ["long_past", "short_past"], "warmup_days": 7}
+WEEK = "2023-04-03", "2023-04-09"
+
+
+def test_each_lead_day_gets_the_vintage_that_it_knew_and_never_what_happened():
+    frame, lanes = island()["2023-01-15":], {"issue_time": "08:00", "horizon_days": 2, "warmup_days": 7}
+    given = frame["load"], *WEEK, frame["temperature"]
+    with pytest.warns(UserWarning, match="day2 had no weather forecast"):
+        undated = premonn.backtest(*given, frame["temperature_forecast"], predictors=["long_memory"], **lanes)
+    assert undated.scores.loc["combined", "weather"].tolist() == ["forecast", "past"]
+
+    days, noise = (
+        frame.index.tz_localize(None).normalize(),
+        frame["temperature_forecast"] - frame["temperature"],
+    )
+    vintages = pd.concat(
+        pd.DataFrame({"temperature": frame["temperature"] + size * noise}).assign(
+            issued_at=(days - pd.Timedelta(days=back, hours=-6)).tz_localize(frame.index.tz)
+        )
+        for back, size in ((0, 0), (1, 0.5), (2, 2))
+    )
+    dated = premonn.backtest(*given, vintages, predictors=["long_memory"], **lanes)
+    assert set(dated.scores["weather"]) == {"forecast"}
+    errors = dated.weather_scores.groupby("lane")["mae"].first()
+    expected = [0.5 * noise[slice(*WEEK)].abs().mean(), 2 * noise["2023-04-04":"2023-04-10"].abs().mean()]
+    assert errors.tolist() == pytest.approx(expected)
+
+
+def test_many_series_in_any_form_equal_each_alone_and_one_that_fails_stops_no_other():
+    load = island()["load"]["2023-02-01":]
+    wide = pd.DataFrame({7: load, 8: 2 * load + load.shift(3), 9: load["2023-04-01":]})
+    long = wide.rename_axis("ds").melt(ignore_index=False, var_name="unique_id", value_name="y").reset_index()
+    long = long.assign(ds=long["ds"].dt.tz_localize(None)).sample(frac=1, random_state=0)
+    events = pd.DataFrame({"start": ["2023-04-05"], "unique_id": 8, "kind": "adjust", "amount": "-10%"})
+    alone = premonn.backtest(wide[8], *WEEK, **QUICK).forecasts["forecast"]
+    alone["2023-04-05"] *= 0.9
+    for table, more in ((wide, {"workers": 2}), (long, {"workers": 1, "timezone": str(load.index.tz)})):
+        with pytest.warns(UserWarning, match="9: too little history"):
+            result = premonn.backtest(table, *WEEK, events=events, **QUICK, **more)
+        assert list(result.failures) == [9] and set(result.scores["series"]) == {7, 8}
+        own = result.forecasts.query("series == 8")
+        assert own["forecast"][:"2023-04-05"].tolist() == pytest.approx(alone[:"2023-04-05"].tolist())
+        assert not result.forecasts.query("series == 7")["adjustment"].any()
+    drawn = {line.get_label(): line.get_ydata() for line in result.plot(8).lines}
+    assert drawn["forecast"].tolist() == own["forecast"].tolist()
+    assert "image/png" in result._repr_html_() and "<table" in result._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ({"horizon_day": 2}, 'horizon_day is not a setting; did you mean "horizon_days"?'),
+        ({"horizon_days": 9}, "horizon_days: Input should be less than or equal to 7, but is 9"),
+        ({"subdivision": "BY"}, "subdivision needs a country"),
+    ],
+)
+def test_a_wrong_setting_gets_the_line_that_premonn_toml_would(setting, message):
+    with pytest.raises(PremonnError) as error:
+        premonn.backtest(island()["load"], *WEEK, **setting)
+    assert str(error.value) == message

@@ -8,10 +8,12 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from models.dayahead.forecaster import Forecaster
+from models.dayahead.inputs.events import Event
 from tasks.dayahead.tracking.saved_model import OUTPUTS, SavedModel, pack
-from tests.support import island, series_data, settings
+from tests.support import DAY, island, readings, series_data, settings
 
 # The load drops two days before the issue, which the releases and today's check follow at different speeds.
 PACK = """
@@ -72,3 +74,36 @@ def test_a_model_packed_today_keeps_its_forecast_under_later_code_and_the_inputs
     found = model.predict(asked)
     np.testing.assert_allclose(found, issued[OUTPUTS], rtol=1e-12)
     assert (model._data.named, model._data.stations) == (data.named, data.stations)
+
+
+@pytest.mark.parametrize("is_other_code", [False, True])
+def test_a_model_leaves_adjustments_out_and_takes_a_weather_forecast_for_its_own_day(
+    monkeypatch, is_other_code
+):
+    chosen, day = settings(predictors=["long_memory"]), date(2023, 4, 10)
+    frame, lane = island()["2023-02-01":"2023-04-11"], chosen.lanes[0]
+
+    def issued(warmer=0.0, events=()):
+        coming = frame["temperature_forecast"] + warmer * (frame.index.date == day)
+        vintage = readings(coming, issued_at=frame.index.normalize() - DAY)
+        data = series_data(
+            frame[:"2023-04-09"], weather_forecasts={("temperature", ""): vintage}, events=events
+        )
+        forecaster = Forecaster(chosen, lane, data, day, day + DAY)
+        first = forecaster.advance(day).forecasts
+        first["model_forecast"] = first["forecast"] - first["adjustment"]
+        packed = pack(chosen, data, forecaster.state(), first, pd.DataFrame({"long_memory": [1.0] * 24}))
+        return SavedModel(packed), pd.concat([first, forecaster.advance(day + DAY).forecasts])
+
+    outage = Event("adjust", int(frame.loc[str(day)].index[0].timestamp()), share=-1)
+    (_, plain), (model, adjusted), (_, colder) = issued(), issued(events=[outage]), issued(-4)
+    if is_other_code:
+        monkeypatch.setattr("tasks.dayahead.tracking.saved_model.release_code", lambda: 0)
+    asked = plain[["timestamp"]].map(pd.Timestamp.isoformat)
+    assert not adjusted["forecast"].any()
+    np.testing.assert_allclose(model.predict(asked), plain[OUTPUTS], rtol=1e-9)
+    supplied = asked[:24].assign(
+        temperature_forecast=frame.loc[str(day), "temperature_forecast"].to_numpy() - 4
+    )
+    assert not np.allclose(colder["forecast"][:24], plain["forecast"][:24], rtol=0.005)
+    np.testing.assert_allclose(model.predict(supplied)["forecast"], colder["forecast"][:24], rtol=1e-9)

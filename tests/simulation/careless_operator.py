@@ -5,6 +5,7 @@ import shutil
 import tempfile
 from contextlib import ExitStack, suppress
 from copy import deepcopy
+from dataclasses import replace
 from datetime import timedelta
 from functools import cache
 from itertools import count
@@ -161,9 +162,14 @@ class CarelessOperator(RuleBasedStateMachine):
     @rule(pick=picks)
     def a_wrong_file_is_overwritten_by_the_right_one(self, pick):
         wrong = self.files[name := _one_of(self.wrong_files(), pick)]
+        # Under a name that premonn never saw, content that it has had before is an old export to it.
+        if is_known := self.export(wrong.days) in {replace(each, replaces=None) for each in self.stored.read}:
+            self.pull("ingest")
         for each in self.holding(wrong):
             self.remove(each)
         self.put(name, self.export(wrong.days, replaces=wrong))
+        if is_known:
+            self.pull("ingest")
 
     def wrong_files(self):
         return [n for n, each in self.files.items() if each.is_wrong and each not in self.stored.dismissed]

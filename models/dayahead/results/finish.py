@@ -14,7 +14,9 @@ from models.dayahead.results.issued import Intervals, Issued, dates
 from models.types import Floats, Ints
 
 
-def finish(history: History, record: Record, combined: Combined, limits: tuple[Floats, Floats]) -> Issued:
+def finish(
+    history: History, record: Record, combined: Combined, limits: tuple[Floats, Floats], adjusts: bool = True
+) -> Issued:
     """`limits` are the lowest and highest value of each of the combined rows."""
     rows, basis = combined.rows, combined.basis
     intervals = Intervals(history, rows, combined.days, limits)
@@ -41,7 +43,7 @@ def finish(history: History, record: Record, combined: Combined, limits: tuple[F
     })  # fmt: skip
     predictions = intervals.predictions(combined.predictions, combined.last_week)
     weather = intervals.weather() if record.looks_ahead else pd.DataFrame()
-    return Issued(issues, intervals.forecasts(), predictions, weather, findings(history, rows))
+    return Issued(issues, intervals.forecasts(adjusts), predictions, weather, findings(history, rows))
 
 
 def findings(history: History, rows: Ints) -> list[Finding]:

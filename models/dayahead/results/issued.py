@@ -73,10 +73,12 @@ class Intervals:
         self._changes = Changes(history, self._cells, self._starts, low, high)
         self._keys = {"day": dates(history, row - history.lane.ahead), "timestamp": utc_stamps(self._starts)}
 
-    def forecasts(self) -> pd.DataFrame:
+    def forecasts(self, adjusts: bool = True) -> pd.DataFrame:
         step, (share, _) = self._history.grid.step_minutes, self._changes.adjusted
         ordinary = np.column_stack([self._gathered("forecast"), self._gathered("quantiles")])
         model, issued = self._changes.as_issued(ordinary)
+        if not adjusts:
+            issued, share = model, 0 * share
         columns = {"minutes": step, "slot": self._slot} | dict(
             zip(["forecast", *QUANTILE_NAMES], issued.T, strict=True)
         )

@@ -1,7 +1,6 @@
 """Registers a series' model in MLflow."""
 
 from datetime import date
-from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from uuid import uuid4
@@ -13,7 +12,7 @@ from models.dayahead.forecaster import first_needed_day
 from models.errors import PremonnError
 from tasks.dayahead import inputs, store
 from tasks.dayahead.store import Selection, Track
-from tasks.dayahead.tracking import saved_model
+from tasks.dayahead.tracking import model_code, saved_model
 from tasks.dayahead.tracking.load_curves import EXPERIMENT, run_name
 from tasks.dayahead.tracking.saved_model import DAY, OUTPUTS, LastIssue, SavedModel
 from tasks.ingest.workspace import Workspace
@@ -32,7 +31,8 @@ def register_model(workspace: Workspace, series: SeriesSettings, label: str, ali
     example = pd.DataFrame({"timestamp": [stamp.isoformat() for stamp in issued["timestamp"]]})
     if len(series.lanes) > 1:
         example["lane"] = issued["lane"].to_numpy()
-    difference = np.abs(SavedModel(packed).predict(example)["forecast"].to_numpy() - issued["forecast"]).max()
+    own = SavedModel(packed).predict(example)["forecast"].to_numpy()
+    difference = np.abs(own - issued["model_forecast"]).max()
     reproduces = bool(difference <= TOLERANCE * issued["forecast"].abs().max())
     day, name = f"{issued['day'].iloc[0]:%F}", f"premonn-{file_name(series.name)}"
     tags = {"series": series.name, "label": label, "day": day, "code_version": code_version()}
@@ -112,7 +112,8 @@ def _write_model(scratch: Path, packed: bytes, example: pd.DataFrame) -> Path:
     from mlflow.models import ModelSignature
     from mlflow.types import ColSpec, Schema
 
-    optional = [ColSpec("double", name, required=False) for name in SavedModel(packed).columns]
+    model = SavedModel(packed)
+    optional = [ColSpec("double", name, required=False) for name in model.columns]
     optional.append(ColSpec("string", "lane", required=False))
     signature = ModelSignature(
         Schema([ColSpec("string", "timestamp"), *optional]),
@@ -121,10 +122,11 @@ def _write_model(scratch: Path, packed: bytes, example: pd.DataFrame) -> Path:
     (scratch / "premonn.state").write_bytes(packed)
     pyfunc.save_model(
         str(scratch / "model"),
-        loader_module=saved_model.__name__,
+        loader_module="premonn_model",
+        code_paths=model_code.code_paths(scratch),
         data_path=str(scratch / "premonn.state"),
         signature=signature,
         input_example=example,
-        pip_requirements=[f"premonn=={version('premonn')}"],
+        pip_requirements=model_code.requirements(model.settings),
     )
     return scratch / "model"

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from models.clock import MINUTES_PER_DAY, DayGrid, Readings, utc_stamps
-from models.combiner import QUANTILE_NAMES
+from models.combiner import QUANTILE_NAMES, Bands
 from models.dayahead.forecaster import Forecaster, build_history
 from models.dayahead.inputs.data import SeriesData, WeatherKey
-from models.dayahead.inputs.events import Event
+from models.dayahead.inputs.events import Event, adjustments
 from models.dayahead.inputs.lane import Lane
 from models.dayahead.learning.fingerprint import release_code
 from models.dayahead.learning.migration import migrated
@@ -81,9 +81,9 @@ class SavedModel:
         self._saved = saved = plain_data.decode(packed)
         # Its predictors stay those that it was saved with, whatever its preset has gained since.
         names = list(migrated(saved["state"])["members"])
-        self._settings = ForecastSettings.model_validate(saved["settings"] | {"predictors": names})
-        parts = saved.get("other_lanes", {}) | {self._settings.lanes[0].name: saved}
-        self._lanes = {lane: parts[lane.name] for lane in self._settings.lanes if lane.name in parts}
+        self.settings = ForecastSettings.model_validate(saved["settings"] | {"predictors": names})
+        parts = saved.get("other_lanes", {}) | {self.settings.lanes[0].name: saved}
+        self._lanes = {lane: parts[lane.name] for lane in self.settings.lanes if lane.name in parts}
         self._data = SeriesData(
             Readings(**saved["load"]),
             {tuple(key): Readings(**each) for key, each in saved["weather"]},
@@ -115,19 +115,17 @@ class SavedModel:
         if not model_input["timestamp"].str.contains(r"(?:Z|[+-]\d\d:?\d\d)$").all():
             raise PremonnError("give each timestamp with its offset, as in 2026-01-05T18:00:00+02:00")
         stamps = pd.to_datetime(model_input["timestamp"], utc=True, format="ISO8601")
-        rows = model_input.assign(timestamp=stamps, minutes=self._settings.step_minutes).reset_index(
-            drop=True
-        )
-        local = rows["timestamp"].dt.tz_convert(self._settings.timezone)
+        rows = model_input.assign(timestamp=stamps, minutes=self.settings.step_minutes).reset_index(drop=True)
+        local = rows["timestamp"].dt.tz_convert(self.settings.timezone)
         load = _continued(self._data.load, rows, ["load"])
-        known_until = (load.start + load.seconds).max() + 60 * self._settings.delay_minutes
+        known_until = (load.start + load.seconds).max() + 60 * self.settings.delay_minutes
         asked = rows["lane"] if "lane" in rows else [None] * len(rows)
         chosen = [self._lane_for(*each, known_until) for each in zip(local, asked, strict=True)]
         result = pd.DataFrame(np.nan, rows.index, OUTPUTS)
         for lane in dict.fromkeys(filter(None, chosen)):
             own = np.array([each is lane for each in chosen])
             days = local[own].dt.date - lane.ahead * DAY
-            forecasts = self._forecasts(lane, self._extended(rows, lane), days.min(), days.max())
+            forecasts = self._forecasts(lane, rows, days.min(), days.max())
             result[own] = forecasts.reindex(rows.loc[own, "timestamp"]).to_numpy()
         return result.set_axis(model_input.index)
 
@@ -143,60 +141,73 @@ class SavedModel:
             day = moment.date() - lane.ahead * DAY
             covers = lane.first_minute <= 60 * moment.hour + moment.minute < lane.end_minute
             if covers and day.toordinal() >= saved["day"] and (pd.isna(name) or name == lane.name):
-                issued = lane.issued_at(day, self._settings.timezone).timestamp()
+                issued = lane.issued_at(day, self.settings.timezone).timestamp()
                 informed = day.toordinal() == saved["day"] or issued <= known_until
                 ranks[lane] = (informed, issued if informed else -issued)
         return max(ranks, key=ranks.__getitem__, default=None)
 
-    def _forecasts(self, lane: Lane, data: SeriesData, first: date, last: date) -> pd.DataFrame:
+    def _forecasts(self, lane: Lane, rows: pd.DataFrame, first: date, last: date) -> pd.DataFrame:
         """The lane's forecasts for the run days `first` to `last`."""
         saved = self._lanes[lane]
         day = date.fromordinal(saved["day"])
-        parts = [self._saved_day(lane, day, saved)] if first == day else []
+        # What was measured since cannot change the saved day, but what is known ahead can.
+        ahead = rows.filter(regex=f"^(timestamp$|minutes$|driver@|outside@)|{FORECAST}(@|$)")
+        parts = [self._saved_day(lane, day, self._extended(ahead, lane))] if first == day else []
         if last > day:
-            later = Forecaster(self._settings, lane, data, day + DAY, last, saved["state"])
-            parts.append(later.advance(last).forecasts.set_index("timestamp")[OUTPUTS])
+            data = self._extended(rows, lane)
+            later = Forecaster(self.settings, lane, data, day + DAY, last, saved["state"])
+            parts.append(later.advance(last, adjusts=False).forecasts.set_index("timestamp")[OUTPUTS])
         return pd.concat(parts)
 
-    def _saved_day(self, lane: Lane, day: date, saved: State) -> pd.DataFrame:
+    def _saved_day(self, lane: Lane, day: date, data: SeriesData) -> pd.DataFrame:
+        saved = self._lanes[lane]
+        grid = DayGrid(self.settings.timezone, day + lane.ahead * DAY, 1, self.settings.step_minutes)
+        wanted = lane.slots(grid.step_minutes)
+        own = (grid.cells >= wanted.start) & (grid.cells < wanted.stop)
+        forecast, band = saved.get("forecast"), saved["band"]
+        if forecast is None or np.any(adjustments(data.events, grid.starts[own], 60 * grid.step_minutes)):
+            unadjusted = self._awaiting_actuals(lane, day, grid.cells[own])
+            if forecast is None:  # a release packed none
+                forecast = unadjusted[:, 0]
+            else:
+                band = unadjusted - unadjusted[:, :1]
+        if self._saved.get("code") == release_code():
+            forecast = self._predicted_again(lane, day, data)
+        elif data is not self._data:
+            # Other code may check the inputs otherwise, so it gives only the effect of the new columns.
+            supplied, plain = (self._predicted_again(lane, day, each) for each in (data, self._data))
+            forecast = forecast + supplied - plain
+        return pd.DataFrame(forecast[:, None] + band, utc_stamps(grid.starts[own]), OUTPUTS)
+
+    def _predicted_again(self, lane: Lane, day: date, data: SeriesData) -> Floats:
         """The fitted predictors run again. The combiner has moved on, so its weights then are used."""
-        if self._saved.get("code") != release_code():
-            return self._as_issued(lane, day, saved)
-        state = saved["state"] | {"learner": None}
-        issued = Forecaster(self._settings, lane, self._data, day, day, state).advance(day)
+        saved = self._lanes[lane]
+        state = migrated(saved["state"]) | {"learner": None}
+        issued = Forecaster(self.settings, lane, data, day, day, state).advance(day)
         values = issued.predictions.pivot(index="timestamp", columns="name", values="value")
         weights = pd.DataFrame(saved["weights"], index=values.index)
         weights = weights.where(values[weights.columns].notna(), 0)
-        forecast = ((values * weights).sum(axis=1) / weights.sum(axis=1)).fillna(values["last_week"])
-        return pd.DataFrame(forecast.to_numpy()[:, None] + saved["band"], values.index, OUTPUTS)
-
-    def _as_issued(self, lane: Lane, day: date, saved: State) -> pd.DataFrame:
-        """The saved day of a model from other code, which may have checked the inputs otherwise."""
-        grid = DayGrid(self._settings.timezone, day + lane.ahead * DAY, 1, self._settings.step_minutes)
-        wanted = lane.slots(grid.step_minutes)
-        own = (grid.cells >= wanted.start) & (grid.cells < wanted.stop)
-        forecast = (
-            saved["forecast"] if "forecast" in saved else self._awaiting_actuals(lane, day, grid.cells[own])
-        )
-        return pd.DataFrame(forecast[:, None] + saved["band"], utc_stamps(grid.starts[own]), OUTPUTS)
+        return ((values * weights).sum(axis=1) / weights.sum(axis=1)).fillna(values["last_week"]).to_numpy()
 
     def _awaiting_actuals(self, lane: Lane, day: date, slots: Ints) -> Floats:
-        """The saved day's forecast, where a release packed none: its learner holds it until actuals come."""
-        waiting = migrated(self._lanes[lane]["state"])["learner"]["waiting"]
-        first = (day.toordinal() + lane.ahead) * (MINUTES_PER_DAY // self._settings.step_minutes)
-        ordinary = pd.Series(waiting["band"][:, 0], waiting["cell"])[first + slots].to_numpy()
-        if not any(event.kind == "shift" for event in self._data.events):
-            return ordinary.clip(self._settings.minimum, self._settings.maximum)
-        history = build_history(self._settings, lane, self._data, day, day)
-        row = history.grid.row(day) + lane.ahead
-        restored = history.declared.restored_at(row * history.slots + slots, ordinary[:, None])[:, 0]
-        return restored.clip(
-            *bounds(history, np.array([row]), self._settings.minimum, self._settings.maximum)
+        """The saved day's forecast and quantiles before adjustments, which wait in its learner."""
+        learner = migrated(self._lanes[lane]["state"])["learner"]
+        first = (day.toordinal() + lane.ahead) * (MINUTES_PER_DAY // self.settings.step_minutes)
+        waiting = (
+            pd.DataFrame(learner["waiting"]["band"], learner["waiting"]["cell"]).loc[first + slots].to_numpy()
         )
+        forecast, width = waiting[:, 0], waiting[:, 2:].prod(axis=1)
+        ordinary = np.column_stack([forecast, Bands(len(slots), learner["bands"]).quantiles(forecast, width)])
+        history = build_history(self.settings, lane, self._data, day, day)
+        row = history.grid.row(day) + lane.ahead
+        restored = history.declared.restored_at(row * history.slots + slots, ordinary)
+        return restored.clip(*bounds(history, np.array([row]), self.settings.minimum, self.settings.maximum))
 
     def _extended(self, rows: pd.DataFrame, lane: Lane) -> SeriesData:
         """Forecasts and drivers count as issued just in time for this lane."""
-        data, zone = self._data, self._settings.timezone
+        data, zone = self._data, self.settings.timezone
+        if not rows.filter(self.columns).notna().any(axis=None):
+            return data
         days = rows["timestamp"].dt.tz_convert(zone).dt.date
         timed = rows.assign(issued_at=[lane.issued_at(day - lane.ahead * DAY, zone) for day in days])
         return replace(
@@ -236,5 +247,5 @@ def _continued(known: Readings, rows: pd.DataFrame, columns: list[str]) -> Readi
 
 
 def _load_pyfunc(path: str) -> SavedModel:
-    """MLflow calls this by name."""
+    """MLflow calls this by name, for the models that earlier releases registered."""
     return SavedModel(Path(path).read_bytes())

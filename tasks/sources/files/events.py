@@ -77,6 +77,22 @@ def events_in(table: Table, options: ReadingOptions, timezone: str, path: Path) 
     })  # fmt: skip
 
 
+def span_of(event: Any, timezone: str, place: str) -> tuple[pd.Timestamp, pd.Timestamp | None]:
+    """When a row of `events_in` starts and ends, on a series' clock."""
+    since, until = (_moment(text, timezone) for text in (event.start, event.end))
+    if until is not None and until <= since:
+        raise PremonnError(f"{place}: it must end after it starts: correct its times")
+    return since, until
+
+
+def _moment(text: str, timezone: str) -> pd.Timestamp | None:
+    if not text:
+        return None
+    wall = pd.Timestamp(text.removesuffix("T24")) + pd.Timedelta(days=int(text.endswith("T24")))
+    zoned = wall if wall.tz else wall.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward")
+    return zoned.tz_convert("UTC")
+
+
 def _headers(table: Table) -> dict[str, str]:
     found: dict[str, str] = {}
     for header in table.columns:

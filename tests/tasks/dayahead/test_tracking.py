@@ -1,7 +1,7 @@
 import json
+import os
 import socket
 import subprocess
-import sys
 from datetime import UTC, date, datetime
 
 import numpy as np
@@ -20,17 +20,11 @@ from tasks.store.database import Database, reading
 from tasks.tracking import client as tracking
 from tasks.tracking import outbox
 from tasks.tracking.delivery import deliver_to_mlflow
-from tests.support import DAY, free_port, island, write_workspace
+from tests.support import BIN, DAY, free_port, island, write_workspace
 from tests.tasks.dayahead import zones
 from tests.tasks.dayahead.reviewed import QUICK, issue_days
 
 FIRST = date(2023, 4, 1)
-LOAD_AND_PREDICT = """
-import sys, mlflow, pandas
-mlflow.set_tracking_uri(sys.argv[1])
-model = mlflow.pyfunc.load_model("models:/premonn-island@champion")
-print(model.predict(pandas.read_csv(sys.stdin)).to_json(orient="values"))
-"""
 
 
 def logged(folder, first, last, label="production"):
@@ -89,16 +83,30 @@ def test_what_mlflow_missed_arrives_later_and_once(tmp_path, monkeypatch):
     assert "Against production" in trial.tags["mlflow.note.content"]
 
 
-def test_a_registered_model_reproduces_stored_forecasts_in_a_new_process(tmp_path):
+def test_a_registered_model_reproduces_stored_forecasts_in_an_environment_that_mlflow_builds(tmp_path):
     frame = island()
     workspace, _ = logged(write_workspace(tmp_path, frame[:"2023-03-31"]), FIRST - 2 * DAY, FIRST)
     assert register_model(workspace, workspace.series()[0], "production", "champion").warnings == []
     issue_days(write_workspace(tmp_path, frame), FIRST + DAY, FIRST + 2 * DAY)
-    asked = frame["2023-04-01":"2023-04-03"].rename_axis("timestamp").to_csv()
-    command = [sys.executable, "-c", LOAD_AND_PREDICT, tracking.tracking_uri(workspace)]
-    done = subprocess.run(command, input=asked, capture_output=True, text=True, cwd=tmp_path)
+    asked = frame["2023-04-01":"2023-04-03"]
+    asked.rename_axis("timestamp").to_csv(tmp_path / "asked.csv")
+    (tmp_path / "models").mkdir()  # a user's own, of the same name as one of premonn's
+    (tmp_path / "models" / "__init__.py").touch()
+    command = (
+        "models predict -m models:/premonn-island@champion -t csv -i asked.csv -o said.json --env-manager uv"
+    )
+    env = os.environ | {
+        "MLFLOW_TRACKING_URI": tracking.tracking_uri(workspace),
+        "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}",
+    }
+    env.pop("PYTHONPATH", None)
+    done = subprocess.run(
+        [BIN / "mlflow", *command.split()], env=env, capture_output=True, text=True, cwd=tmp_path
+    )
     assert done.returncode == 0, done.stderr
-    np.testing.assert_allclose(json.loads(done.stdout), stored(workspace)[OUTPUTS].tail(72), rtol=1e-6)
+    assert "premonn" not in next(tmp_path.rglob("requirements.txt")).read_text()
+    said = pd.DataFrame(json.loads((tmp_path / "said.json").read_text())["predictions"])
+    np.testing.assert_allclose(said, stored(workspace)[OUTPUTS].tail(72), rtol=1e-6)
 
 
 def test_a_predictors_report_and_the_prefect_run_are_posted(tmp_path, monkeypatch):

@@ -1,0 +1,158 @@
+"""Replays series for `premonn.backtest`, and holds the result."""
+
+import json
+import warnings
+from base64 import b64encode
+from collections.abc import Hashable
+from dataclasses import asdict, dataclass, field
+from datetime import date
+from typing import TYPE_CHECKING, NamedTuple
+
+import pandas as pd
+
+from models.clock import DayGrid, utc_stamps
+from models.dayahead.forecaster import Forecaster
+from models.dayahead.inputs.data import SeriesData
+from models.dayahead.inputs.lane import Lane
+from models.dayahead.results.scores import score
+from models.dayahead.results.weather_scores import score_weather
+from models.dayahead.settings import ForecastSettings
+from models.errors import PremonnError
+from premonn import drawing
+from premonn.frames import Inputs
+from tasks.compute.chunk import Failed
+from tasks.compute.workers import Workers
+from tasks.reports.style import png
+from tasks.runtime.progress import progress
+from tasks.runtime.wording import grouped
+from tasks.settings.compute import ComputeSettings
+from tasks.settings.problems import checked
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """`forecasts` and `posteriors` have a row per interval and lane; `scores` one per lane and forecaster.
+
+    `weather_scores` has the weather forecast's own errors, raw and corrected, and their cost in load MAE.
+    `inputs` says of each day and input whether it was used, estimated, distrusted or absent.
+    Of many series, each table has a column `series`, and `failures` says why any is left out.
+    """
+
+    forecasts: pd.DataFrame
+    posteriors: pd.DataFrame
+    scores: pd.DataFrame
+    weather_scores: pd.DataFrame = field(default_factory=pd.DataFrame)
+    inputs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    failures: dict[Hashable, str] = field(default_factory=dict)
+
+    def plot(self, series: Hashable = None, lane: str | None = None) -> "Axes":
+        """Forecast, band and actual over the predictors' weights; by default of the first series and lane."""
+        from matplotlib import pyplot
+
+        return drawing.draw(pyplot.figure(), self.forecasts, self.posteriors, series, lane).axes[0]
+
+    def _repr_html_(self) -> str:
+        from matplotlib.figure import Figure
+
+        picture = b64encode(png(drawing.draw(Figure(), self.forecasts, self.posteriors))).decode()
+        shown = self.scores.loc[["combined"]] if "series" in self.scores else self.scores
+        table = shown.to_html(max_rows=20, float_format="{:.4g}".format, na_rep="")
+        return f'<img alt="Forecast and actual" src="data:image/png;base64,{picture}">{table}'
+
+
+@dataclass(frozen=True)
+class Replay:
+    """One series' days, with all that a worker needs."""
+
+    series: str
+    settings: ForecastSettings
+    data: SeriesData
+    first: date
+    last: date
+
+    def run(self) -> list[pd.DataFrame]:
+        """The tables of a `Backtest`."""
+        days = (self.last - self.first).days + self.settings.horizon_days + 1
+        grid = DayGrid(self.settings.timezone, self.first, days, self.settings.step_minutes)
+        actual = pd.Series(grid.interval_means(self.data.load), utc_stamps(grid.starts), name="actual")
+        lanes = [self._tables(lane, actual) for lane in self.settings.lanes]
+        return [pd.concat(tables) for tables in zip(*lanes, strict=True)]
+
+    def _tables(self, lane: Lane, actual: pd.Series) -> list[pd.DataFrame]:
+        issued = Forecaster(self.settings, lane, self.data, self.first, self.last).advance(self.last)
+        timezone, issues = self.settings.timezone, issued.issues.drop(columns="inputs")
+        forecasts = issued.forecasts.merge(issues, on="day").join(actual, on="timestamp")
+        own = issued.predictions.query("kind == 'predictor'").pivot(index="timestamp", columns="name")
+        wide = forecasts.set_index("timestamp").join(own["value"].add_prefix("predictor_"))
+        rows = {}
+        if scores := score(forecasts, issued.predictions):
+            rows["combined"] = asdict(scores.combined) | {
+                "coverage": scores.coverage,
+                "pinball": scores.pinball,
+            }
+            others = scores.predictors | scores.rules | scores.baselines
+            rows |= {name: asdict(each) for name, each in others.items()}
+        records = zip(issued.issues["day"], issued.issues["inputs"], strict=True)
+        tables = [
+            wide.drop(columns=["minutes", "slot"]).tz_convert(timezone),
+            own["posterior"].tz_convert(timezone),
+            pd.DataFrame.from_dict(rows, orient="index").assign(weather=_weather_used(issues["weather"])),
+            score_weather(issued.weather, forecasts, self.data.verifying_weather, timezone),
+            pd.DataFrame([{"day": day} | entry for day, record in records for entry in json.loads(record)]),
+        ]
+        return [table.assign(lane=lane.name) for table in tables]
+
+
+def _weather_used(by_day: pd.Series) -> str:
+    days = by_day.value_counts()
+    return ", ".join(
+        f"{kind} on {count} of {len(by_day)} days" if len(days) > 1 else kind for kind, count in days.items()
+    )
+
+
+class _Name(NamedTuple):
+    name: str
+
+
+class _Workload(NamedTuple):
+    series: _Name
+    days: int
+
+
+def replay(inputs: Inputs, first: date, last: date, workers: int | None, shows_progress: bool) -> Backtest:
+    compute = checked(ComputeSettings, {} if workers is None else {"workers": workers})
+    if None in inputs.loads:
+        return _result(Replay("load", inputs.settings, inputs.data(None), first, last).run(), {})
+    names, days = list(inputs.loads), (last - first).days + 1
+    chunks = ([Replay(str(name), inputs.settings, inputs.data(name), first, last)] for name in names)
+    parts, failures = [], {}
+    with (
+        Workers(compute, [_Workload(_Name(str(name)), days) for name in names], warnings.warn) as pool,
+        progress("Forecasting days", days * len(names), shows_progress) as advance,
+    ):
+        for name, (tables,) in zip(names, pool.run(chunks), strict=True):
+            if isinstance(tables, Failed):
+                failures[name] = tables.cause
+            else:
+                parts.append([table.assign(series=[name] * len(table)) for table in tables])
+            advance(days)
+    causes = "\n  ".join(grouped((str(name), cause) for name, cause in failures.items()))
+    if not parts:
+        raise PremonnError(f"no series could be forecast:\n  {causes}")
+    if failures:
+        warnings.warn(f"{len(failures):,} of {len(names):,} series are left out:\n  {causes}", stacklevel=3)
+    return _result([pd.concat(tables) for tables in zip(*parts, strict=True)], failures)
+
+
+def _result(tables: list[pd.DataFrame], failures: dict[Hashable, str]) -> Backtest:
+    forecasts, posteriors, scores, weather_scores, record = tables
+    if len(late := record.query("note.str.startswith('no weather forecast for')")):
+        warnings.warn(
+            f"some issues of {', '.join(late['lane'].unique())} had no weather forecast. One without an "
+            "issued_at counts as issued at the start of the day before its own",
+            stacklevel=4,
+        )
+    return Backtest(forecasts, posteriors, scores, weather_scores, record, failures)

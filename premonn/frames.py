@@ -1,0 +1,241 @@
+"""Turns the pandas objects that the Python API is given into each series' inputs."""
+
+import warnings
+from collections.abc import Hashable, Iterable, Mapping
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from models.clock import Readings, utc_stamps
+from models.dayahead.inputs.data import SeriesData
+from models.dayahead.inputs.drivers import NOTICE_DAYS
+from models.dayahead.inputs.events import NEVER, Event
+from models.dayahead.settings import ForecastSettings
+from models.errors import PremonnError
+from tasks.runtime.wording import some
+from tasks.settings.problems import checked
+
+Loads: TypeAlias = pd.Series | pd.DataFrame | Mapping[Hashable, pd.Series]
+Weather: TypeAlias = pd.Series | pd.DataFrame | None
+Outside: TypeAlias = Mapping[str, pd.Series | pd.DataFrame] | None
+Drivers: TypeAlias = pd.DataFrame | Mapping[str, pd.Series] | None
+Events: TypeAlias = pd.DataFrame | Iterable[Mapping[str, Any]] | str | Path | None
+
+KEY, TIME, LOAD, ISSUE = "unique_id", "ds", "y", "issued_at"
+VARIABLES = ("temperature", "humidity", "wind", "radiation")
+# By series, and under None those that are for all.
+Columns: TypeAlias = dict[Hashable, dict[str, Readings]]
+
+
+class Inputs:
+    """`loads` is keyed by each series' name, or by None for the one series that has none."""
+
+    def __init__(
+        self,
+        load: Loads,
+        weather: Weather,
+        weather_forecast: Weather,
+        outside: Outside,
+        holidays: Iterable[date | str],
+        drivers: Drivers,
+        events: Events,
+        settings: dict[str, Any],
+    ) -> None:
+        tables = [_flat(each, "load", LOAD) for each in _load_tables(load)]
+        clock = next((str(each[TIME].dt.tz) for each in tables if each[TIME].dt.tz), None)
+        if not (clock or "timezone" in settings):
+            raise PremonnError('the times of load have no time zone: use tz_localize, or give timezone="UTC"')
+        passed_on = {name: {"kind": "outside", "name": name} for name in outside or {}}
+        predictor = passed_on | settings.get("predictor", {})
+        self.settings = checked(ForecastSettings, {"timezone": clock} | settings | {"predictor": predictor})
+        self._clock_is_given = "timezone" in settings
+
+        self.loads: dict[Hashable, Readings] = {}
+        self._weather: Columns = {}
+        for table in tables:
+            self._take_load(table)
+        if not self.loads:
+            raise PremonnError("load has no series")
+        for name, columns in self._columns({"temperature": weather}, "weather").items():
+            self._weather[name] = self._weather.get(name, {}) | columns
+        self._forecasts = self._columns({"temperature": weather_forecast}, "weather_forecast", 1)
+        self._outside = self._columns(outside or {}, "outside", 1)
+        self._drivers = self._columns(
+            drivers if isinstance(drivers, Mapping) else {"driver": drivers}, "drivers", NOTICE_DAYS
+        )
+        self._holidays = frozenset(pd.Timestamp(day).date() for day in holidays)
+        self._events = [] if events is None else self._read_events(events)
+
+    def data(self, name: Hashable) -> SeriesData:
+        def own(columns: Columns) -> dict[str, Readings]:
+            return columns.get(None, {}) | columns.get(name, {})
+
+        forecasts, zone = own(self._forecasts), self.settings.timezone
+        starts = np.concatenate([np.empty(0, np.int64), *(each.start for each in forecasts.values())])
+        return SeriesData(
+            self.loads[name],
+            {column.partition("@")[::2]: each for column, each in own(self._weather).items()},
+            {column.partition("@")[::2]: each for column, each in forecasts.items()},
+            own(self._outside),
+            self._holidays,
+            own(self._drivers),
+            [event for series, event in self._events if series in ("", str(name)) or name is None],
+            # A forecast that came too late for a lead day leaves it without weather, not with hindsight.
+            without_hindsight=frozenset(utc_stamps(np.unique(starts)).tz_convert(zone).date),
+        )
+
+    def _take_load(self, table: pd.DataFrame) -> None:
+        """Beside `y`, a long table may hold each series' own weather."""
+        if LOAD not in table:
+            if KEY in table:
+                raise PremonnError(f'load has "{KEY}" but no "{LOAD}": give its values that name')
+            names = table.columns.drop(TIME)
+            self.loads |= {name: self._readings(table, name, f"load {name}") for name in names}
+            return
+        others = [each for each in table if each not in (KEY, TIME, LOAD)]
+        if unread := [str(each) for each in others if str(each).partition("@")[0] not in VARIABLES]:
+            warnings.warn(
+                f"load's {some(unread)} is not read: pass what is known ahead as drivers", stacklevel=4
+            )
+        for name, rows in _by_series(table):
+            self.loads[name] = self._readings(rows, LOAD, "load" if name is None else f"load {name}")
+            self._weather[name] = {
+                each: self._readings(rows, each, each) for each in others if str(each) not in unread
+            }
+
+    def _columns(self, given: Mapping[str, Any], role: str, days_ahead: int | None = None) -> Columns:
+        """`given` has tables, or single series under their names. Undated ones are known `days_ahead`."""
+        found: Columns = {}
+        for label, values in given.items():
+            if values is None:
+                continue
+            table = _flat(values, role, label)
+            columns = [each for each in table if each not in (KEY, TIME, ISSUE)]
+            if role == "outside" and len(columns) != 1:
+                raise PremonnError(f"outside {label} needs one column of values, and has {len(columns)}")
+            if ISSUE in table and days_ahead is None:
+                raise PremonnError(f"{role} has {ISSUE}, so it is a forecast: pass it as weather_forecast")
+            for name, rows in _by_series(table):
+                if name is not None and name not in self.loads:
+                    continue
+                for column in columns:
+                    own = label if role == "outside" else str(column)
+                    found.setdefault(name, {})[own] = self._readings(rows, column, own, days_ahead)
+            if not found:
+                raise PremonnError(
+                    f"no {KEY} of {role} is one of load's: use {some(list(map(str, self.loads)))}"
+                )
+        return found
+
+    def _readings(
+        self, table: pd.DataFrame, column: Hashable, name: str, days: int | None = None
+    ) -> Readings:
+        issues = table[ISSUE] if days is not None and ISSUE in table else None
+        times = self._on_clock(table[TIME], name, issues)
+        distinct = times.drop_duplicates().sort_values()
+        if len(distinct) < 2 or pd.concat([times, issues], axis=1).duplicated().any():
+            cure = f", or each vintage's {ISSUE}" * (days is not None and issues is None)
+            raise PremonnError(f"{name} needs two readings or more, and each time only once{cure}")
+        try:
+            values = table[column].to_numpy(float, na_value=np.nan)
+        except (TypeError, ValueError):
+            raise PremonnError(f"{name} is not numbers: convert it, or leave it out") from None
+        minutes = distinct.diff().mode()[0].total_seconds() / 60
+        frame = pd.DataFrame({"timestamp": times, "minutes": minutes, "value": values})
+        if issues is not None:
+            if issues.isna().any():
+                raise PremonnError(f"{name} has rows without an {ISSUE}: give each one, or leave them out")
+            frame[ISSUE] = self._on_clock(
+                issues, f"the {ISSUE} of {name}", pd.Series(issues.index, issues.index)
+            )
+        elif days is not None:
+            zone = self.settings.timezone
+            before = times.dt.tz_convert(zone).dt.tz_localize(None).dt.normalize() - pd.Timedelta(days=days)
+            frame[ISSUE] = before.dt.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
+        return Readings.from_frame(frame.dropna().sort_values("timestamp", kind="stable"))
+
+    def _on_clock(self, times: pd.Series, name: str, within: pd.Series | None) -> pd.Series:
+        """Of a wall-clock time that comes twice `within` one vintage, the first is on summer time."""
+        if times.dt.tz:
+            return times
+        zone = self.settings.timezone
+        if not self._clock_is_given:
+            raise PremonnError(
+                f'{name} needs times with a time zone: use tz_localize, or give timezone="{zone}"'
+            )
+        is_first = ~pd.concat([times, within], axis=1).duplicated().to_numpy()
+        zoned = times.dt.tz_localize(zone, ambiguous=is_first, nonexistent="NaT")
+        if zoned.isna().any():
+            raise PremonnError(
+                f"{name} has {times[zoned.isna()].iloc[0]}, which the clocks of {zone} skip: say which "
+                'clock it is on, as with tz_localize("UTC") or tz_localize("Etc/GMT-1")'
+            )
+        return zoned
+
+    def _read_events(self, events: Any) -> list[tuple[str, Event]]:
+        """By the reader of events files, so that a table means what such a file would."""
+        from tasks.settings.sources import ReadingOptions
+        from tasks.sources.files.events import span_of
+        from tasks.sources.reader import parse_events
+
+        with TemporaryDirectory() as folder:
+            path = Path(events) if isinstance(events, str | Path) else Path(folder, "events.csv")
+            if not isinstance(events, str | Path):
+                if (table := pd.DataFrame(events)).empty:
+                    return []
+                table.rename(columns={KEY: "series"}).convert_dtypes().to_csv(path, index=False)
+            parsed = parse_events(path, ReadingOptions(), self.settings.timezone)
+        for note in parsed.notes:
+            warnings.warn(f"events: {note}", stacklevel=4)
+        found, known = [], list(map(str, self.loads))
+        named = set(parsed.frame.get("series", ())) - {""}
+        if None in self.loads and len(named) > 1:
+            raise PremonnError(
+                f"events name {some(sorted(named))}, and load is one series: pass only its own"
+            )
+        for row in parsed.frame.itertuples():
+            place = f"{path.name}, line {row.line}"
+            if row.series not in ("", *known) and None not in self.loads:
+                raise PremonnError(f'{place}: "{row.series}" is not a series: write one of {some(known)}')
+            if row.amount and row.unit:
+                raise PremonnError(f"{place}: give the amount in the unit of load, without {row.unit}")
+            since, until = span_of(row, self.settings.timezone, place)
+            span = int(since.timestamp()), NEVER if until is None else int(until.timestamp())
+            found.append((row.series, Event(row.kind, *span, row.share, row.amount, row.note)))
+        return found
+
+
+def _load_tables(load: Loads) -> list[pd.Series | pd.DataFrame]:
+    if isinstance(load, Mapping):
+        return [each.to_frame(LOAD).assign(**{KEY: [name] * len(each)}) for name, each in load.items()]
+    return [load]
+
+
+def _flat(given: pd.Series | pd.DataFrame, role: str, name: str) -> pd.DataFrame:
+    """With its times in the column `ds`, and all else that its index held in columns too."""
+    if not isinstance(given, pd.Series | pd.DataFrame):
+        raise PremonnError(f"{role} must be a pandas Series or DataFrame, and is a {type(given).__name__}")
+    table = given.to_frame(name) if isinstance(given, pd.Series) else given
+    if named := [each for each in table.index.names if each in (KEY, TIME, ISSUE) and each not in table]:
+        table = table.reset_index(named)
+    if TIME not in table:
+        if not isinstance(table.index, pd.DatetimeIndex):
+            raise PremonnError(
+                f'{role} needs a DatetimeIndex with a time zone, or its times in a column "{TIME}"'
+            )
+        table = table.assign(**{TIME: table.index})
+    if table.columns.has_duplicates:
+        raise PremonnError(f"{role} has two columns of one name: name them apart")
+    table = table.reset_index(drop=True)
+    for column in {TIME, ISSUE} & set(table):
+        if not pd.api.types.is_datetime64_any_dtype(table[column]):
+            raise PremonnError(f'the "{column}" of {role} is not times: convert it with pandas.to_datetime')
+    return table
+
+
+def _by_series(table: pd.DataFrame) -> Iterable[tuple[Hashable, pd.DataFrame]]:
+    return table.groupby(KEY, sort=False, observed=True) if KEY in table else [(None, table)]
