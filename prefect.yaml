@@ -1,5 +1,6 @@
 # `premonn deploy` deploys this file with the schedules of premonn.toml. To use it as it stands, set
-# PREMONN_WORKSPACE (an absolute path) and PREMONN_TIMEZONE, then run `prefect deploy --all`.
+# PREMONN_WORKSPACE (an absolute path) and PREMONN_TIMEZONE, create the pool once with
+# `prefect work-pool create premonn --type process`, then run `prefect deploy --all`.
 # The entry points are modules, so this file works from any folder once premonn is installed.
 name: premonn
 

@@ -19,6 +19,8 @@ from models.simulation.island import COUNTRY, TIMEZONE, simulate_island
 
 DAY = timedelta(days=1)
 BIN = Path(sys.executable).parent
+# With the oldest versions that pyproject.toml allows. `./check` installs it.
+OLDEST_PYTHON = Path(sys.prefix) / "oldest" / "bin" / "python"
 ISLAND_SETTINGS = f"""
 [series.island]
 timezone = "{TIMEZONE}"

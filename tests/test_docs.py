@@ -55,6 +55,9 @@ def test_commands_and_their_options_exist(page):
 
 
 def test_settings_examples_load(tmp_path):
+    for block in blocks(ROOT / "docs" / "outputs.md", "toml"):
+        (tmp_path / "premonn.toml").write_text(block)
+        assert len(read_document(tmp_path / "premonn.toml").outputs) == block.count("[[outputs]]")
     for block in blocks(ROOT / "docs" / "settings.md", "toml"):
         (tmp_path / "premonn.toml").write_text(block)
         assert set(read_document(tmp_path / "premonn.toml").series) == set(tomllib.loads(block)["series"])
@@ -63,8 +66,9 @@ def test_settings_examples_load(tmp_path):
 def test_python_examples_run():
     names = {}
     try:
-        for block in blocks(ROOT / "docs" / "architecture.md", "python"):
-            exec(block, names)
+        for page in ("python.md", "architecture.md"):
+            for block in blocks(ROOT / "docs" / page, "python"):
+                exec(block, names)
     finally:
         PREDICTORS.pop("weekday_step", None)
     assert "weekday_step" in names["result"].scores.index
@@ -81,6 +85,9 @@ def test_the_guide_to_the_first_week(tmp_path, prefect_server):
     assert with_weather < 0.8 * without
     assert "`premonn forecast --again`" in said
     assert set(pd.read_csv(tmp_path / "town/output/forecasts/town/2024-07-16.csv")["status"]) == {"ok"}
+    table = pd.read_sql("SELECT * FROM load_forecast", f"sqlite:///{tmp_path}/town/ems.db")
+    issued = pd.read_csv(tmp_path / "town/output/forecasts/town/2024-07-16.csv")
+    assert table["mw"].tolist() == pytest.approx(issued["forecast"].tolist(), abs=0.051)
 
 
 def test_every_command_has_a_group_and_the_version_is_told():

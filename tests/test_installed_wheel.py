@@ -1,4 +1,4 @@
-"""The wheel, used as a stranger would: away from the checkout, with nothing configured."""
+"""The wheel, used as a stranger would: away from the checkout, with nothing configured, on old libraries."""
 
 import os
 import subprocess
@@ -6,10 +6,15 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
+
+from tests.support import OLDEST_PYTHON
+
 ROOT = Path(__file__).parents[1]
 
 
-def test_the_demo_runs_from_the_wheel_beside_a_users_own_packages(tmp_path):
+@pytest.mark.skipif(not OLDEST_PYTHON.exists(), reason="./check installs the oldest versions")
+def test_the_demo_runs_from_the_wheel_on_the_oldest_versions_beside_a_users_own_packages(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
     )
@@ -23,7 +28,7 @@ def test_the_demo_runs_from_the_wheel_beside_a_users_own_packages(tmp_path):
 
     def run(*arguments):
         done = subprocess.run(
-            [sys.executable, *arguments], cwd=home, env=environment, capture_output=True, text=True
+            [OLDEST_PYTHON, *arguments], cwd=home, env=environment, capture_output=True, text=True
         )
         assert done.returncode == 0, done.stderr
         return done.stdout

@@ -6,6 +6,7 @@ import typer
 
 from models.errors import PremonnError
 from premonn.commands.common import open_workspace
+from tasks.operations.service import systemd_unit
 from tasks.settings.redaction import redacted
 
 # A backfill or an outlook must leave room for the night's run.
@@ -17,6 +18,9 @@ def serve(
     port: Annotated[
         int, typer.Option(min=0, max=65535, help="For the Prefect server, if one is started.")
     ] = 4200,
+    systemd: Annotated[
+        bool, typer.Option("--systemd", help="Print a systemd unit for this instead.")
+    ] = False,
 ) -> None:
     """Run the schedules of premonn.toml until stopped, with a Prefect server if none is configured."""
     from premonn import deployments
@@ -25,6 +29,9 @@ def serve(
     workspace = open_workspace(context)
     if not (workspace.settings.series or workspace.settings.harvest):
         raise PremonnError(f"{workspace.settings_file} has nothing to run: add a [series.<name>] block")
+    if systemd:
+        typer.echo(systemd_unit(workspace.root, port), nl=False)
+        return
     # A shell starts background jobs with SIGINT ignored.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)

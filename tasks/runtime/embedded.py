@@ -42,6 +42,7 @@ WITH_SCHEDULER = {
     "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "true",
     "PREFECT_SERVER_UI_ENABLED": "true",
 }
+BROKEN_INSTALLATION = ("ImportError", "ModuleNotFoundError", "AttributeError", "TypeError")
 
 
 class _OwnServer(NamedTuple):
@@ -142,7 +143,11 @@ def prefect_failed(workspace: WorkspaceFolder, error: Exception) -> PremonnError
 
 
 def _did_not_start(log: Path, cause: object) -> PremonnError:
-    return PremonnError(
-        f"the workspace's Prefect server did not start ({cause}): see {log}. Check that the disk has room; "
-        f"{log.parent} holds only the history of runs, and can be deleted"
-    )
+    said = f"{cause} {log.read_text(errors='replace') if log.exists() else ''}"
+    if shutil.disk_usage(log.parent).free < LEAST_ROOM:
+        cure = "The disk is full: free space and run this again"
+    elif any(sign in said for sign in BROKEN_INSTALLATION):
+        cure = "The installed libraries do not fit together: `pip install --upgrade prefect sqlalchemy`"
+    else:
+        cure = f"{log.parent} holds only the history of runs and any automations, and can be deleted"
+    return PremonnError(f"the workspace's Prefect server did not start ({cause}): see {log}. {cure}")

@@ -95,7 +95,7 @@ def test_each_lead_day_gets_the_vintage_that_it_knew_and_never_what_happened():
     )
     dated = premonn.backtest(*given, vintages, predictors=["long_memory"], **lanes)
     assert set(dated.scores["weather"]) == {"forecast"}
-    errors = dated.weather_scores.groupby("lane")["mae"].first()
+    errors = dated.weather_scores.groupby("lane")["raw_mae"].first()
     expected = [0.5 * noise[slice(*WEEK)].abs().mean(), 2 * noise["2023-04-04":"2023-04-10"].abs().mean()]
     assert errors.tolist() == pytest.approx(expected)
 

@@ -1,12 +1,14 @@
 """`premonn deploy`, from the wheel and away from the checkout."""
 
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
 import httpx
+import pytest
 import yaml
 from typer.testing import CliRunner
 
@@ -44,3 +46,15 @@ def test_without_a_server_it_prints_or_says_what_to_do(tmp_path):
     assert "PREFECT_API_URL" in str(CliRunner().invoke(app, command).exception)
     text = CliRunner().invoke(app, [*command, "--print"]).stdout
     assert "{{" not in text and len(yaml.safe_load(text)["deployments"]) == 5
+
+
+@pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd is not installed")
+def test_systemd_accepts_the_unit_for_serve(tmp_path):
+    folder = write_workspace(tmp_path / '100% of $HOME\'s "load"')
+    unit = CliRunner().invoke(app, ["--workspace", str(folder), "serve", "--systemd"]).stdout
+    (tmp_path / "premonn.service").write_text(unit)
+    done = subprocess.run(
+        ["systemd-analyze", "verify", tmp_path / "premonn.service"], capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout + done.stderr) == (0, "")
+    assert f"""--workspace "{tmp_path}/100%% of $$HOME's \\"load\\"" serve""" in unit

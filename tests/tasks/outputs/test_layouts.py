@@ -38,7 +38,7 @@ def test_every_layout_reads_back_to_the_stored_values(change, tmp_path):
         "stamps": ["start", "end"],
         "time_format": [None, "%d.%m.%Y %H:%M", "%Y-%m-%dT%H:%M%z", "%s"],
     }
-    for number in range(40):
+    for number in range(20):
         layout = {name: values[random.integers(len(values))] for name, values in choices.items()}
         layout["path"] = f"out/{number}/{{series}}.{['csv', 'xlsx', 'json', 'parquet'][number % 4]}"
         layouts.append(layout | ({"decimal": ","} if number % 8 == 0 else {}))

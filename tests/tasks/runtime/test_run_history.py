@@ -6,15 +6,13 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 
 from tasks.runtime import run_history
 from tests.flows.nights import QUICK
-from tests.support import premonn, write_workspace
+from tests.support import OLDEST_PYTHON, premonn, write_workspace
 
-OLDER_PYTHON = Path(sys.prefix) / "older-prefect" / "bin" / "python"
 SCHEMA = "SELECT name FROM sqlite_master ORDER BY name"
 A_RUN = "import prefect; prefect.flow(lambda: None, name='earlier')()"
 AN_AUTOMATION = """
@@ -60,9 +58,9 @@ def night(home):
 
 
 def test_a_store_that_an_older_prefect_made_is_upgraded_with_its_runs(home):
-    if not OLDER_PYTHON.exists():
+    if not OLDEST_PYTHON.exists():
         pytest.skip("the older Prefect is not installed: ./check does that")
-    subprocess.run([OLDER_PYTHON, "-c", A_RUN], check=True, env=os.environ, cwd=home)
+    subprocess.run([OLDEST_PYTHON, "-c", A_RUN], check=True, env=os.environ, cwd=home)
     (home / "schema-version").write_text("3.9.0")
     database, revision = home / "prefect.db", "SELECT version_num FROM alembic_version"
     older = column(database, revision)
