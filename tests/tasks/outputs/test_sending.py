@@ -80,7 +80,7 @@ def test_outlooks_and_plans_are_sent_too(desk, tmp_path, monkeypatch):
     folder = copy_of(
         desk,
         tmp_path,
-        f'content = "peaks"\nunit = "kW"\n{table}"peaks"\ncolumns = ["series", "date", "forecast", "capacity"]',
+        f'content = "peaks"\nunit = "kW"\n{table}"peaks"\ncolumns = ["series", "date","forecast","capacity"]',
         'content = "monthly"\nunit = "GWh"\npath = "year.json"',
         f'content = "harvest"\n{table}"plan"',
         'content = "harvest"\npath = "plan.xlsx"',
@@ -96,13 +96,10 @@ def test_outlooks_and_plans_are_sent_too(desk, tmp_path, monkeypatch):
                     "outlooks", rows.assign(**keys, origin=before, issued_at=pd.Timestamp.now("UTC"))
                 )
             database.query("harvest_plans_clear", as_of="2023-09-01")
-            plan = {"as_of": "2023-09-01", "field": ["=a", "b"], "first_day": "2023-09-20", "tonnes": value}
-            database.append(
-                "harvest_plans",
-                pd.DataFrame(plan).assign(
-                    farm="f", region="", area=1, status="planned", last_day="2023-09-21"
-                ),
-            )
+            plan = dict.fromkeys(["as_of", "first_day", "last_day", "best_first_day"], "2023-09-01")
+            plan |= dict.fromkeys(["area", "tonnes", "pol", "qr", "sugar", "sugar_lost"], value)
+            plan |= {"field": ["=a", "b"], "farm": "f", "region": "", "status": "planned"}
+            database.append("harvest_plans", pd.DataFrame(plan))
         premonn(folder, "outputs", "send")
 
     store("2023-04-01", 2000.0)
