@@ -118,15 +118,31 @@ def test_after_a_restore_mlflow_has_no_error_of_a_day_whose_readings_were_lost(o
 
 
 def test_settings_that_are_put_back_revive_no_overwritten_file(operator):
-    operator.a_wrong_file_comes(back=1, length=1, error=1.05)
+    operator.a_wrong_file_comes(back=2, length=2, error=1.05)
     operator.ingest(False)
     operator.a_wrong_file_is_overwritten_by_the_right_one(0)
+    operator.a_file_comes_again_or_is_renamed(1, stays=False)
     operator.a_night_is_missed()
     operator.readings_come()
     operator.ingest(False)
     operator.touch("history.csv")  # so that it confirms those readings
+    operator.ingest(False)
     operator.a_wrong_file_comes(back=1, length=1, error=1.25)
     operator.ingest(False)
     operator.undo(0, False)
-    operator.remove("export 1.csv")
+    for name in set(operator.files) - {"history.csv", *operator.stored.undone.values()}:
+        operator.remove(name)
     operator.misread(0, False)
+
+
+@pytest.mark.parametrize("is_old_content", [False, True])
+def test_a_wrong_file_that_was_overwritten_under_another_does_not_return(operator, is_old_content):
+    operator.put("a copy.csv", operator.export(operator.span(9, 2 + (not is_old_content))))
+    operator.a_wrong_file_comes(back=9, length=2, error=1.25)
+    operator.ingest(False)
+    operator.a_wrong_file_comes(back=9, length=4, error=0.5)
+    if is_old_content:
+        operator.ingest(False)
+    operator.a_wrong_file_is_overwritten_by_the_right_one(0)
+    operator.ingest(False)
+    operator.undo(0, False)

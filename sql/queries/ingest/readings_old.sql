@@ -34,6 +34,11 @@ gave AS (
     ) b ON {same_line} AND a."timestamp" = b."timestamp" AND a.minutes = b.minutes AND a.value = b.value
         AND a.import_id = b.import_id AND a.issue IN ('epoch', b.issue)
 ),
+mends AS (
+    SELECT place FROM checked a
+    JOIN held b ON {same_line} AND a."timestamp" = b."timestamp" AND a.value <> b.value AND NOT stands
+    SEMI JOIN own_imports('repeating') o ON o.import_id = a.import_id AND o.earlier = b.import_id
+),
 standing AS (
     FROM held WHERE stands
     UNION ALL BY NAME
@@ -49,7 +54,8 @@ compared AS (
 ),
 arrivals AS (SELECT DISTINCT site, channel, digest, arrival FROM editions)
 -- What was misread is kept, since the revisions that it left were withdrawn.
-SELECT place, c.item, seen, is_held AND NOT is_same AS differs, is_same OR misread OR is_twin AND NOT is_held AS is_harmless,
+SELECT place, c.item, seen, is_held AND NOT is_same AS differs,
+    is_same OR misread OR is_twin AND NOT is_held OR place IN (FROM mends) AS is_harmless,
     -- What it gave under an earlier name is its own.
     CASE WHEN NOT is_held THEN NULL WHEN e.item IS NOT NULL THEN e.item ELSE i.item END AS holder
 FROM compared c LEFT JOIN imports i ON i.import_id = holder
