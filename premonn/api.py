@@ -15,7 +15,7 @@ from models.dayahead.explanation.explainer import Effects, Explainer, Record
 from models.dayahead.forecaster import Forecaster
 from models.errors import PremonnError
 from premonn.backtests import Backtest, replay
-from premonn.frames import Drivers, Events, Inputs, Loads, Outside, Weather
+from premonn.frames import Drivers, Events, Inputs, Loads, Outside, Weather, day_of
 from tasks.dayahead.explain.wording import Wording
 from tasks.settings.labels import PRODUCTION
 from tasks.settings.problems import checked
@@ -112,7 +112,7 @@ def backtest(
     Many series run on so many `workers`, by default one for each core.
     `settings` are those of a series in premonn.toml; the time zone defaults to that of `load`.
     """
-    first, last = pd.Timestamp(start).date(), pd.Timestamp(end).date()
+    first, last = day_of(start, "start"), day_of(end, "end")
     if first > last:
         raise PremonnError(f"the start, {first}, is after the end, {last}: swap them")
     inputs = Inputs(load, weather, weather_forecast, outside, holidays, drivers, events, settings)
@@ -141,7 +141,7 @@ def explain(
     if len(inputs.loads) > 1:
         raise PremonnError(f"explain takes one series, and load has {len(inputs.loads):,}: choose one")
     chosen, data = inputs.settings, inputs.data(*inputs.loads)
-    lane, first = chosen.lanes[0], pd.Timestamp(day).date()
+    lane, first = chosen.lanes[0], day_of(day, "day")
     forecaster = Forecaster(chosen, lane, data, first, first)
     issued = forecaster.advance(first)
     issue, left = issued.issues.iloc[0].to_dict(), Left(forecaster.state(), forecaster.new_solutions())
@@ -172,7 +172,7 @@ def explain_issued(
 
 
 def _date(day: date | str | None) -> date | None:
-    return None if day is None else pd.Timestamp(day).date()
+    return None if day is None else day_of(day, "a day")
 
 
 def _explanation(effects: Effects, unit: str | None) -> Explanation:

@@ -58,7 +58,7 @@ class Backtest:
         from matplotlib.figure import Figure
 
         picture = b64encode(png(drawing.draw(Figure(), self.forecasts, self.posteriors))).decode()
-        shown = self.scores.loc[["combined"]] if "series" in self.scores else self.scores
+        shown = self.scores[self.scores.index == "combined"] if "series" in self.scores else self.scores
         table = shown.to_html(max_rows=20, float_format="{:.4g}".format, na_rep="")
         return f'<img alt="Forecast and actual" src="data:image/png;base64,{picture}">{table}'
 
@@ -128,7 +128,7 @@ def replay(inputs: Inputs, first: date, last: date, workers: int | None, shows_p
         return _result(Replay("load", inputs.settings, inputs.data(None), first, last).run(), {})
     names, days = list(inputs.loads), (last - first).days + 1
     chunks = ([Replay(str(name), inputs.settings, inputs.data(name), first, last)] for name in names)
-    parts, failures = [], {}
+    parts, failures = [], dict(inputs.failures)
     with (
         Workers(compute, [_Workload(_Name(str(name)), days) for name in names], warnings.warn) as pool,
         progress("Forecasting days", days * len(names), shows_progress) as advance,
@@ -143,7 +143,10 @@ def replay(inputs: Inputs, first: date, last: date, workers: int | None, shows_p
     if not parts:
         raise PremonnError(f"no series could be forecast:\n  {causes}")
     if failures:
-        warnings.warn(f"{len(failures):,} of {len(names):,} series are left out:\n  {causes}", stacklevel=3)
+        warnings.warn(
+            f"{len(failures):,} of {len(parts) + len(failures):,} series are left out:\n  {causes}",
+            stacklevel=3,
+        )
     return _result([pd.concat(tables) for tables in zip(*parts, strict=True)], failures)
 
 

@@ -16,6 +16,7 @@ from models.dayahead.inputs.drivers import NOTICE_DAYS
 from models.dayahead.inputs.events import NEVER, Event
 from models.dayahead.settings import ForecastSettings
 from models.errors import PremonnError
+from models.types import Floats
 from tasks.runtime.wording import some
 from tasks.settings.problems import checked
 
@@ -27,6 +28,8 @@ Events: TypeAlias = pd.DataFrame | Iterable[Mapping[str, Any]] | str | Path | No
 
 KEY, TIME, LOAD, ISSUE = "unique_id", "ds", "y", "issued_at"
 VARIABLES = ("temperature", "humidity", "wind", "radiation")
+# A step that holds for so many readings is the series' own there, and no run of gaps.
+STEADY_READINGS = 12
 # By series, and under None those that are for all.
 Columns: TypeAlias = dict[Hashable, dict[str, Readings]]
 
@@ -46,28 +49,36 @@ class Inputs:
         settings: dict[str, Any],
     ) -> None:
         tables = [_flat(each, "load", LOAD) for each in _load_tables(load)]
-        clock = next((str(each[TIME].dt.tz) for each in tables if each[TIME].dt.tz), None)
-        if not (clock or "timezone" in settings):
-            raise PremonnError('the times of load have no time zone: use tz_localize, or give timezone="UTC"')
-        passed_on = {name: {"kind": "outside", "name": name} for name in outside or {}}
+        clocks = list(dict.fromkeys(str(each[TIME].dt.tz) for each in tables if each[TIME].dt.tz))
+        if "timezone" not in settings and len(clocks) != 1:
+            raise PremonnError(
+                f"load has the time zones {some(clocks)}: backtest those of each by themselves"
+                if clocks
+                else 'the times of load have no time zone: use tz_localize, or give timezone="UTC"'
+            )
+        outside = _by_name(outside, "outside")
+        passed_on = {name: {"kind": "outside", "name": name} for name in outside}
         predictor = passed_on | settings.get("predictor", {})
-        self.settings = checked(ForecastSettings, {"timezone": clock} | settings | {"predictor": predictor})
+        self.settings = checked(
+            ForecastSettings, {"timezone": [*clocks, None][0]} | settings | {"predictor": predictor}
+        )
         self._clock_is_given = "timezone" in settings
 
         self.loads: dict[Hashable, Readings] = {}
+        self.failures: dict[Hashable, str] = {}
         self._weather: Columns = {}
         for table in tables:
             self._take_load(table)
         if not self.loads:
-            raise PremonnError("load has no series")
+            raise PremonnError(next(iter(self.failures.values()), "load has no series"))
         for name, columns in self._columns({"temperature": weather}, "weather").items():
             self._weather[name] = self._weather.get(name, {}) | columns
         self._forecasts = self._columns({"temperature": weather_forecast}, "weather_forecast", 1)
-        self._outside = self._columns(outside or {}, "outside", 1)
+        self._outside = self._columns(outside, "outside", 1)
         self._drivers = self._columns(
             drivers if isinstance(drivers, Mapping) else {"driver": drivers}, "drivers", NOTICE_DAYS
         )
-        self._holidays = frozenset(pd.Timestamp(day).date() for day in holidays)
+        self._holidays = _holidays(holidays)
         self._events = [] if events is None else self._read_events(events)
 
     def data(self, name: Hashable) -> SeriesData:
@@ -89,23 +100,24 @@ class Inputs:
         )
 
     def _take_load(self, table: pd.DataFrame) -> None:
-        """Beside `y`, a long table may hold each series' own weather."""
-        if LOAD not in table:
-            if KEY in table:
-                raise PremonnError(f'load has "{KEY}" but no "{LOAD}": give its values that name')
-            names = table.columns.drop(TIME)
-            self.loads |= {name: self._readings(table, name, f"load {name}") for name in names}
-            return
+        """The table may hold observed weather too."""
         others = [each for each in table if each not in (KEY, TIME, LOAD)]
-        if unread := [str(each) for each in others if str(each).partition("@")[0] not in VARIABLES]:
-            warnings.warn(
-                f"load's {some(unread)} is not read: pass what is known ahead as drivers", stacklevel=4
-            )
-        for name, rows in _by_series(table):
-            self.loads[name] = self._readings(rows, LOAD, "load" if name is None else f"load {name}")
-            self._weather[name] = {
-                each: self._readings(rows, each, each) for each in others if str(each) not in unread
-            }
+        weather = [each for each in others if _is_weather(each)]
+        rest = [each for each in others if each not in weather]
+        if LOAD in table:
+            parts = [(name, rows, LOAD) for name, rows in _by_series(table, "load")]
+            if rest:
+                _warn(f"load's {some(list(map(str, rest)))} is not read: pass what is known ahead as drivers")
+        elif KEY in table:
+            raise PremonnError(f'load has "{KEY}" but no "{LOAD}": give its values that name')
+        else:
+            parts = [(name, table, name) for name in rest]
+        for name, rows, column in parts:
+            try:
+                self._weather[name] = {each: self._readings(rows, each, each) for each in weather}
+                self.loads[name] = self._readings(rows, column, "load" if name is None else f"load {name}")
+            except PremonnError as error:
+                self.failures[name] = str(error)
 
     def _columns(self, given: Mapping[str, Any], role: str, days_ahead: int | None = None) -> Columns:
         """`given` has tables, or single series under their names. Undated ones are known `days_ahead`."""
@@ -119,7 +131,14 @@ class Inputs:
                 raise PremonnError(f"outside {label} needs one column of values, and has {len(columns)}")
             if ISSUE in table and days_ahead is None:
                 raise PremonnError(f"{role} has {ISSUE}, so it is a forecast: pass it as weather_forecast")
-            for name, rows in _by_series(table):
+            if is_weather := role.startswith("weather"):
+                names = {each: str(each).replace("_forecast", "") for each in columns}
+                table, columns = table.rename(columns=names), list(names.values())
+                if len(set(columns)) < len(columns):
+                    raise PremonnError(f"{role} has a variable and its forecast: pass them apart")
+            if is_weather and (odd := [each for each in columns if not _is_weather(each)]):
+                _warn(f"{role} has {some(odd)}, but the models know {', '.join(VARIABLES)}: rename it")
+            for name, rows in _by_series(table, role):
                 if name is not None and name not in self.loads:
                     continue
                 for column in columns:
@@ -129,22 +148,34 @@ class Inputs:
                 raise PremonnError(
                     f"no {KEY} of {role} is one of load's: use {some(list(map(str, self.loads)))}"
                 )
+        if (
+            found
+            and None not in found
+            and (lacking := [str(each) for each in self.loads if each not in found])
+        ):
+            _warn(f"{role} has no rows for {some(lacking)}")
         return found
 
     def _readings(
         self, table: pd.DataFrame, column: Hashable, name: str, days: int | None = None
     ) -> Readings:
         issues = table[ISSUE] if days is not None and ISSUE in table else None
+        if table[TIME].isna().any():
+            raise PremonnError(f"{name} has rows without a time: leave them out")
         times = self._on_clock(table[TIME], name, issues)
         distinct = times.drop_duplicates().sort_values()
-        if len(distinct) < 2 or pd.concat([times, issues], axis=1).duplicated().any():
+        if len(distinct) < 2:
+            raise PremonnError(f"{name} needs two readings or more")
+        if (repeats := pd.concat([times, issues], axis=1).duplicated()).any():
             cure = f", or each vintage's {ISSUE}" * (days is not None and issues is None)
-            raise PremonnError(f"{name} needs two readings or more, and each time only once{cure}")
+            raise PremonnError(f"{name} has {times[repeats].iloc[0]} twice: give each time only once{cure}")
         try:
+            if table[column].dtype.kind in "mM":
+                raise TypeError
             values = table[column].to_numpy(float, na_value=np.nan)
         except (TypeError, ValueError):
             raise PremonnError(f"{name} is not numbers: convert it, or leave it out") from None
-        minutes = distinct.diff().mode()[0].total_seconds() / 60
+        minutes = _lengths(distinct)[distinct.searchsorted(times)]
         frame = pd.DataFrame({"timestamp": times, "minutes": minutes, "value": values})
         if issues is not None:
             if issues.isna().any():
@@ -185,13 +216,13 @@ class Inputs:
         with TemporaryDirectory() as folder:
             path = Path(events) if isinstance(events, str | Path) else Path(folder, "events.csv")
             if not isinstance(events, str | Path):
-                if (table := pd.DataFrame(events)).empty:
+                if (table := pd.DataFrame([events] if _is_one_row(events) else events)).empty:
                     return []
                 table.rename(columns={KEY: "series"}).convert_dtypes().to_csv(path, index=False)
             parsed = parse_events(path, ReadingOptions(), self.settings.timezone)
         for note in parsed.notes:
-            warnings.warn(f"events: {note}", stacklevel=4)
-        found, known = [], list(map(str, self.loads))
+            _warn(f"events: {note}")
+        found, known = [], list(map(str, [*self.loads, *self.failures]))
         named = set(parsed.frame.get("series", ())) - {""}
         if None in self.loads and len(named) > 1:
             raise PremonnError(
@@ -209,10 +240,58 @@ class Inputs:
         return found
 
 
+def day_of(day: Any, name: str) -> date:
+    try:
+        return date.fromordinal(pd.Timestamp(day).toordinal())
+    except (TypeError, ValueError):
+        raise PremonnError(f"{name} is {day!r}, which is not a date: write it as YYYY-MM-DD") from None
+
+
+def _holidays(days: Any) -> frozenset[date]:
+    if isinstance(days, str):
+        raise PremonnError(f'holidays is a list of dates. For those of a country, give country="{days}"')
+    days = days.get(TIME, days.index) if isinstance(days, pd.DataFrame) else days
+    return frozenset(day_of(day, "a holiday") for day in (() if days is None else days))
+
+
+def _lengths(times: pd.Series) -> Floats:
+    """Each interval's minutes. A gap does not stretch a reading, and the step may change on the way.
+
+    >>> _lengths(pd.Series(pd.to_datetime([0, 30, 60, 120, 150], unit="m"))).tolist()
+    [30.0, 30.0, 30.0, 30.0, 30.0]
+    """
+    gaps = (times.diff().shift(-1).dt.total_seconds() / 60).ffill().reset_index(drop=True)
+    least = min(STEADY_READINGS, len(gaps))
+    before, after = (each.rolling(least).min() for each in (gaps, gaps[::-1]))
+    return np.fmin(gaps, np.fmax(before, after[::-1]).fillna(gaps.min())).to_numpy()
+
+
+def _is_weather(column: Hashable) -> bool:
+    return str(column).partition("@")[0] in VARIABLES
+
+
+def _is_one_row(events: Any) -> bool:
+    return isinstance(events, Mapping) and not any(map(pd.api.types.is_list_like, events.values()))
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=5)
+
+
+def _by_name(given: Any, name: str) -> Mapping[str, Any]:
+    """Forecasts that came as one series, or as the columns of one table."""
+    if isinstance(given, pd.DataFrame):
+        keys = [each for each in given if each in (KEY, TIME, ISSUE)]
+        return {str(each): given[[*keys, each]] for each in given if each not in keys}
+    return {name: given} if isinstance(given, pd.Series) else given or {}
+
+
 def _load_tables(load: Loads) -> list[pd.Series | pd.DataFrame]:
-    if isinstance(load, Mapping):
-        return [each.to_frame(LOAD).assign(**{KEY: [name] * len(each)}) for name, each in load.items()]
-    return [load]
+    if not isinstance(load, Mapping):
+        return [load]
+    if not all(isinstance(each, pd.Series) for each in load.values()):
+        raise PremonnError("a dictionary of loads needs a pandas Series for each name: pick their column")
+    return [each.to_frame(LOAD).assign(**{KEY: [name] * len(each)}) for name, each in load.items()]
 
 
 def _flat(given: pd.Series | pd.DataFrame, role: str, name: str) -> pd.DataFrame:
@@ -237,5 +316,9 @@ def _flat(given: pd.Series | pd.DataFrame, role: str, name: str) -> pd.DataFrame
     return table
 
 
-def _by_series(table: pd.DataFrame) -> Iterable[tuple[Hashable, pd.DataFrame]]:
-    return table.groupby(KEY, sort=False, observed=True) if KEY in table else [(None, table)]
+def _by_series(table: pd.DataFrame, role: str) -> Iterable[tuple[Hashable, pd.DataFrame]]:
+    if KEY not in table:
+        return [(None, table)]
+    if table[KEY].isna().any():
+        raise PremonnError(f"{role} has rows without a {KEY}: give each one, or leave them out")
+    return table.groupby(KEY, sort=False, observed=True)

@@ -1,8 +1,8 @@
 -- When a result was posted to the outputs, which is null until then. What earlier releases issued is owed to none.
-ALTER TABLE issues ADD COLUMN posted_at TIMESTAMPTZ DEFAULT '1970-01-01Z';
-ALTER TABLE earlier_issues ADD COLUMN posted_at TIMESTAMPTZ DEFAULT '1970-01-01Z';
-ALTER TABLE outlooks ADD COLUMN posted_at TIMESTAMPTZ DEFAULT '1970-01-01Z';
-ALTER TABLE harvest_plans ADD COLUMN posted_at TIMESTAMPTZ DEFAULT '1970-01-01Z';
+ALTER TABLE issues ADD COLUMN posted_at TIMESTAMPTZ DEFAULT '1970-01-01 00:00:00+00';
+ALTER TABLE earlier_issues ADD COLUMN posted_at TIMESTAMPTZ DEFAULT '1970-01-01 00:00:00+00';
+ALTER TABLE outlooks ADD COLUMN posted_at TIMESTAMPTZ DEFAULT '1970-01-01 00:00:00+00';
+ALTER TABLE harvest_plans ADD COLUMN posted_at TIMESTAMPTZ DEFAULT '1970-01-01 00:00:00+00';
 ALTER TABLE issues ALTER COLUMN posted_at DROP DEFAULT;
 ALTER TABLE earlier_issues ALTER COLUMN posted_at DROP DEFAULT;
 ALTER TABLE outlooks ALTER COLUMN posted_at DROP DEFAULT;

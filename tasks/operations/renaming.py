@@ -62,6 +62,12 @@ def rename_series(database: Database, workspace: Workspace, old: str, new: str) 
         spans = load_ends(database, [new]).reset_index()
         database.query("actuals_refresh", spans=spans)
         lines += follow_parts(database, totals.totals_over(database, [new]), EVER)
+    lines += [
+        f"{new}: the output {each.name} gets it under the new name, beside what it has under the old. "
+        f'To keep that one, list its series, with "{new}" = "{old}"'
+        for each in workspace.declared.outputs
+        if not each.series and each.content != "harvest"
+    ]
     return [*lines, f"premonn.toml and the sources may go on saying {old}, or say {new}"]
 
 

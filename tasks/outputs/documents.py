@@ -22,7 +22,10 @@ FIGURES = {
 def scope_of(output: Output) -> list[str]:
     """The fields in which all of a document's results agree. Without a day, it holds only the last."""
     if output.path:
-        return ["content", *(each for each in SCOPES if each in {p.field for p in output.placeholders})]
+        fields = {each.field for each in output.placeholders}
+        if "issued_at" in fields and "target_day" not in fields:
+            fields.add("day")  # each has an issue time of its own
+        return ["content", *(each for each in SCOPES if each in fields)]
     if output.key[-1].field == "day" if output.table else output.shown & {"day", "lane"}:
         return ["series", "day"]
     return ["series", "target_day"] if output.content == "forecasts" else ["series"]
@@ -46,7 +49,7 @@ def read_documents(database: Database, ledger: Ledger, due: pd.DataFrame, owed: 
         last_day_only=not {"day", "target_day"} & set(scope),
     )
     members = members.merge(due[[*scope, "document"]].drop_duplicates(), on=scope)
-    members = members.assign(member=range(len(members)))
+    members = members.assign(member=range(len(members)), edition=_editions(members))
     figures = database.query(
         FIGURES[output.content],
         members=members[["member", "content", "newest", *VERSION]],
@@ -64,6 +67,8 @@ def read_documents(database: Database, ledger: Ledger, due: pd.DataFrame, owed: 
     ]
     if output.step_minutes:
         figures = on_step(figures, members["timezone"], output.step_minutes)
+    if figures.empty:
+        return members[:0]
     rows = in_unit(figures.join(members.drop(columns="member"), on="member"), output)
     # Where the receiver cannot tell two forecasts of one time apart, the later issue is the better one.
     apart = [each for each in ISSUE if each == "series" or each in output.shown & _keys(output)]
@@ -72,6 +77,13 @@ def read_documents(database: Database, ledger: Ledger, due: pd.DataFrame, owed: 
     if ledger.names:
         rows["series"] = rows["series"].map(ledger.names)
     return _with_times(rows, output) if output.content == "forecasts" else rows
+
+
+def _editions(members: pd.DataFrame) -> pd.Series:
+    """The version of each one's document, which rises with every version of any issue in it."""
+    issues = members.groupby(["document", "series", "day", "first_issued_at"], dropna=False)["version"].max()
+    changes = issues.groupby(["document", "series"]).sum() - 1
+    return members["document"].map(1 + changes.groupby("document").sum())
 
 
 def _keys(output: Output) -> set[str]:

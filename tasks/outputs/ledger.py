@@ -46,6 +46,9 @@ class Ledger:
     def newest(self, database: Database, first: date | None = None, last: date | None = None) -> pd.DataFrame:
         return self.query(database, "output_newest", first=first, last=last)
 
+    def not_owed(self, database: Database, results: pd.DataFrame) -> pd.DataFrame:
+        return results[~results.set_index(VERSION).index.isin(self.owed(database).set_index(VERSION).index)]
+
     def owe(self, database: Database, results: pd.DataFrame) -> None:
         database.append("outbox", results[VERSION].assign(output=self.output.name))
 
@@ -77,7 +80,8 @@ def post_results(workspace: Workspace) -> tuple[set[str], list[str]]:
             if output.name not in enrolled:
                 # A new output begins with the last day, and not with all that was ever issued.
                 database.append("outputs", pd.DataFrame({"output": [output.name], "content": output.content}))
-                results = pd.concat([ledger.newest(database), results]).drop_duplicates(VERSION)
+                last = ledger.not_owed(database, ledger.newest(database))
+                results = pd.concat([last, results]).drop_duplicates(VERSION)
             ledger.owe(database, results.sort_values(["day", "version"], kind="stable"))
             database.query("output_drop_others", output=output.name, owed=ledger.owed(database)[["id"]])
             if results["held"].any():

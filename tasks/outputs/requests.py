@@ -69,8 +69,7 @@ def owe_again(database: Database, ledger: Ledger, choice: Choice) -> str | None:
     if not (choice.first or choice.last):
         return None
     results = choice.of(ledger.newest(database, choice.first or date.min, choice.last or date.max))
-    owed = ledger.owed(database).set_index(VERSION).index
-    ledger.owe(database, results[~results.set_index(VERSION).index.isin(owed)])
+    ledger.owe(database, ledger.not_owed(database, results))
     return f"{counted(len(results), ledger)} to send again" if len(results) else None
 
 

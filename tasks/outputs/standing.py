@@ -1,13 +1,18 @@
 """What the outputs are owed, what they hold back, and what they cannot carry."""
 
+import os
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
+from models.clock import MINUTES_PER_DAY
 from tasks.ingest.workspace import Workspace
 from tasks.outputs.ledger import VERSION, Ledger, ledgers
 from tasks.runtime.alerts import Alert
 from tasks.runtime.wording import some
+from tasks.settings.outputs import PLACEHOLDER
+from tasks.settings.sources import FileSource
 from tasks.store.database import reading
 
 NOUNS = {"forecasts": "forecast", "peaks": "outlook", "monthly": "outlook", "harvest": "plan"}
@@ -59,13 +64,34 @@ def unknown_names(ledger: Ledger) -> str | None:
 
 
 def unsendable(ledger: Ledger) -> str | None:
-    if ledger.output.content == "harvest" or "series" in ledger.output.shown:
-        return None
-    if len(names := list(ledger.names or ledger.workspace.settings.series)) > 1:
+    """What would make anything that is sent wrong or harmful."""
+    output, known = ledger.output, ledger.workspace.settings.series
+    names = list(ledger.names or known) if output.content != "harvest" else []
+    if source := _source_overwritten(ledger):
+        return f'its files would land in the source "{source}": give it a folder of its own'
+    if output.step_minutes == MINUTES_PER_DAY and any(known[n].horizon_hours for n in names if n in known):
+        return "intraday lanes cover no whole day: choose a shorter step_minutes"
+    if len(names) > 1 and "series" not in output.shown:
         return (
             f"its layout cannot tell {some(names)} apart: add series to its columns or its path, "
             f'or name one, as in series = ["{names[0]}"]'
         )
+    return None
+
+
+def _source_overwritten(ledger: Ledger) -> str | None:
+    """The next run would read the forecast as readings."""
+    root, declared = ledger.workspace.root, ledger.workspace.declared
+    if not ledger.output.path or "://" in ledger.output.path:
+        return None
+    written = Path(os.path.normpath(root / Path(PLACEHOLDER.sub("*", ledger.output.path)).expanduser()))
+    blocks = [*declared.series.values(), *filter(None, [declared.harvest])]
+    for source in {
+        each.path for block in blocks for each in vars(block).values() if isinstance(each, FileSource)
+    }:
+        read = Path(os.path.normpath(root / Path(source).expanduser()))
+        if source and (written.is_relative_to(read) or written.match(str(read))):
+            return source
     return None
 
 

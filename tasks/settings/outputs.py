@@ -286,12 +286,26 @@ def named(outputs: list[Output]) -> list[Output]:
     for one, other in combinations(outputs, 2):
         if one.path and (one.path, one.options) == (other.path, other.options) and not _apart(one, other):
             raise ValueError(f"two outputs write {one.target}: give each a path of its own")
+        if one.table and _table_of(one) == _table_of(other) and not _apart(one, other):
+            raise ValueError(
+                f"two outputs would replace each other's rows in {one.table}: give each its own constant "
+                'in one column, as in kind = "text:bid"'
+            )
     return result
 
 
+def _table_of(output: Output) -> tuple[str, str | None]:
+    return str(output.table).lower(), output.connection_env
+
+
 def _apart(one: Output, other: Output) -> bool:
-    """Whether the same path gives them different files."""
-    fields = {each.field for each in one.placeholders}
+    """Whether the same path or table gives them different files or rows."""
+    fields = set.intersection(
+        *({each.field for each in own.placeholders or own.key * bool(own.table)} for own in (one, other))
+    )
+    texts = [{each.name: each.format for each in own.key if each.field == CONSTANT} for own in (one, other)]
+    if one.table and any(texts[1].get(name, text) != text for name, text in texts[0].items()):
+        return True
     series = [set((each.series or {}).values()) for each in (one, other)]
     lanes = [set(each.lanes) for each in (one, other)]
     return any(

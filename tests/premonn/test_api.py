@@ -132,3 +132,19 @@ def test_a_wrong_setting_gets_the_line_that_premonn_toml_would(setting, message)
     with pytest.raises(PremonnError) as error:
         premonn.backtest(island()["load"], *WEEK, **setting)
     assert str(error.value) == message
+
+
+def test_what_would_be_read_wrongly_is_read_rightly_or_named():
+    frame = island()["2023-02-15":]
+    load = frame["load"]
+    halved = pd.concat([load[:"2023-03-20"].resample("30min").ffill()[:-1], load["2023-03-20 23:00":]])
+    plain = premonn.backtest(load, *WEEK, **QUICK).forecasts["actual"]
+    with pytest.warns(UserWarning, match="has 2023-02-15 00:00:00.02:00 twice"):
+        loads = {"halved": halved, "doubled": pd.concat([load[:1], load])}
+        assert premonn.backtest(loads, *WEEK, workers=1, **QUICK).forecasts["actual"].equals(plain)
+    both = premonn.backtest(frame[["load", "temperature"]], *WEEK, workers=1, **QUICK)
+    assert set(both.scores["series"]) == {"load"}
+    with pytest.warns(UserWarning, match="weather has temp, but"):
+        premonn.backtest(load, *WEEK, frame["temperature"].to_frame("temp"), **QUICK)
+    with pytest.raises(PremonnError, match="time zones Europe/Athens, Asia/Tokyo"):
+        premonn.backtest({"a": load, "b": load.tz_convert("Asia/Tokyo")}, *WEEK)

@@ -12,5 +12,6 @@ free AS (
     QUALIFY version = max(version) OVER (PARTITION BY series, day, lane)
 )
 SELECT free.*, timezone FROM free LEFT JOIN series USING (series)
-QUALIFY NOT $last_day_only OR day = max(day) OVER (PARTITION BY {scope}, lane)
+LEFT JOIN (SELECT series, day AS retired FROM retirements) USING (series)
+QUALIFY NOT $last_day_only OR day = max(day) OVER (PARTITION BY {scope}, series) AND coalesce(retired > max(day) OVER (), true)
 ORDER BY series, day, first_issued_at, lane;

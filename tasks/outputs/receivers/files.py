@@ -52,7 +52,8 @@ class Files(Receiver):
         return remote["path"] if remote else str(self.output.path)
 
     def _paths(self, rows: pd.DataFrame) -> Iterator[str]:
-        """A file of several results is named by their highest version and latest issue."""
+        """A file of several results is named by its own version, and by their latest issue."""
+        rows = rows.assign(version=rows.get("edition"))
         fields = {each.field for each in self.output.placeholders} | {"timezone"} & set(rows)
         heads = rows.groupby("document")[list(fields)].max() if fields else rows.drop_duplicates("document")
         texts = {each.name: self._texts(heads, each) for each in self.output.placeholders}

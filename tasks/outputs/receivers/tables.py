@@ -1,5 +1,7 @@
 """A table of any database that SQLAlchemy knows. One transaction replaces the rows of whole documents."""
 
+import logging
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,7 +18,7 @@ from models.errors import PremonnError
 from tasks.outputs.cells import as_iso, as_it_is, cells_of, documents, kind_of, on_wall_clock
 from tasks.outputs.receivers.base import Receipt, Receiver
 from tasks.runtime.deadline import Overdue
-from tasks.settings.outputs import CONSTANT, Column
+from tasks.settings.outputs import CONSTANT, MOMENTS, Column
 from tasks.sources.feeds.databases import NO_DRIVER, database_url, drivers_words
 from tasks.sources.feeds.retry import Passing
 
@@ -44,7 +46,7 @@ class Table(Receiver):
                     if len(some) > 1:
                         pending += [some[len(some) // 2 :], some[: len(some) // 2]]
                     else:
-                        yield Receipt(numbers, drivers_words(error) + self._cure(part))
+                        yield Receipt(numbers, self._explained(error, part))
                 else:
                     yield Receipt(numbers)
 
@@ -59,13 +61,18 @@ class Table(Receiver):
                     connection.execute(columns[0].table.insert().from_select(columns, nothing))
 
             self.in_time(try_rights)
-        return "the table is there with its columns, and may be written"
+        others = [
+            each.name for each in columns[0].table.columns if each.name not in {c.name for c in columns}
+        ]
+        lost = f". A row that is replaced loses its {', '.join(others)}" * bool(others)
+        return f"the table is there with its columns, and may be written{lost}"
 
     @contextmanager
     def _opened(self) -> Iterator[tuple[sa.Connection, dict[Column, sa.Column[Any]]]]:
         url = database_url(str(self.output.connection_env), self.secrets)
         if is_sqlite := url.get_backend_name() == "sqlite":
             url = url.set(database=str(self.root / (url.database or "")))
+        logging.getLogger("psycopg").setLevel(logging.ERROR)  # it would warn of each refusal again
         connection = None
         try:
             threads = {"check_same_thread": False} if is_sqlite else {}
@@ -108,7 +115,31 @@ class Table(Receiver):
                 f"the table has no column {', '.join(absent)}: add those, or pair its own "
                 f'({", ".join(table.columns.keys())}) with fields, as in columns = {{ mw = "forecast", ... }}'
             )
-        return {ours: theirs for ours, theirs in columns.items() if theirs is not None}
+        paired = {ours: theirs for ours, theirs in columns.items() if theirs is not None}
+        for column in table.columns:
+            if problem := self._misfit(column, [ours for ours, theirs in paired.items() if theirs is column]):
+                raise PremonnError(f"its column {column.name} {problem}")
+        return paired
+
+    def _misfit(self, theirs: sa.Column[Any], ours: list[Column]) -> str | None:
+        """What the database would refuse, or would take and spoil."""
+        if not ours:
+            is_filled = (
+                theirs.nullable or theirs.server_default or theirs is theirs.table.autoincrement_column
+            )
+            return (
+                None
+                if is_filled
+                else f'needs a value: give it a field, or one such as {theirs.name} = "text:0"'
+            )
+        field, kind = ours[0].field, kind_of(ours[0])
+        if isinstance(theirs.type, sa.Date) and field in MOMENTS:
+            return f'holds days, and {field} is a time: use "target_day" or "day"'
+        if isinstance(theirs.type, sa.Integer) and kind is datetime:
+            return f'holds numbers: for seconds since 1970, write "{field}:%s"'
+        if isinstance(theirs.type, sa.Integer) and kind is float and self.output.decimals != 0:
+            return "holds whole numbers: set decimals = 0, with a unit in which that loses little"
+        return None
 
     def _create(self, connection: sa.Connection, name: str, schema: str | None) -> None:
         # Where a database would drop a moment's offset, text keeps it.
@@ -138,13 +169,11 @@ class Table(Receiver):
             write = as_it_is if held_as.timezone else on_wall_clock
         elif isinstance(held_as, sa.Date):
             write = as_it_is
-        elif isinstance(held_as, sa.Integer) and kind_of(column) is datetime:
-            raise PremonnError(
-                f'{column.name} holds numbers: for seconds since 1970, write "{column.field}:%s"'
-            )
         if write is not as_iso and column.field != CONSTANT:
             column = column._replace(format=None)  # a format is for text
         cells = cells_of(rows, column, self.output, write)
+        if isinstance(held_as, sa.Boolean) and column.field == CONSTANT:
+            return np.full(len(cells), str(column.format).lower() in ("true", "1"), dtype=object)
         if isinstance(held_as, sa.Integer) and kind_of(column) is str:  # zones are often numbered
             if wrong := next((each for each in cells if not each.isdecimal()), None):
                 raise PremonnError(
@@ -187,9 +216,12 @@ class Table(Receiver):
                 for some_names in _in_parts(names) or [[]]:
                     yield same | {time: some_times} | dict.fromkeys(series, some_names)
 
-    def _cure(self, cells: dict[Column, list[Any]]) -> str:
+    def _explained(self, error: Exception, cells: dict[Column, list[Any]]) -> str:
+        words = drivers_words(error)
         repeats = any(getattr(moment, "fold", 0) for moment in cells[self.output.key[-1]])
-        return '; its wall clock has an hour twice on that day: set timezone = "UTC"' * repeats
+        if repeats and re.search("unique|duplicate", words, re.IGNORECASE):
+            return f'{words}; its wall clock has an hour twice on that day: set timezone = "UTC"'
+        return words
 
 
 def _in_parts(values: list[Any]) -> list[list[Any]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from hashlib import sha256
+from urllib.parse import parse_qsl
 
 import httpx
 import pandas as pd
@@ -13,6 +14,7 @@ from tasks.outputs.cells import documents
 from tasks.outputs.formats import as_json
 from tasks.outputs.receivers.base import Receipt, Receiver
 from tasks.runtime.unlogged import unlogged
+from tasks.settings.redaction import SHORTEST
 from tasks.sources.feeds.web import explaining_failures, raise_if_passing
 
 # These answers are about one body, so the next may still be taken.
@@ -39,6 +41,11 @@ class WebService(Receiver):
     @contextmanager
     def _client(self) -> Iterator[httpx.Client]:
         headers = {name: self.secrets.fill(value) for name, value in self.output.headers.items()}
+        # Those that stand in the settings may be keys too, and an answer may repeat them.
+        written = [*headers.values(), *dict(parse_qsl(str(self.output.url).partition("?")[2])).values()]
+        self.secrets.values.update(
+            word for each in written for word in each.split()[-1:] if len(word) >= SHORTEST
+        )
         # httpx times each read, and a trickle never trips that. `in_time` times the whole.
         with (
             unlogged(),

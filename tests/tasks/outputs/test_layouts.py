@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from models.errors import PremonnError
-from models.simulation.island import TIMEZONE
+from models.simulation.island import TIMEZONE, simulate_island
 from tasks.settings.document import read_document
 from tasks.settings.sources import ReadingOptions
 from tasks.sources.reader import read_load
@@ -106,6 +106,7 @@ def test_where_lanes_cannot_be_told_apart_the_latest_issue_counts(tmp_path, monk
         'table = "f"\nconnection_env = "EMS_URL"\ncolumns = ["timestamp", "forecast"]',
         'path = "{target_day}.csv"\ncolumns = ["timestamp", "forecast"]',
         'path = "latest.csv"\nlanes = ["day2"]',
+        'path = "v/{target_day}_{version}.csv"\ncolumns = ["timestamp", "forecast"]',
     )
     premonn(folder, "backfill", "--start", FIRST, "--end", FIRST + timedelta(2))
     premonn(folder, "outputs", "send", "--date", FIRST)
@@ -115,23 +116,36 @@ def test_where_lanes_cannot_be_told_apart_the_latest_issue_counts(tmp_path, monk
         assert [mw for (mw,) in ems.execute("SELECT forecast FROM f ORDER BY timestamp")] == freshest.tolist()
     files = pd.concat(map(pd.read_csv, sorted(folder.glob("2023-*.csv"))))
     assert len(files) == 5 * 24 and files["forecast"].tolist() == pytest.approx(freshest.tolist())
+    day = FIRST + timedelta(2)
+    assert max(folder.glob(f"v/{day}*")).read_text() == (folder / f"{day}.csv").read_text()
+    assert max(folder.glob(f"v/{day}*")).name == f"{day}_3.csv"
     latest = pd.read_csv(folder / "latest.csv")
     assert set(zip(latest["day"], latest["lane"], strict=True)) == {(str(FIRST + timedelta(2)), "day2")}
 
 
-def test_a_layout_that_would_give_a_wrong_number_sends_nothing(change, tmp_path):
-    folder = copy_of(change[0], tmp_path, 'path = "a.csv"\ncolumns = ["timestamp", "forecast"]')
-    assert "cannot tell north" in refusal(folder, "outputs", "send")
-    folder = write_desk(tmp_path / "no unit", names=["north"])
+def test_a_layout_that_would_give_a_wrong_number_sends_nothing(tmp_path, monkeypatch):
+    monkeypatch.setenv("EMS_URL", "sqlite:///ems.db")
+    folder, table = write_desk(tmp_path), 'table = "t"\nconnection_env = "EMS_URL"\nseries = ["north"]\n'
+    energy = simulate_island(date(2023, 2, 1), 68)["load"].resample("30min").ffill() / 2
+    energy.to_csv(folder / "0.csv")
     settings = folder / "premonn.toml"
-    settings.write_text(settings.read_text().replace('unit = "MW"', ""))
-    declare(folder, 'path = "a.csv"\nunit = "kW"')
-    assert "north cannot be converted to kW" in premonn(folder, "forecast", "--date", FIRST)
-    assert not list(tmp_path.rglob("a.csv"))
-    settings.write_text(settings.read_text().replace("warmup", 'unit = "MW"\nwarmup'))
-    premonn(folder, "outputs", "send")
-    assert pd.read_csv(folder / "a.csv")["forecast"].tolist() == pytest.approx(
-        1000 * stored(folder)["forecast"]
+    settings.write_text(settings.read_text().replace('unit = "MW"', 'unit = "kWh"', 1))
+    premonn(folder, "forecast", "--date", FIRST)
+    with closing(sqlite3.connect(folder / "ems.db")) as ems:
+        ems.execute("CREATE TABLE t (d date, mw integer)")
+    for block, message in {
+        'path = "a.csv"\ncolumns = ["timestamp", "forecast"]': "cannot tell north",
+        'path = "0.csv"': 'would land in the source "0.csv"',
+        table + 'columns = { d = "start" }': "d holds days",
+        table + 'columns = { d = "day", mw = "forecast" }': "mw holds whole numbers",
+        'path = "a.csv"\nunit = "kWh"\nseries = ["north"]': "north cannot be converted to kWh",
+    }.items():
+        assert message in refusal(declare(folder, block), "outputs", "send")
+    assert not (folder / "a.csv").exists()
+    settings.write_text(settings.read_text().replace('"0.csv"', '"0.csv", unit = "kWh"'))
+    premonn(folder, "forecast", "--date", FIRST, "--again")
+    assert pd.read_csv(folder / "a.csv")["forecast"].sum() == pytest.approx(
+        energy[-48 * 7 :].sum() / 7, rel=0.15
     )
 
 
@@ -150,6 +164,7 @@ def test_a_layout_that_would_give_a_wrong_number_sends_nothing(change, tmp_path)
         ('path = "a.csv"\ncontent = "monthly"\nunit = "MW"', "is not for monthly"),
         ('path = "a.csv"\nseperator = ";"', 'did you mean "separator"'),
         ('path = "a.csv"\n[[outputs]]\npath = "a.csv"', "two outputs write a.csv"),
+        ("[[outputs]]\n".join(['table = "t"\nconnection_env = "X"\n'] * 2), "replace each other's rows"),
         ('table = "t"\nconnection_env = "ORACLE"', "ORACLE needs the driver oracledb"),
         (
             'table = "t"\nconnection_env = "X"\ncolumns = { t = "start:%H:%M" }',

@@ -29,7 +29,7 @@ def received(folder):
 
 
 def test_a_new_output_begins_with_the_last_day_and_gets_a_replay_only_once_it_is_promoted(desk, tmp_path):
-    folder = copy_of(desk, tmp_path, 'path = "out/{day}.csv"')
+    folder = copy_of(desk, tmp_path, 'path = "out/{day}.csv"', 'path = "latest.csv"')
     premonn(folder, "backfill", "--start", FIRST - timedelta(1), "--end", NEXT, "--label", "trial")
     assert received(folder) == {str(FIRST): {"north": 1, "south": 1}}
     premonn(folder, "promote", "trial", "--series", "north")
@@ -37,6 +37,10 @@ def test_a_new_output_begins_with_the_last_day_and_gets_a_replay_only_once_it_is
         str(FIRST - timedelta(1)): {"north": 2, "south": 1},
         str(FIRST): {"north": 2, "south": 1},
         str(NEXT): {"north": 1},
+    }
+    assert dict(pd.read_csv(folder / "latest.csv")[["series", "day"]].to_numpy()) == {
+        "north": str(NEXT),
+        "south": str(FIRST),
     }
 
 

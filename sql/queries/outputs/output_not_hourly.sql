@@ -1,0 +1,2 @@
+-- Those of "chosen" that have readings of another length than an hour.
+SELECT DISTINCT series FROM load SEMI JOIN chosen USING (series) WHERE minutes <> 60;

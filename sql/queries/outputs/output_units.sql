@@ -1,1 +1,0 @@
-SELECT series, unit FROM series_origins WHERE unit <> '';
