@@ -47,6 +47,7 @@ _OF_TASKS = {
     "tasks.runtime.embedded:SHARED_IMPORTS": "tasks.deprecated",
     "tasks.runtime.prefect_server:ASKED_BY_A_RUN": "tasks.deprecated",
     "tasks.runtime.run_history:has_automations": "tasks.deprecated",
+    "tasks.settings.document:PRIVATE": "tasks.settings.problems",
     "tasks.settings.workspace:Workspace": "tasks.ingest.workspace",
     "tasks.sources.deliveries": "tasks.ingest.deliveries",
     "tasks.sources.feeds.entsoe:MINUTES": "tasks.sources.files.publishers.entsoe",

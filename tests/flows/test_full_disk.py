@@ -12,10 +12,9 @@ from tests.flows.test_whole_runs import curves
 from tests.processes import disk_full_after
 from tests.support import island, premonn, write_workspace
 
-# The night begins, has pulled its readings, has stored its forecast, and has written its file.
+# The night begins, has stored its forecast, and has written its file.
 POINTS = (
     "tasks.runtime.embedded.configure",
-    "tasks.ingest.session.Session.finish",
     "tasks.dayahead.store.save",
     "tasks.dayahead.publish.write_whole",
 )

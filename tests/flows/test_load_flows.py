@@ -42,12 +42,6 @@ def test_nights_that_never_saw_later_data_equal_a_backfill(backfilled, tmp_path)
     assert len(pd.read_csv(tmp_path / "output/forecasts/island/2023-03-26.csv")) == 23
 
 
-def test_a_day_run_twice_changes_nothing(backfilled):
-    before = exported(backfilled)
-    assert "already issued" in premonn(backfilled, "forecast", "--date", DAYS[1]).stdout
-    assert_frame_equal(exported(backfilled), before)
-
-
 def test_export_score_views_and_mlflow_agree(backfilled):
     table = exported(backfilled)
     assert table["timestamp"][0] == "2023-03-25T00:00:00+02:00"

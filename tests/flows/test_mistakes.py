@@ -82,42 +82,6 @@ def test_a_wrong_file_a_new_heading_and_a_zone_that_ends(tmp_path):
     assert premonn(slipped, "changes").stdout.count("(my slip)") == 3
 
 
-def test_a_wrong_time_zone_late_readings_and_a_shutdown(tmp_path, prefect_server):
-    def deliver_local(folder, day, zone, more=""):
-        folder.mkdir(exist_ok=True)
-        before(FRAME["load"], april(day)).tz_convert("UTC").tz_localize(None).to_csv(folder / "load.csv")
-        (folder / "events.csv").write_text("start,end,kind,amount,note\n2023-04-03,,adjust,-20%,shutdown\n")
-        (folder / "premonn.toml").write_text(
-            f'[series.island]\ntimezone = "{TIMEZONE}"\nload = {{ path = "load.csv", timezone = "{zone}" }}\n'
-            f"warmup_days = 7\n{QUICK}{more}"
-        )
-
-    clean, slipped, events = tmp_path / "clean", tmp_path / "slipped", 'events = { path = "events.csv" }\n'
-    for day in (1, 3):
-        deliver_local(clean, day, "UTC", events)
-        night(clean, april(day))
-
-    deliver_local(slipped, 1, "Etc/GMT-5")
-    night(slipped, april(1))
-    deliver_local(slipped, 2, "UTC")
-    assert "is read with other settings" in premonn(slipped, "ingest").stderr
-    assert "forecast.degraded" in night(slipped, april(3)).alerts
-    first = forecasts(slipped, 3)
-
-    deliver_local(slipped, 3, "UTC", events)
-    again = ("forecast", "--date", "2023-04-03", "--again")
-    assert "version 2 of 2023-04-03 would be" in premonn(slipped, *again, "--dry-run").stdout
-    killed_after("tasks.dayahead.reissue.record_change", slipped, *again)
-    assert_frame_equal(forecasts(slipped, 3), first)
-    mend(slipped, "reset", "--series", "island")
-    premonn(slipped, *again, "--reason", "my slip")
-    assert rows(slipped, LOAD) == rows(clean, LOAD)
-    assert_frame_equal(forecasts(slipped, 3), forecasts(clean, 3), rtol=1e-6)
-    sent = dispatched(slipped, april(3))
-    assert set(sent["version"]) == {2} and (sent["forecast"] / sent["model_forecast"]).round(9).eq(0.8).all()
-    assert rows(slipped, "SELECT count(*) FROM changes WHERE reason = 'my slip'") == [(2,)]
-
-
 def test_the_hourly_ingest_reissues_once_the_readings_have_come(tmp_path, prefect_server):
     extra = f"{QUICK}[operations]\nreissue_degraded = true"
     night(write_workspace(tmp_path, before(FRAME, april(2)), extra), april(3))

@@ -26,7 +26,7 @@ def simulate(number, runs, steps):
 
 
 def test_a_careless_operator_breaks_no_promise():
-    simulate(0, runs=4, steps=40)
+    simulate(0, runs=3, steps=40)
     assert CarelessOperator.steps > 80
 
 

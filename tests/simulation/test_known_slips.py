@@ -146,3 +146,11 @@ def test_a_wrong_file_that_was_overwritten_under_another_does_not_return(operato
     operator.a_wrong_file_is_overwritten_by_the_right_one(0)
     operator.ingest(False)
     operator.undo(0, False)
+
+
+def test_a_reissue_that_is_rehearsed_or_killed_at_the_last_moment_changes_nothing(operator, monkeypatch):
+    assert "version 2 of" in terminal.run(operator.folder, "forecast", "--again", "--dry-run")
+    monkeypatch.setattr("tasks.dayahead.reissue.record_change", lambda *_: terminal.kill())
+    with pytest.raises(terminal.Killed):
+        terminal.run(operator.folder, "forecast", "--again")
+    assert set(today(operator)["version"]) == {1}

@@ -13,5 +13,6 @@ free AS (
 )
 SELECT free.*, timezone FROM free LEFT JOIN series USING (series)
 LEFT JOIN (SELECT series, day AS retired FROM retirements) USING (series)
-QUALIFY NOT $last_day_only OR day = max(day) OVER (PARTITION BY {scope}, series) AND coalesce(retired > max(day) OVER (), true)
+QUALIFY NOT $last_day_only
+    OR day = max(day) OVER (PARTITION BY {scope}, series) AND coalesce(retired > max(day) OVER (), true)
 ORDER BY series, day, first_issued_at, lane;

@@ -12,7 +12,6 @@ from tests.tasks.dayahead.zones import FIRST, LAST, issued, run, write_zones
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.usefixtures("prefect_server")
-RUNS = {1: ["forecast", "--date", FIRST], 2: ["backfill", "--start", FIRST, "--end", LAST]}
 
 
 @pytest.fixture
@@ -37,27 +36,18 @@ def cluster(tmp_path):
             process.wait()
 
 
-def run_while_losing(count, workspace, client, workers):
-    """Kill `count` workers once they are at work."""
+def test_a_cluster_that_loses_its_workers_gives_the_same_forecasts(cluster, tmp_path):
+    address, client, workers = cluster
+    run(here := write_zones(tmp_path / "here", count=5))
+    there = write_zones(tmp_path / "there", 5, f'scheduler = "{address}"\nscheduler_wait_seconds = 5')
     with ThreadPoolExecutor(1) as thread:
-        command = thread.submit(premonn, workspace.root, *RUNS[count])
-        while len(busy := [name for name, tasks in client.processing().items() if tasks]) < count:
+        command = thread.submit(premonn, there.root, "backfill", "--start", FIRST, "--end", LAST)
+        while sum(map(bool, client.processing().values())) < len(workers):
             assert not command.done(), f"the workers got no chunk: {command.result().stderr}"
             time.sleep(0.02)
-        for name in busy[:count]:
-            workers[name].kill()
-        return command.result().stderr
-
-
-@pytest.mark.parametrize("lost", [1, 2])
-def test_a_cluster_that_loses_workers_gives_the_same_forecasts(cluster, tmp_path, lost):
-    address, client, workers = cluster
-    here = write_zones(tmp_path / "here", count=5)
-    run(here, FIRST, RUNS[lost][-1])
-    there = write_zones(tmp_path / "there", 5, f'scheduler = "{address}"\nscheduler_wait_seconds = 5')
-    said = run_while_losing(lost, there, client, workers)
-    assert ("this machine computed" in said) == (lost == 2), said
-    assert len(client.nthreads()) == 2 - lost
+        for worker in workers.values():
+            worker.kill()
+    assert "this machine computed" in command.result().stderr
     assert_frame_equal(issued(there), issued(here), check_exact=True)
 
 

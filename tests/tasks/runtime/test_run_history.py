@@ -81,7 +81,7 @@ def test_a_store_that_cannot_be_upgraded_is_set_aside_with_a_warning(home, datab
     with closing(sqlite3.connect(database)) as connection, connection:
         connection.execute("UPDATE alembic_version SET version_num = 'from-the-future'")
     (home / "schema-version").write_text("9.0.0")
-    said = night(home)
+    said = run_history.prepare_database(home)
     (aside,) = home.glob("unusable-*.db")
     assert "could not upgrade it" in said and str(aside) in said
     assert column(aside, "SELECT version_num FROM alembic_version") == ["from-the-future"]
