@@ -320,6 +320,7 @@ class CarelessOperator(RuleBasedStateMachine):
             self.forecast()
         if pick % 4 == 3 and self.today:
             self.forecast("--again", "--date", date_of(self.today - 1))
+            self.after_a_night = False  # it writes no file for today
         else:
             self.forecast("--again")
             assert not promises.outdated(promises.status_of(self.folder))
