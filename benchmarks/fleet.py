@@ -1,73 +1,75 @@
-"""Workspaces of many simulated hourly series with three years each, and the default preset.
+"""Workspaces of many simulated feeders with three years each, the default preset and one output.
 
-Computing every first night would take hours. So `TEMPLATES` series, which differ by their noise, are read
-from files and really forecast for two nights. The rest are copies of those, made in the database: their
-readings, forecasts, states and cached files. The readings are stored as quarterly files would leave them.
+Each site has its own files of load, observed weather and weather forecasts, and each series a capacity. Every
+night, other meters are late or faulty.
+
+Computing every first night would take hours. So one site's `KINDS` of feeder are read from files and really
+forecast for two nights. The rest are copies, made in the database, of their readings, weather, forecasts and
+states. From then on each site has other weather, and each series other noise.
 """
 
 import shutil
-from dataclasses import dataclass
-from datetime import date, timedelta
-from functools import cache
+from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
 import duckdb
 import numpy as np
 import pandas as pd
 
+from benchmarks.feeders import DAY, FIRST_NIGHT, KINDS, VARIABLES, forecasts, loads, observed
 from benchmarks.measuring import Cost, measured
-from models.simulation.island import COUNTRY, TIMEZONE, simulate_island
+from models.simulation.island import COUNTRY, TIMEZONE
 from tasks.dayahead.store import Track
-from tasks.store import cache as kept
+from tasks.store import cache
 from tasks.store.engine import CONFIG
 
-DAY = timedelta(days=1)
-FIRST_NIGHT, HISTORY_DAYS, TEMPLATES = date(2024, 2, 7), 1096, 28
-SETTINGS = f"""
-[series.grid]
+LATE_SHARE, FAULTY_SHARE, LATE_SLOTS = 0.02, 0.01, 12
+BLOCK = """
+[series.{site}]
 all_series = true
-timezone = "{TIMEZONE}"
-country = "{COUNTRY}"
-load = {{ path = "load/*.csv" }}
-weather = {{ path = "weather.csv" }}
+timezone = "{timezone}"
+country = "{country}"
+step_minutes = 30
+load = {{ path = "{site}/load/*.csv" }}
+weather = {{ path = "{site}/weather/*.csv" }}
+weather_forecast = {{ path = "{site}/forecast/*.csv" }}
 """
-COPIED = ("series", "series_origins", "issues", "issued_intervals", "predictions")
-
-
-@cache
-def island() -> pd.DataFrame:
-    return simulate_island(FIRST_NIGHT - HISTORY_DAYS * DAY, HISTORY_DAYS + 14)
+OUTPUT = '[[outputs]]\npath = "out/{day}.parquet"\n'
+OF_SERIES = ("series", "issues", "issued_intervals", "predictions", "issued_weather")
 
 
 def name(number: int) -> str:
-    return f"substation_{number:05d}"
+    return f"feeder_{number:05d}"
 
 
 @dataclass
 class Fleet:
-    """`code` is a checkout to run in place of this one."""
+    """`code` is a release to run in place of this checkout. It knows no capacities and no outputs."""
 
     folder: Path
-    count: int
+    count: int = KINDS
+    per_site: int = 50
+    variables: tuple[str, ...] = tuple(VARIABLES)
     code: Path | None = None
     day: date = FIRST_NIGHT
+    # The series whose last readings come with the next night's.
+    late: tuple[int, ...] = ()
 
     def first_night(self) -> Cost:
-        (self.folder / "load").mkdir(parents=True)
-        (self.folder / "premonn.toml").write_text(SETTINGS)
-        island()["temperature"].to_csv(self.folder / "weather.csv")
-        self._deliver(island()[: str(self.day - DAY)])
+        self._write_settings()
+        self._deliver(date.min, 0, 0)
         self.run("ingest")
         return self.run("forecast", "--date", self.day)
 
-    def night(self) -> Cost:
-        """With one more file of readings, which has a column for each series."""
-        self._deliver(island().loc[str(self.day)])
+    def night(self, late_share: float = LATE_SHARE, faulty_share: float = FAULTY_SHARE) -> Cost:
+        self.deliver(late_share, faulty_share)
+        return self.run("forecast", "--date", self.day)
+
+    def deliver(self, late_share: float = LATE_SHARE, faulty_share: float = FAULTY_SHARE) -> None:
+        """One more file of each kind for each site."""
         self.day += DAY
-        cost = self.run("forecast", "--date", self.day)
-        said = (self.folder / "last-run.log").read_text()
-        assert "degraded" not in said, f"this was no ordinary night: {said[:1000]}"
-        return cost
+        self._deliver(self.day - DAY, late_share, faulty_share)
 
     def run(self, *arguments: object) -> Cost:
         return measured(self.folder, *arguments, code=self.code)
@@ -75,54 +77,111 @@ class Fleet:
     def megabytes(self, pattern: str = "premonn.duckdb") -> float:
         return sum(file.stat().st_size for file in self.folder.glob(pattern)) / 1e6
 
-    def grown(self, folder: Path, count: int) -> "Fleet":
-        shutil.copytree(self.folder, folder, ignore=shutil.ignore_patterns("mlflow", ".prefect"))
-        copies = pd.DataFrame(
-            [(name(n), name(n % self.count)) for n in range(self.count, count)], columns=["copy", "series"]
-        )
-        if len(copies):
-            with duckdb.connect(folder / "premonn.duckdb", config=CONFIG) as connection:
-                _copy_rows(connection, copies)
-        for copy, template in copies.itertuples(index=False):
-            for old, new in zip(_cache_keys(template), _cache_keys(copy), strict=True):
-                if content := kept.read(folder, old):
-                    kept.write(folder, new, content)
-        return Fleet(folder, count, self.code, self.day)
+    def grown(self, folder: Path, count: int, per_site: int = 50) -> "Fleet":
+        fleet = replace(self, folder=folder, count=count, per_site=per_site)
+        folder.mkdir(parents=True)
+        shutil.copy(self.folder / "premonn.duckdb", folder)
+        fleet._write_settings()
+        copies = [(name(n), fleet._site(n), name(n % self.count)) for n in range(count)]
+        with duckdb.connect(folder / "premonn.duckdb", config=CONFIG) as connection:
+            _copy_rows(connection, pd.DataFrame(copies, columns=["copy", "new_site", "series"]))
+        for copy, site, template in copies:
+            for old, new in zip(_cache_keys(template, self._site(0)), _cache_keys(copy, site), strict=True):
+                if content := cache.read(self.folder, old):
+                    cache.write(folder, new, content)
+        return fleet
 
-    def _deliver(self, rows: pd.DataFrame) -> None:
-        noise = np.random.default_rng(rows.index[0].toordinal()).normal(1, 0.01, (len(rows), TEMPLATES))
-        loads = rows[["load"]].to_numpy() * noise[:, np.arange(self.count) % TEMPLATES]
-        table = pd.DataFrame(loads.round(2), rows.index, list(map(name, range(self.count))))
-        table.to_csv(self.folder / "load" / f"{rows.index[0]:%F}.csv")
+    def _site(self, number: int) -> str:
+        return f"site_{number // self.per_site:04d}"
+
+    def _sites(self) -> dict[str, np.ndarray]:
+        firsts = range(0, self.count, self.per_site)
+        return {
+            self._site(first): np.arange(first, min(first + self.per_site, self.count)) for first in firsts
+        }
+
+    def _write_settings(self) -> None:
+        blocks, peaks = [] if self.code else [OUTPUT], loads().max()
+        for site, numbers in self._sites().items():
+            blocks.append(BLOCK.format(site=site, timezone=TIMEZONE, country=COUNTRY))
+            if not self.code:
+                blocks += [f"overrides.{name(n)}.capacity = {peaks[n % KINDS]:.0f}\n" for n in numbers]
+            for kind in ("load", "weather", "forecast"):
+                (self.folder / site / kind).mkdir(parents=True)
+        (self.folder / "premonn.toml").write_text("".join(blocks))
+
+    def _deliver(self, since: date, late_share: float, faulty_share: float) -> None:
+        random, file = np.random.default_rng(self.day.toordinal()), f"{self.day}.csv"
+        days = slice(None if since == date.min else str(since), str(self.day - DAY))
+        rows, before = loads()[days], loads()[: str(self.day - 2 * DAY)][-LATE_SLOTS:]
+        is_late, is_faulty = (random.random(self.count) < share for share in (late_share, faulty_share))
+        issued = forecasts()["issued_at"].dt.date
+        vintages = forecasts()[(issued >= since) & (issued < self.day)]
+        for site, numbers in self._sites().items():
+            table = rows[numbers % KINDS].set_axis(numbers, axis=1)
+            table *= random.normal(1, 0.005, table.shape)
+            table.iloc[-LATE_SLOTS:, is_late[numbers]] = np.nan
+            for number in numbers[is_faulty[numbers]]:
+                table[number] *= random.choice([0, 4, 1000])
+            if len(owed := np.intersect1d(numbers, self.late)):
+                table = pd.concat([before[owed % KINDS].set_axis(owed, axis=1), table])[numbers]
+            table.round(2).rename(columns=name).to_csv(self.folder / site / "load" / file)
+            for kind, own in (("weather", observed()[days]), ("forecast", vintages)):
+                own = own.drop(columns=list(VARIABLES.keys() - self.variables))
+                own[list(self.variables)] *= random.uniform(0.98, 1, (len(own), len(self.variables)))
+                own.round(dict.fromkeys(self.variables, 2)).to_csv(self.folder / site / kind / file)
+        self.late = tuple(np.flatnonzero(is_late))
 
 
-def _cache_keys(series: str) -> tuple[object, ...]:
-    return Track(series, "production", "day1"), ("load", series)
+def _cache_keys(series: str, site: str) -> tuple[object, ...]:
+    track = Track(series, "production", "day1")
+    of_site = ("weather", site), ("carried", site, None, 30, track.label, 0)
+    return track, ("carried", track), ("load", series), *of_site
 
 
 def _copy_rows(connection: duckdb.DuckDBPyConnection, copies: pd.DataFrame) -> None:
+    """Readings are stored as quarterly files would leave them."""
     run = connection.execute
-    run("CREATE TEMP TABLE copies AS FROM copies")
-    for table in COPIED:
+    run("CREATE TEMP TABLE every_one AS FROM copies")
+    run("CREATE TEMP TABLE copies AS FROM every_one WHERE copy != series")
+    run(
+        """CREATE TEMP TABLE sites AS SELECT DISTINCT new_site FROM every_one
+        ANTI JOIN series_origins ON site = new_site"""
+    )
+    run("""CREATE TEMP TABLE origins AS SELECT t.* REPLACE (copy AS series, new_site AS site)
+        FROM series_origins t JOIN every_one USING (series)""")
+    run("DELETE FROM series_origins; INSERT INTO series_origins FROM origins")
+    for table in OF_SERIES:
         run(
             f"INSERT INTO {table} SELECT t.* REPLACE (copy AS series) "
             f"FROM {table} t JOIN copies USING (series) ORDER BY copy"
         )
-    run("""CREATE TEMP TABLE readings AS SELECT series, date_trunc('quarter', "timestamp") AS quarter,
-        list(load ORDER BY "timestamp") AS rows FROM load GROUP BY ALL""")
-    for (quarter,) in run("SELECT DISTINCT quarter::VARCHAR FROM readings ORDER BY 1").fetchall():
-        run(
-            """INSERT INTO load SELECT * EXCLUDE (copy) REPLACE (copy AS series) FROM (
-                SELECT copy, unnest(rows, recursive := true)
-                FROM (FROM copies JOIN readings USING (series) WHERE quarter = ? ORDER BY copy)
-            )""",
-            [quarter],
-        )
+    for table, owner, others in (
+        ("load", "copy AS series", "copies JOIN quarters USING (series)"),
+        ("weather", "new_site AS site", "sites, quarters"),
+    ):
+        key, _, column = owner.split()
+        run(f"""CREATE OR REPLACE TEMP TABLE quarters AS SELECT {column},
+            date_trunc('quarter', "timestamp") AS quarter, list({table} ORDER BY rowid) AS rows
+            FROM {table} GROUP BY ALL""")
+        for (quarter,) in run("SELECT DISTINCT quarter::VARCHAR FROM quarters ORDER BY 1").fetchall():
+            run(
+                f"""INSERT INTO {table} SELECT * EXCLUDE ({key}) REPLACE ({owner}) FROM (
+                    SELECT {key}, unnest(rows, recursive := true)
+                    FROM (FROM {others} WHERE quarter = ? ORDER BY {key})
+                )""",
+                [quarter],
+            )
+    _copy_states(connection)
+
+
+def _copy_states(connection: duckdb.DuckDBPyConnection) -> None:
+    run = connection.execute
     run("""CREATE TEMP TABLE states AS SELECT *, nextval('next_state_id') AS new_id
         FROM (FROM checkpoints JOIN copies USING (series) ORDER BY day, copy)""")
     run(
         "INSERT INTO checkpoints "
-        "SELECT * EXCLUDE (copy, new_id) REPLACE (copy AS series, new_id AS state_id) FROM states"
+        "SELECT * EXCLUDE (copy, new_site, new_id) REPLACE (copy AS series, new_id AS state_id) FROM states"
     )
     words = dict(iter(run("FROM state_words ORDER BY position").df().groupby("state_id")))
     pairs = run("SELECT state_id, new_id FROM states ORDER BY new_id").fetchall()

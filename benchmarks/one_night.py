@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
 
-from benchmarks.fleet import DAY, FIRST_NIGHT, island
+from benchmarks.feeders import DAY, FIRST_NIGHT, island
 from benchmarks.measuring import code_of, measured
 from models.simulation.island import COUNTRY, TIMEZONE
 

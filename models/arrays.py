@@ -16,7 +16,7 @@ Array = TypeVar("Array", bound=np.ndarray)
 def mean_present(values: Floats, axis: int = -1) -> Floats:
     with np.errstate(invalid="ignore"):
         means = np.asarray(values.sum(axis=axis) / values.shape[axis])
-        if (short := np.isnan(means)).any():
+        if values.shape[axis] > 1 and (short := np.isnan(means)).any():
             few = np.moveaxis(values, axis, -1)[short]
             present = ~np.isnan(few)
             means[short] = np.where(present, few, 0.0).sum(axis=-1) / present.sum(axis=-1)
@@ -67,7 +67,12 @@ def previous_rows(values: Floats, count: int) -> Floats:
 
 def earlier_rows(table: Floats, count: int) -> Floats:
     """In each row, the row `count` before it, and NaN where there is none."""
-    return np.concatenate([np.full((count, *table.shape[1:]), np.nan), table])[: len(table)]
+    return after_rows(count, table)[: len(table)]
+
+
+def after_rows(count: int, table: Floats) -> Floats:
+    """The table with so many rows of NaN in front."""
+    return np.concatenate([np.full((count, *table.shape[1:]), np.nan), table])
 
 
 def read_only(table: Array) -> Array:
@@ -104,10 +109,15 @@ def quantised(values: Floats, out: Floats | None = None) -> Floats:
     return np.multiply(np.rint(np.multiply(values, 2.0**20, out=out), out=out), 2.0**-20, out=out)
 
 
+def shortened(values: Floats) -> Floats:
+    """Cut to five bytes of each number, or eight digits, so that a large table compresses well."""
+    return (np.ascontiguousarray(values).view(np.int64) & -(2**24)).view(float)
+
+
 def soft_log(ratio: Floats) -> Floats:
     if not np.any(ratio < LOG_KNEE):
         return np.log(ratio)
-    return np.log(np.maximum(ratio, LOG_KNEE)) + np.minimum(ratio / LOG_KNEE - 1, 0)
+    return np.log(np.maximum(ratio, LOG_KNEE)) + np.minimum(ratio * (1 / LOG_KNEE) - 1, 0)
 
 
 def soft_exp(value: Floats) -> Floats:

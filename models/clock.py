@@ -116,7 +116,11 @@ class DayGrid:
     def rows_of(self, seconds: Ints) -> Ints:
         """The row that holds each moment; the nearest one for moments outside the grid."""
         interval = self._elapsed(seconds) // (self.step_minutes * 60)
-        return self.cells[np.clip(interval, 0, len(self.cells) - 1)] // self.slots
+        return self._rows.take(interval, mode="clip")
+
+    @cached_property
+    def _rows(self) -> Ints:
+        return self.cells // self.slots
 
     def interval_means(self, readings: Readings) -> Floats:
         """The time-weighted mean in each real interval, whatever the readings' own step."""
@@ -125,12 +129,16 @@ class DayGrid:
         seconds = (
             readings.seconds if self._is_even else self._elapsed(readings.start + readings.seconds) - begin
         )
-        if (seconds == step).all() and not (begin % step).any() and (np.diff(begin) > 0).all():
-            means, inside = (
+        length = int(seconds[0]) if len(seconds) else step
+        is_even = length > 0 and not length % step and (seconds == length).all()
+        if is_even and (np.diff(begin) >= length).all() and ((first := begin // step) * step == begin).all():
+            means, values = (
                 np.full(size, np.nan),
-                (begin >= 0) & (begin < size * step) & np.isfinite(readings.value),
+                np.where(np.isfinite(readings.value), readings.value, np.nan),
             )
-            means[begin[inside] // step] = readings.value[inside]
+            for part in range(length // step):
+                inside = slice(*first.searchsorted([-part, size - part]))
+                means[first[inside] + part] = values[inside]
             return means
         end = begin + seconds
         first = np.maximum(begin // step, 0)
@@ -144,18 +152,33 @@ class DayGrid:
 
     def table(self, readings: Readings) -> Floats:
         """Readings as [day, slot], NaN where missing."""
-        means, size = self.interval_means(readings), self.days * self.slots
-        present = np.isfinite(means)
-        count = np.bincount(self.cells[present], minlength=size)
-        total = np.bincount(self.cells[present], means[present], size)
-        return np.divide(total, count, out=np.full(size, np.nan), where=count > 0).reshape(-1, self.slots)
+        means, cells = self.interval_means(readings), np.full(self.days * self.slots, np.nan)
+        cells[self.cells] = means
+        if len(twice := self._repeated):
+            shared, place = np.unique(self.cells[twice], return_inverse=True)
+            present = np.isfinite(means[twice])
+            count = np.bincount(place, present)
+            cells[shared] = np.bincount(place, np.where(present, means[twice], 0)) / np.where(
+                count, count, np.nan
+            )
+        return cells.reshape(-1, self.slots)
+
+    @cached_property
+    def _repeated(self) -> Ints:
+        """The intervals that share their cell."""
+        return np.flatnonzero(np.bincount(self.cells)[self.cells] > 1)
 
     def table_as_known(self, vintages: Readings, known_at: Ints) -> Floats:
         """Forecasts as [day, slot], each day from the newest vintages issued by its `known_at`."""
         assert vintages.issued is not None
         in_time = np.flatnonzero(vintages.issued <= known_at[self.rows_of(vintages.start)])
-        known = vintages.take(in_time[np.lexsort((vintages.issued[in_time], vintages.start[in_time]))])
-        table = self.table(known.take(np.diff(known.start, append=np.iinfo(np.int64).max) != 0))
+        start, issued = vintages.start[in_time], vintages.issued[in_time]
+        later = np.diff(start)
+        if not np.all((later > 0) | ((later == 0) & (issued[1:] >= issued[:-1]))):
+            in_time = in_time[np.lexsort((issued, start))]
+            later = np.diff(vintages.start[in_time])
+        newest = in_time[np.append(np.flatnonzero(later), -1)[: len(in_time)]]
+        table = self.table(Readings(vintages.start[newest], vintages.seconds[newest], vintages.value[newest]))
         cells, skipped = table.reshape(-1), np.flatnonzero(~self.exists)
         # The skipped hour takes the hour after it, which belongs to the same day's vintage.
         cells[skipped] = cells[np.minimum(skipped + 60 // self.step_minutes, len(cells) - 1)]

@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 from scipy.linalg import block_diag, cholesky, get_lapack_funcs, solve_triangular
 
-from models.arrays import fading_sums
+from models.arrays import fading_sums, shortened
 from models.calendar import DAYS_PER_YEAR
 from models.types import Flags, Floats, Ints
 
@@ -203,7 +203,7 @@ def solve(
     weights = solve_triangular(factor, each, lower=True, trans="T", check_finite=False)
     return [
         KernelSolution(
-            weights=own[:count].copy(), errors=errors[count - 1], surprises=surprises[count : count + 2]
+            weights=shortened(own[:count]), errors=errors[count - 1], surprises=surprises[count : count + 2]
         )
         for count, own in zip(counts.tolist(), np.hsplit(weights, len(counts)), strict=True)
     ]

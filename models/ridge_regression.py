@@ -1,13 +1,15 @@
 """A ridge regression for each hour, solved once, that later rows update without the earlier ones."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import pairwise
 from typing import TypedDict
 
 import numpy as np
 from scipy.linalg import lapack
 
-from models.types import Floats, Ints
+from models.arrays import shortened
+from models.types import Flags, Floats, Ints
 
 # So many hours share the covariance of their slopes, which is kept in 16 bits. Both save room.
 SHARING_HOURS, LARGEST = 4, np.iinfo(np.int16).max
@@ -39,8 +41,15 @@ def solve(hours: Iterable[tuple[Floats, Floats]], ridge: Floats, counts: Ints) -
     for place, root in enumerate(np.stack(roots, axis=1)):
         scale = np.abs(root).max(axis=1) / LARGEST
         whole = np.rint(root / scale[:, None])[:, *upper].astype(np.int16)
-        solved.append(RidgeSolution(slopes=np.stack(slopes[place :: len(counts)]), root=whole, scale=scale))
+        solved.append(
+            RidgeSolution(slopes=shortened(np.stack(slopes[place :: len(counts)])), root=whole, scale=scale)
+        )
     return solved
+
+
+@lru_cache(maxsize=8)
+def _upper(size: int) -> Flags:
+    return np.triu(np.ones((size, size), bool))
 
 
 def predict_after(
@@ -51,7 +60,8 @@ def predict_after(
     if not count:
         return asked @ slopes
     root = np.zeros((*scale.shape, scale.shape[1]))
-    root[:, *np.triu_indices(scale.shape[1])] = solution["root"]
+    for whole, own in zip(root, solution["root"], strict=True):
+        whole[_upper(len(whole))] = own
     rows = np.hstack([new, asked])
     rows = (rows.reshape(len(root), -1, scale.shape[1]) @ root * scale[:, None]).reshape(rows.shape)
     products = rows[:, :count] @ rows.mT

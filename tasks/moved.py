@@ -13,6 +13,8 @@ _OF_TASKS = {
     "tasks.dayahead.events:events_by_series": "tasks.store.events",
     "tasks.dayahead.families": "tasks.settings.families",
     "tasks.dayahead.inputs": "tasks.store.series_data",
+    "tasks.dayahead.kept_load": "tasks.deprecated",
+    "tasks.dayahead.kept_load:PERIOD": "tasks.dayahead.kept_readings",
     "tasks.embedded": "tasks.runtime.embedded",
     "tasks.embedded:prepare_mlflow": "tasks.tracking.client",
     "tasks.ingest:ingest_sources": "tasks.ingest.steps",

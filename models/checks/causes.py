@@ -23,6 +23,8 @@ OUTLYING = 5.0
 WILD_HOUR, WILD_DAY = 12.0, 4.0
 # No effect is foreseen to be more than so many times the scale.
 GREATEST_EFFECT = 3.0
+# What is foreseen for a day follows from no older ones: those weeks, and what their days are held against.
+REACH_DAYS = 7 * (FITTED_WEEKS + 2) + 3 * SCALE_DAYS + 7
 
 
 class Cause(NamedTuple):
@@ -45,6 +47,11 @@ class Foreseen(NamedTuple):
     def nothing(cls, days: int, hours: int) -> "Foreseen":
         zeros = np.zeros((days, hours))
         return cls(zeros, zeros, np.zeros((days, 2)), zeros, np.ones(days))
+
+    def after(self, days: int) -> "Foreseen":
+        """With so many days in front, of which nothing is foreseen."""
+        before = self.nothing(days, self.effect.shape[1])
+        return Foreseen(*map(np.concatenate, zip(before, self, strict=True)))
 
 
 class Days(NamedTuple):

@@ -48,6 +48,24 @@ class Expectation(Protocol):
         """The trusted values of the months before the row."""
 
 
+class Amended:
+    """An expectation with the list of all that was done to it, by which another is brought as far."""
+
+    def __init__(self, expectation: Expectation, amendments: list[list]) -> None:
+        self._expectation, self.of, self.seen = expectation, expectation.of, expectation.seen
+        self.amendments: list[list] = []
+        for is_settling, *arguments in amendments:
+            (self.settle if is_settling else self.rebase)(*arguments)
+
+    def settle(self, row: int, values: Floats, lesson: Floats, distrusted: Flags) -> None:
+        self.amendments.append([True, row, values, lesson, distrusted])
+        self._expectation.settle(row, values, lesson, distrusted)
+
+    def rebase(self, row: int, factor: float, profile: Floats) -> None:
+        self.amendments.append([False, row, factor, profile])
+        self._expectation.rebase(row, factor, profile)
+
+
 class OwnPast:
     """Expects the mean of the days `back`, plus what is `foreseen`, plus what lasts of yesterday's departure.
 

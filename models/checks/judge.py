@@ -6,15 +6,16 @@ distrusted hour, so that no fault becomes the standard.
 
 import numpy as np
 
-from models.arrays import any_in_row, mean_present, previous_rows, previous_sums
+from models.arrays import any_in_row, mean_present
+from models.carry import Carry
 from models.checks import limits
-from models.checks.expectation import Expectation
+from models.checks.expectation import Amended, Expectation
 from models.checks.lasting import PLAINLY_WRONG, Changes, Episode
 from models.checks.repeats import repeats
 from models.checks.rules import Context, Day, Rules
 from models.checks.surprise import FIRST_STEP, SHAPE, Gauge, Measure, worst_stretch
 from models.checks.verdicts import TEMPERATURE_UNITS, Fault, Kind, Verdicts
-from models.types import Flags, Floats
+from models.types import Flags, Floats, State
 
 # Days are measured so many at a time, as if all were sound, and again from each one that is not.
 DAYS_AT_ONCE = 384
@@ -22,31 +23,37 @@ WEEK = 7
 WHOLE_DAY_KINDS: tuple[Kind, ...] = ("level", "shape", "timing")
 
 
-def judge(values: Floats, expectation: Expectation, rules: Rules, context: Context) -> Verdicts:
-    """`values` is [day, hour], with NaN where nothing came."""
-    return _Judge(values, expectation, rules, context).run()
+def judge(
+    values: Floats, expectation: Expectation, rules: Rules, context: Context, carry: Carry | None = None
+) -> Verdicts:
+    """`values` is [day, hour], with NaN where nothing came. Days before `carry.since` are judged already."""
+    return _Judge(values, expectation, rules, context, carry or Carry()).run()
 
 
 class _Judge:
-    def __init__(self, values: Floats, expectation: Expectation, rules: Rules, context: Context) -> None:
-        self._values, self._expectation, self._rules, self._context = values, expectation, rules, context
+    def __init__(
+        self, values: Floats, expectation: Expectation, rules: Rules, context: Context, carry: Carry
+    ) -> None:
+        self._values, self._rules, self._context, self._carry = values, rules, context, carry
+        self._expectation = Amended(expectation, carry.kept.get("amendments", []))
         self._gauge = Gauge(values.shape, rules.limits, context.midnight)
-        self._stuck, self._copied = repeats(values, rules.limits)
-        self._changes = Changes(expectation, rules)
+        self._stuck, self._copied = repeats(values, rules.limits, carry.since)
+        self._changes = Changes(self._expectation, rules)
         self._distrusted = np.zeros(values.shape, bool)
+        self._usual_distance = np.full(len(values), np.nan)
         self._faults: dict[int, Fault] = {}
         self._episode: Episode | None = None
         self._first_row = int(any_in_row(np.isfinite(values)).argmax())
+        if carry.kept:
+            self._resume(carry.since, carry.kept)
 
     def run(self) -> Verdicts:
-        values, gauge = self._values, self._gauge
-        all_expected, usual_distance = np.full(values.shape, np.nan), np.full(len(values), np.nan)
+        values, gauge, all_expected = self._values, self._gauge, np.full(self._values.shape, np.nan)
         came = any_in_row(np.isfinite(values))
         odd = any_in_row(self._stuck | self._copied | self._impossible(values))
-        asked = came if self._context.withheld is None else came | self._context.withheld
-        needed = np.flatnonzero(asked & self._needed(odd))
-        row = 0
-        while len(coming := needed[needed >= row][:DAYS_AT_ONCE]):
+        is_asked = came if self._context.withheld is None else came | self._context.withheld
+        asked, row = np.flatnonzero(is_asked), self._carry.since
+        while len(coming := asked[asked >= row][:DAYS_AT_ONCE]):
             rows = slice(
                 int(coming[0]),
                 int(coming[coming < coming[0] + (1 if self._episode else DAYS_AT_ONCE)][-1]) + 1,
@@ -54,11 +61,13 @@ class _Judge:
             expected = self._expectation.of(rows)
             times, usual = gauge.record(rows, values[rows], expected)
             all_expected[rows] = expected.values
-            usual_distance[rows] = usual[:, :FIRST_STEP].sum(axis=1) * expected.allowance * expected.scale
+            distance = usual[:, :FIRST_STEP].sum(axis=1) * expected.allowance * expected.scale
+            self._usual_distance[rows] = np.where(is_asked[rows], distance, np.nan)
             suspect = came[rows] & ((times > gauge.least).any(axis=1) | odd[rows] | bool(self._episode))
             row = rows.stop
             for place in np.flatnonzero(suspect).tolist():
                 own = rows.start + place
+                self._leave_before(own)
                 opinion = self._context.second_opinion
                 day = Day(
                     own,
@@ -70,25 +79,35 @@ class _Judge:
                     np.nan if opinion is None else opinion[own],
                 )
                 if self._decide(day, times[place] / day.limit):
-                    row, needed = own + 1, np.flatnonzero(asked)
+                    row = own + 1
                     break
-        return Verdicts(self._distrusted, all_expected, usual_distance, self._faults, self._changes.found)
+        self._leave_before(len(values))
+        return Verdicts(
+            self._distrusted, all_expected, self._usual_distance, self._faults, self._changes.found
+        )
 
-    def _needed(self, odd: Flags) -> Flags:
-        """The days to measure, until one has failed."""
-        if not self._rules.fails_only_out_of_range:
-            return np.ones(len(odd), bool)
-        ends = [extreme.reduce(self._values, axis=1) for extreme in (np.fmin, np.fmax)]
-        low, high = (
-            extreme.reduce(previous_rows(each, limits.SEEN_DAYS), axis=1)
-            for extreme, each in zip((np.fmin, np.fmax), ends, strict=True)
-        )
-        margin = limits.BEYOND_SEEN * (high - low)
-        within = (ends[0] >= np.where(low >= 0, np.maximum(low - margin, 0), low - margin)) & (
-            ends[1] <= high + margin
-        )
-        may_fail = odd | (np.isfinite(ends[0]) & ~within)
-        return may_fail | (previous_sums(may_fail[::-1], limits.TAIL_DAYS + limits.USUAL_DAYS)[::-1] > 0)
+    def _leave_before(self, row: int) -> None:
+        """Nothing changes between two decisions, so it is left at the first that is not to be carried."""
+        until, left = self._carry.until, self._carry.left
+        if 0 < until <= row and "gauge" not in left:
+            left |= {
+                "gauge": self._gauge.before(until),
+                "amendments": list(self._expectation.amendments),
+                "changes": self._changes.state(),
+                "distrusted": np.flatnonzero(self._distrusted),
+                "usual_distance": self._usual_distance[:until].copy(),
+                "faults": list(self._faults.items()),
+                "episode": self._episode,
+            }
+
+    def _resume(self, row: int, kept: State) -> None:
+        self._gauge.resume(row, *kept["gauge"])
+        self._changes.resume(kept["changes"])
+        self._distrusted.flat[kept["distrusted"]] = True
+        self._usual_distance[:row] = kept["usual_distance"]
+        self._faults = {day: Fault(*fault) for day, fault in kept["faults"]}
+        if episode := kept["episode"]:
+            self._episode = Episode(Fault(*episode[0]), *episode[1:])
 
     def _decide(self, day: Day, surprise: Floats) -> bool:
         """Judge a day that may be wrong. Returns whether that changes what is expected of later ones."""

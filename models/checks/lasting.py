@@ -10,7 +10,7 @@ from models.checks.expectation import Expectation
 from models.checks.rules import Day, Rules
 from models.checks.surprise import LEVEL, Measure, unexpected_steps
 from models.checks.verdicts import Change, Fault
-from models.types import Flags, Floats
+from models.types import Flags, Floats, State
 
 PLAINLY_WRONG = ("impossible", "stuck", "copy")
 _LOG_UNITS = np.log([each**way for each in limits.UNIT_FACTORS for way in (1, -1)])
@@ -147,6 +147,19 @@ class Changes:
         self._standing: tuple[int, float, Floats] | None = None
         self._stretches: list[tuple[int, Floats]] = []  # recent ones, with their hours' signs
         self._habit_on: int | None = None
+
+    def state(self) -> State:
+        return {
+            "found": list(self.found),
+            "standing": self._standing,
+            "stretches": list(self._stretches),
+            "habit_on": self._habit_on,
+        }
+
+    def resume(self, state: State) -> None:
+        self.found = [Change(Fault(*fault), *rest) for fault, *rest in state["found"]]
+        self._standing, self._habit_on = state["standing"], state["habit_on"]
+        self._stretches = list(state["stretches"])
 
     @property
     def may_return(self) -> bool:

@@ -8,8 +8,9 @@ import numpy as np
 
 from models.arrays import any_in_row, mean_present, or_zero
 from models.calendar import Calendar
+from models.carry import Carry
 from models.checks import limits
-from models.checks.causes import Cause, Days, foresee
+from models.checks.causes import REACH_DAYS, Cause, Days, foresee
 from models.checks.expectation import OwnPast
 from models.checks.judge import judge
 from models.checks.rules import Context, Rules
@@ -38,20 +39,29 @@ class Circumstances:
 
 
 def check_load(
-    load: Floats, segments: Segments, grid: DayGrid, calendar: Calendar, around: Circumstances
+    load: Floats,
+    segments: Segments,
+    grid: DayGrid,
+    calendar: Calendar,
+    around: Circumstances,
+    carry: Carry | None = None,
 ) -> Verdicts:
     """Judges the table [day, slot] by segment and hour."""
     values, days = segments.hourly(load), calendar_days(calendar, grid, segments)
     adjusted = None if around.adjusted is None else segments.hourly(around.adjusted) > 0
     own = values if adjusted is None else np.where(adjusted, np.nan, values)
-    causes = [Cause(segments.hourly(each)) for each in around.others]
+    # A guess is held against what was expected of its day, which is not carried.
+    carry = carry if carry and adjusted is None else Carry()
+    first = max(carry.since - REACH_DAYS, 0)
+    causes = [Cause(segments.hourly(each[first:])) for each in around.others]
     if around.temperature is not None:
-        causes += _felt(segments.hourly(around.temperature))
-    expectation = OwnPast(own, days.ordinary, WEEKS_BEFORE, foresee(own, causes, days, WEEKS_BEFORE), None)
+        causes += _felt(segments.hourly(around.temperature[first:]))
+    foreseen = foresee(own[first:], causes, Days._make(each[first:] for each in days), WEEKS_BEFORE)
+    expectation = OwnPast(own, days.ordinary, WEEKS_BEFORE, foreseen.after(first), None)
     shifted = None if around.shifted is None else any_in_row(segments.of(around.shifted) > 0)
     context = Context(segments.midnight, declared=shifted)
     if adjusted is None:
-        return judge(own, expectation, RULES, context)
+        return judge(own, expectation, RULES, context, carry)
     guessed = np.where(adjusted, values, np.nan)
     context = context._replace(withheld=any_in_row(np.isfinite(guessed)))
     return _with_guesses(judge(own, expectation, RULES, context), guessed)

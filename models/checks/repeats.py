@@ -3,6 +3,9 @@
 Such a day is often no surprise at all, so the general check misses it. Tables are [day, hour].
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from models.arrays import any_in_row, previous_rows, previous_sums
@@ -15,22 +18,30 @@ from models.types import Flags, Floats
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
-def repeats(values: Floats, own: Limits) -> tuple[Flags, Flags]:
-    """The hours that are stuck, and those that are copies.
+def repeats(values: Floats, own: Limits, since: int = 0) -> tuple[Flags, Flags]:
+    """The hours that are stuck, and those that are copies. Those before the day `since` may be left out.
 
     Repeats are ordinary for a solar park's nights, a plant's weekends and a coarse meter. So a run counts
     only where it is much longer than the input's earlier days have. Copies of the day and of the week before
     have habits of their own, since coarse values often equal some older ones by chance.
     """
+    nothing, came = np.zeros(values.shape, bool), any_in_row(np.isfinite(values))
     if own.stuck_hours == np.inf:
-        return np.zeros(values.shape, bool), np.zeros(values.shape, bool)
-    same = steps_of(values) == 0
-    came = any_in_row(np.isfinite(values))
-    stuck = _unusual(_run_lengths(same, own.stuck_hours), came, own.stuck_hours)
-    # Hours at rest are like those of other days without being a copy.
-    copies = _same_as(values, 1), _same_as(values, 7), _seen_before(values, own.copied_hours)
-    runs = (_run_lengths(each, own.copied_hours, moving=~same) for each in copies)
-    return stuck, np.any([_unusual(each, came, own.copied_hours) for each in runs], axis=0)
+        return nothing, nothing
+
+    def unusual(find: Callable[[Floats], Flags], reach: int, fewest: float, must_move: bool = True) -> Flags:
+        def runs(first: int) -> Floats:
+            begin = max(first - reach, 0)
+            # Hours at rest are like those of other days without being a copy.
+            moving = steps_of(values[max(first - 1, 0) :])[bool(first) :] != 0 if must_move else None
+            return _run_lengths(find(values[begin:])[first - begin :], fewest, moving)
+
+        # The habit of the earlier days matters only if there is a long run to judge.
+        return _unusual(runs(0), came, fewest) if not since or runs(since).max() >= fewest else nothing
+
+    copies = [unusual(partial(_same_as, days_back=back), back, own.copied_hours) for back in (1, 7)]
+    older = unusual(partial(_seen_before, length=own.copied_hours), limits.SEEN_DAYS, own.copied_hours)
+    return unusual(lambda days: steps_of(days) == 0, 1, own.stuck_hours, False), copies[0] | copies[1] | older
 
 
 def _unusual(runs: Floats, came: Flags, fewest: float) -> Flags:

@@ -26,8 +26,6 @@ class Rules:
     scales: bool = False
     # Given the values seen before, whether those of a surprising day are still to be believed.
     is_familiar: Callable[[Floats, Floats], bool] | None = None
-    # Whether only an unfamiliar day can fail. The days that no such day looks back on are then not measured.
-    fails_only_out_of_range: bool = False
     # Whether it may stay at zero, or at an end of its range, for longer than ever before.
     may_rest: bool = False
 

@@ -62,8 +62,12 @@ def hourly_means(table: Floats, hours: int = HOURS) -> Floats:
     """Of the values that are present, for a table whose rows last so many `hours`."""
     if (count := table.shape[1] // hours) == 1:
         return table
-    present = np.isfinite(table)
-    total, known = (
-        each.reshape(-1, count) @ np.ones(count) for each in (np.where(present, table, 0), present)
-    )
-    return (total / np.where(known > 0, known, np.nan)).reshape(len(table), hours)
+    means = sum(table[:, part::count] for part in range(count)) / count
+    if len(short := np.flatnonzero(~np.isfinite(means).all(axis=1))):
+        present = np.isfinite(table[short])
+        total, known = (
+            sum(each[:, part::count] for part in range(count))
+            for each in (np.where(present, table[short], 0), present)
+        )
+        means[short] = total / np.where(known > 0, known, np.nan)
+    return np.asarray(means)

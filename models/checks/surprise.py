@@ -63,6 +63,14 @@ class Gauge:
         self._times[rows] = times = self._times_usual(values, sizes, expected, usual)
         return times, usual
 
+    def before(self, row: int) -> list[Floats]:
+        """All that the days from this one on are measured by."""
+        reaches = (self._sizes, limits.USUAL_DAYS), (self._times, limits.TAIL_DAYS)
+        return [table[max(row - days, 0) : row].copy() for table, days in reaches]
+
+    def resume(self, row: int, sizes: Floats, times: Floats) -> None:
+        self._sizes[row - len(sizes) : row], self._times[row - len(times) : row] = sizes, times
+
     def again(self, values: Floats, expected: Expected, usual: Floats) -> Floats:
         """[`Measure`] of other values for one day."""
         return self._times_usual(values[None], _sizes(values[None], expected), expected, usual[None])[0]

@@ -59,7 +59,10 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdicts:
-    """Tables are [day, hour]. `usual` [day] is an hour's usual distance from the `expected` on such a day."""
+    """Tables are [day, hour]. `usual` [day] is an hour's usual distance from the `expected` on such a day.
+
+    `expected` is NaN on the days whose verdicts were carried over from an earlier run.
+    """
 
     distrusted: Flags
     expected: Floats
@@ -83,7 +86,7 @@ class Verdicts:
         """A unit's jump is followed only if it outlasts the days before it, which were then the odd ones."""
         if not change.is_unit:
             return change.row
-        before = int(np.isfinite(self.expected[: change.fault.since]).any(axis=1).sum())
+        before = int(np.isfinite(self.usual[: change.fault.since]).sum())
         return max(change.fault.since + min(before + 1, limits.UNIT_DAYS), change.row)
 
     def reported(self, row: int) -> list[Change]:

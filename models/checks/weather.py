@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.arrays import mean_present, median_present, previous_rows
+from models.arrays import earlier_rows, mean_present, median_present, previous_rows
+from models.carry import Carry
 from models.checks import limits
 from models.checks.causes import SCALE_DAYS, Foreseen
 from models.checks.expectation import LASTING_LEVEL, Course, Expected, OwnPast
@@ -42,11 +43,15 @@ def rules_of(variable: str, is_daily: bool) -> Rules:
         return Rules(limits.OTHER, is_familiar=_within_seen)
     # A calm, a fog or a clear sky may last all day.
     own = replace(limits.WITHOUT_CYCLE, stuck_hours=np.inf) if is_daily else limits.WITHOUT_CYCLE
-    return Rules(own, is_familiar=_within_seen, fails_only_out_of_range=True, may_rest=True)
+    return Rules(own, is_familiar=_within_seen, may_rest=True)
 
 
 def check_observations(
-    observed: Floats, segments: Segments, rules: Rules, forecast: Floats | None = None
+    observed: Floats,
+    segments: Segments,
+    rules: Rules,
+    forecast: Floats | None = None,
+    carry: Carry | None = None,
 ) -> Verdicts:
     """Judges the table [day, slot] by segment and hour. What its `forecast` foresaw is no surprise."""
     values = segments.hourly(observed)
@@ -55,14 +60,16 @@ def check_observations(
     context = Context(
         segments.midnight, second_opinion=None if forecast is None else segments.hourly(forecast)
     )
-    return judge(values, expectation, rules, context)
+    return judge(values, expectation, rules, context, carry)
 
 
-def check_forecasts(forecasts: Floats, past: Floats, segments: Segments, rules: Rules) -> Verdicts:
+def check_forecasts(
+    forecasts: Floats, past: Floats, segments: Segments, rules: Rules, carry: Carry | None = None
+) -> Verdicts:
     """Judges each row of `forecasts`, the hours from its issue on, against the `past` [day, slot]."""
     days, rows = segments.hourly(past), segments.newest(np.arange(len(forecasts)))
     newest = np.where(rows[:, None] >= 0, days[rows.clip(0)], np.nan)
-    usual = mean_present(previous_rows(np.vstack([newest, newest[:1]]), len(DAYS_BEFORE))[1:])
+    usual = mean_present(np.stack([earlier_rows(newest, back - 1) for back in DAYS_BEFORE]), 0)
     level = LASTING_LEVEL * np.nan_to_num(mean_present(newest - usual))[:, None]
     last, ahead = np.nan_to_num(newest - usual - level)[:, -1:], np.arange(forecasts.shape[1])
     course = usual[:, ahead % HOURS] + level + last * np.exp(-(ahead + 1) / FADING_HOURS)
@@ -73,23 +80,31 @@ def check_forecasts(forecasts: Floats, past: Floats, segments: Segments, rules: 
     if rules.limits is limits.TEMPERATURE:
         rules = replace(rules, limits=limits.TEMPERATURE_FORECAST)
     context = Context(segments.midnight, second_opinion=np.where(ahead < TOLD_HOURS, course, np.nan))
-    return judge(forecasts, expectation, rules, context)
+    return judge(forecasts, expectation, rules, context, carry)
 
 
-def surprising_misses(misses: Floats, segments: Segments) -> dict[int, Fault]:
+def surprising_misses(misses: Floats, segments: Segments, carry: Carry | None = None) -> dict[int, Fault]:
     """The segments in which observed less forecast temperature [day, slot] is a surprise.
 
     Either may be wrong, so neither is set aside.
     """
-    values, faults = segments.hourly(misses), {}
-    bias = np.nan_to_num(median_present(previous_rows(values, BIAS_DAYS)))
-    nothing, ones = np.zeros(values.shape), np.ones(len(values))
+    values, carry = segments.hourly(misses), carry or Carry()
+    gauge, rows = Gauge(values.shape, limits.MISSES, segments.midnight), slice(carry.since, len(values))
+    faults = {row: Fault(*fault) for row, fault in carry.kept.get("faults", [])}
+    if carry.kept:
+        gauge.resume(carry.since, *carry.kept["gauge"])
+    bias = np.nan_to_num(median_present(previous_rows(values, BIAS_DAYS)[rows]))
+    nothing, ones = np.zeros(bias.shape), np.ones(len(bias))
     expected = Expected(bias, nothing, ones * np.nan, ones, ones, nothing, nothing[:, :2], nothing)
-    gauge = Gauge(values.shape, limits.MISSES, segments.midnight)
-    times, usual = gauge.record(slice(0, len(values)), values, expected)
-    for row in np.flatnonzero((times > gauge.least).any(axis=1)).tolist():
-        day = Day(row, values[row], expected.of(row), usual[row], gauge.limit(row, usual[row]), gauge)
-        if (times[row] > day.limit).any():
+    times, usual = gauge.record(rows, values[rows], expected)
+    # Surprising days count towards what is usual, so the sizes are taken before any is forgotten.
+    sizes = gauge.before(carry.until)[0]
+    for place in np.flatnonzero((times > gauge.least).any(axis=1)).tolist():
+        row = carry.since + place
+        day = Day(row, values[row], expected.of(place), usual[place], gauge.limit(row, usual[place]), gauge)
+        if (times[place] > day.limit).any():
             faults[row] = day.fault("level", day.present)._replace(is_set_aside=False)
             gauge.forget(row, wholly=row - 1 in faults)
+    settled = [(row, fault) for row, fault in faults.items() if row < carry.until]
+    carry.left.update(gauge=[sizes, gauge.before(carry.until)[1]], faults=settled)
     return faults

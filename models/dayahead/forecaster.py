@@ -4,14 +4,16 @@ Data passes each stage once: cut, check and fill in `inputs`, predict and combin
 `results`.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from copy import deepcopy
 from dataclasses import replace
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
 from models.calendar import shared_calendar
+from models.carry import Carry
 from models.clock import day_grid, utc_stamps
 from models.dayahead.inputs.checked import check
 from models.dayahead.inputs.cut import Known, cut
@@ -22,7 +24,7 @@ from models.dayahead.inputs.lane import Lane
 from models.dayahead.inputs.record import Record
 from models.dayahead.learning import recent_days
 from models.dayahead.learning.ensemble import Combined, Ensemble
-from models.dayahead.learning.fingerprint import fingerprint, require_current, what_changed
+from models.dayahead.learning.fingerprint import day_sums, fingerprint, require_current, what_changed
 from models.dayahead.learning.migration import migrated
 from models.dayahead.predictors.pooled import POOLED
 from models.dayahead.results.changes import bounds, ordinary_bounds
@@ -31,6 +33,16 @@ from models.dayahead.results.issued import Issued
 from models.dayahead.settings import ForecastSettings
 from models.errors import TooLittleHistory
 from models.types import Floats, Ints, State
+
+# The first day of a long history moves only so seldom, since nothing can be carried over such a move.
+STANDING_DAYS = 56
+
+
+class Carried(NamedTuple):
+    """What any earlier run has carried on. The weather's is read once for all the series that share it."""
+
+    own: State
+    weather: Callable[[], State]
 
 
 class Forecaster:
@@ -44,6 +56,8 @@ class Forecaster:
 
     One that `insists` raises `StateOutdated` rather than go on from a state that has learned from other data.
     `earlier_states` collects those that the run days in `keep` leave.
+
+    With `carried`, the checks, the weather's correction and the running sums go on from an earlier run.
     """
 
     def __init__(
@@ -58,14 +72,15 @@ class Forecaster:
         solutions: State | None = None,
         insists: bool = False,
         keep: Collection[date] = (),
+        carried: Carried | None = None,
     ) -> None:
         self._settings, state = settings, migrated(state) if state else None
         # `pooled` stays on the roster when its days are over, so that no split of a run changes the combiner.
         has_elders = POOLED in state["members"] if state else data.pooled is not None
         self._roster = roster = settings.roster_of(lane, has_elders)
         self._choices = settings.choices_of(lane)
-        known = _cut(settings, lane, data, since or first, last)
-        checked = check(known)
+        known = _cut(settings, lane, data, since or first, last, carried and carried.weather)
+        checked = check(known, carried.own.get("check", {}) if carried else None)
         history = replace(fill(known, checked), pooled=data.pooled if settings.learns_from_elders else None)
 
         stored = state and state["fingerprint"]
@@ -74,7 +89,23 @@ class Forecaster:
         self.rebuilt = what_changed(stored, history, roster) if stored and not insists else None
         if self.rebuilt:
             state = None
+        if carried:
+            about = (
+                history.calendar.ordinal[0],
+                history.load.cut,
+                history.weather_gap,
+                list(history.weather.variables),
+            )
+            complete = history.grid.days - history.load.lag
+            tables = [day_sums(history), history.usable]
+            history = replace(
+                history, carry=Carry.over(tables, about, complete, carried.own.get("predict", {}))
+            )
         self._history = history = history.resumed(state)
+        self._carries, self._weather_carry = (
+            {"check": checked.carry, "predict": history.carry},
+            known.weather.carry,
+        )
         looks_ahead = any(each.looks_at_coming_weather for each in roster.values())
         self._record = Record(known, checked, history, looks_ahead)
         self._ensemble = Ensemble(roster, settings.combiner, history, state, solutions or {})
@@ -108,6 +139,16 @@ class Forecaster:
         """To be added to the `solutions` that it was given."""
         return self._ensemble.new_solutions()
 
+    def solutions_in_use(self) -> State:
+        """Those, old and new, of the predictors that have run. The others would only take room."""
+        return self._ensemble.solutions_in_use()
+
+    def carried_on(self) -> State:
+        return {name: each.left for name, each in self._carries.items() if each.until}
+
+    def weather_carried_on(self) -> State:
+        return self._weather_carry.left if self._weather_carry.until else {}
+
     def _stretches(self, end: int) -> list[Ints]:
         """The rows that are left before `end`, cut after each one whose state is kept."""
         rows = np.arange(self._row, end)
@@ -125,7 +166,8 @@ class Forecaster:
 
 def first_needed_day(settings: ForecastSettings, first_day: date) -> date:
     """The oldest day whose data can affect a run that starts on `first_day`."""
-    return first_day - timedelta(days=HISTORY_DAYS + settings.warmup_days)
+    day = first_day - timedelta(days=HISTORY_DAYS + settings.warmup_days)
+    return day - timedelta(days=day.toordinal() % STANDING_DAYS)
 
 
 def build_history(
@@ -136,7 +178,14 @@ def build_history(
     return fill(known, check(known))
 
 
-def _cut(settings: ForecastSettings, lane: Lane, data: SeriesData, first: date, last: date) -> Known:
+def _cut(
+    settings: ForecastSettings,
+    lane: Lane,
+    data: SeriesData,
+    first: date,
+    last: date,
+    carried: Callable[[], State] | None = None,
+) -> Known:
     begin, end = first_needed_day(settings, first), last + timedelta(days=lane.ahead)
     if len(data.load.start):
         first_reading = utc_stamps(data.load.start.min(keepdims=True))[0].date()
@@ -144,7 +193,7 @@ def _cut(settings: ForecastSettings, lane: Lane, data: SeriesData, first: date, 
     grid = day_grid(settings.timezone, begin, (end - begin).days + 1, settings.step_minutes)
     calendar = shared_calendar(settings.week, data.own_holidays, begin, end)
     stands_in = settings.observed_weather_stands_in
-    return cut(data, grid, lane, calendar, settings.delay_minutes, stands_in, settings.place)
+    return cut(data, grid, lane, calendar, settings.delay_minutes, stands_in, settings.place, carried)
 
 
 def _earliest_row(history: History, row: int) -> int:

@@ -12,11 +12,13 @@ import pandas as pd
 from models.dayahead.forecaster import first_needed_day
 from models.dayahead.inputs.events import Event
 from tasks.dayahead import store
+from tasks.dayahead.kept_readings import KeptReadings
 from tasks.dayahead.planning import DAY, Job
 from tasks.dayahead.work import Work
 from tasks.store.database import Database
 from tasks.store.inputs import load_within, ratings_by_series
-from tasks.store.series_data import ReadLoad, many_series_data
+from tasks.store.packed_readings import Packed
+from tasks.store.series_data import ReadLoad, many_series_data, spans_of, without_readings
 
 # Results take memory in proportion to a chunk's days, summed over its series.
 MOST_DAYS = 250
@@ -53,18 +55,31 @@ def read(
     jobs: list[Job],
     events: Mapping[str, list[Event]] | None = None,
     read_load: ReadLoad = load_within,
+    kept: tuple[KeptReadings, KeptReadings] | None = None,
 ) -> list[Work]:
-    chosen, job = {job.series.name: job.series for job in jobs}, jobs[0]
-    data = many_series_data(database, list(chosen.values()), *_span(job), events, read_load)
-    states = store.encoded_states(database, list(chosen), job.label, job.begin - DAY)
-    ratings = ratings_by_series(database, list(chosen.values()), job.first, _span(job)[1])
-    live = _issued_live(database, [job for job in jobs if job.since and data[job.series.name].weather])
+    """With the `kept` load and weather, readings stay packed until a worker needs them."""
+    chosen, job = list({job.series.name: job.series for job in jobs}.values()), jobs[0]
+    packed: dict[str, tuple[Packed, Packed]] = {}
+    if kept:
+        data, (spans, sites) = (
+            without_readings(database, chosen, *_span(job), events),
+            spans_of(chosen, *_span(job)),
+        )
+        weather = dict(zip(sites["site"], kept[1].within(database, sites), strict=True))
+        loads = zip(chosen, kept[0].within(database, spans), strict=True)
+        packed = {series.name: (load, weather[series.site]) for series, load in loads}
+    else:
+        data = many_series_data(database, chosen, *_span(job), events, read_load)
+    states = store.stored_states(database, list(data), job.label, job.begin - DAY)
+    ratings = ratings_by_series(database, chosen, job.first, _span(job)[1])
+    live = _issued_live(database, [job for job in jobs if job.since])
     return [
         Work(
             job,
             replace(data[job.series.name], without_hindsight=live.get(job.track, frozenset())),
             None if job.afresh else states.get(job.track),
             ratings=ratings[job.series.name],
+            packed=packed.get(job.series.name),
         )
         for job in jobs
     ]

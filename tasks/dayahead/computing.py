@@ -1,19 +1,19 @@
 """Gives jobs to the workers, with their inputs, and hands their results back in batches."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from time import monotonic
 
-from tasks.compute.chunk import Chunk, Failed
+from tasks.compute.chunk import Failed
 from tasks.compute.workers import Workers
 from tasks.dayahead import chunking
 from tasks.dayahead.elders import Elders
-from tasks.dayahead.kept_load import KeptLoad
+from tasks.dayahead.kept_readings import KeptReadings
+from tasks.dayahead.kept_work import KeptWork
 from tasks.dayahead.planning import Job
 from tasks.dayahead.relearning import Outdated, from_earlier_states
 from tasks.dayahead.store import Computed
+from tasks.dayahead.work import Work
 from tasks.ingest.workspace import Workspace
-from tasks.store import cache
 from tasks.store.database import reading
 from tasks.store.events import events_by_series
 
@@ -37,16 +37,15 @@ def _batches(
 ) -> Iterator[list[Computed | Failed]]:
     batch: list[Computed | Failed] = []
     chunks, days, began = 0, 0, monotonic()
-    for results in workers.run(_chunks(workspace, workers, jobs)):
+    kept = KeptWork(workspace.root)
+    for results in workers.run(map(kept.given_to, _chunks(workspace, workers, jobs))):
         for result in results:
             if isinstance(result, Outdated):
                 outdated.append(result)
                 continue
             if isinstance(result, Computed):
                 days += len(result.issued.issues)
-                if result.solutions:
-                    cache.write(workspace.root, result.track, result.solutions)
-                    result = replace(result, solutions=None)
+                result = kept.taken_from(result)
             batch.append(result)
         chunks += 1
         full = chunks >= chunking.CHUNKS_PER_VISIT or days >= chunking.MOST_DAYS
@@ -57,15 +56,17 @@ def _batches(
         yield batch
 
 
-def _chunks(workspace: Workspace, workers: Workers, jobs: list[Job]) -> Iterator[Chunk]:
+def _chunks(workspace: Workspace, workers: Workers, jobs: list[Job]) -> Iterator[list[Work]]:
     with reading(workspace.database) as database:
         events = events_by_series(database, workspace.settings.series)
-        load = KeptLoad(workspace.root, database, [job.series.name for job in jobs])
+        load = KeptReadings(workspace.root, database, "load", [job.series.name for job in jobs])
+        weather = KeptReadings(workspace.root, database, "weather", [job.series.site for job in jobs])
     elders = Elders(workspace, events, workers.warn)
     for visit in chunking.visits(chunking.cut(jobs, workers.size, workspace.declared.compute.chunk_series)):
         with reading(workspace.database) as database:
-            work = chunking.read(database, [job for chunk in visit for job in chunk], events, load.within)
+            work = chunking.read(
+                database, [job for chunk in visit for job in chunk], events, kept=(load, weather)
+            )
         for chunk in visit:
             own, work = work[: len(chunk)], work[len(chunk) :]
-            own = [replace(each, solutions=cache.read(workspace.root, each.job.track)) for each in own]
             yield list(map(elders.teach, own))

@@ -29,9 +29,9 @@ class Elders:
 
     def teach(self, work: Work) -> Work:
         series = work.job.series
-        if work.state is not None or not series.learns_from_elders or not len(work.data.load.start):
+        if work.state is not None or not series.learns_from_elders or not len((load := work.load()).start):
             return work
-        if not (start := period_of(beginning(work.data.load, series.timezone), work.job.begin)):
+        if not (start := period_of(beginning(load, series.timezone), work.job.begin)):
             return work
         clock = series.timezone, series.week, series.step_minutes, series.delay_minutes, *series.lanes
         if (key := (series.site, start, *clock)) not in self._fitted:

@@ -16,7 +16,7 @@ COMPRESSED = b"zstd v1\n"
 def put(database: Database, states: list[bytes]) -> pd.DataFrame:
     """Store their words, and return the columns that their checkpoints need."""
     ids = database.query("state_ids_take", count=len(states))["state_id"].to_numpy()
-    states = [COMPRESSED + len(each).to_bytes(8) + pa.compress(each, "zstd", asbytes=True) for each in states]
+    states = list(map(compressed, states))
     words = [np.frombuffer(state, WORD, len(state) // WORD.itemsize) for state in states]
     rows = {
         "state_id": ids.repeat([len(each) for each in words]),
@@ -29,6 +29,10 @@ def put(database: Database, states: list[bytes]) -> pd.DataFrame:
 
 
 def get(database: Database, checkpoints: pd.DataFrame) -> list[bytes]:
+    return list(map(expanded, as_stored(database, checkpoints)))
+
+
+def as_stored(database: Database, checkpoints: pd.DataFrame) -> list[bytes]:
     ids = checkpoints["state_id"].fillna(0).astype(int)
     if ids.empty:
         return []
@@ -37,12 +41,19 @@ def get(database: Database, checkpoints: pd.DataFrame) -> list[bytes]:
     order = np.argsort(rows["state_id"] << 32 | rows["position"], kind="stable")
     words, owners = rows["word"][order].astype(WORD, copy=False), rows["state_id"][order]
     return [
-        _expanded(words[slice(*owners.searchsorted([number, number + 1]))].tobytes() + rest)
+        words[slice(*owners.searchsorted([number, number + 1]))].tobytes() + rest
         for number, rest in zip(ids, checkpoints["state"], strict=True)
     ]
 
 
-def _expanded(stored: bytes) -> bytes:
+def compressed(state: bytes) -> bytes:
+    """One that is compressed already stays as it is, so that workers can do this."""
+    if state.startswith(COMPRESSED):
+        return state
+    return COMPRESSED + len(state).to_bytes(8) + pa.compress(state, "zstd", asbytes=True)
+
+
+def expanded(stored: bytes) -> bytes:
     """One that is damaged stays as it is, and so fails only its own series."""
     if stored.startswith(COMPRESSED):
         with suppress(OSError, ValueError, MemoryError, OverflowError):

@@ -65,6 +65,9 @@ class Computed:
     earlier_states: Mapping[date, bytes] = field(default_factory=dict)
     changed: str | None = None  # what had outdated the newest state
     made_do: bool = False  # whether it went on from that state all the same
+    # What is to be carried over to the next night, of the series and of its site's weather.
+    carried: bytes | None = None
+    carried_weather: bytes | None = None
 
 
 def issued_runs(database: Database, names: list[str], label: str) -> dict[Track, list[Days]]:
@@ -77,10 +80,16 @@ def issued_runs(database: Database, names: list[str], label: str) -> dict[Track,
 
 
 def encoded_states(database: Database, names: list[str], label: str, day: date) -> dict[Track, bytes]:
-    """The states that `day` left, for the tracks that have kept it."""
+    return {
+        track: states.expanded(each) for track, each in stored_states(database, names, label, day).items()
+    }
+
+
+def stored_states(database: Database, names: list[str], label: str, day: date) -> dict[Track, bytes]:
+    """The states that `day` left, for the tracks that have kept it. They may be compressed."""
     found = database.query("checkpoint_read", series=names, label=label, day=day)
     tracks = (Track(row.series, label, row.lane) for row in found.itertuples())
-    return dict(zip(tracks, states.get(database, found), strict=True))
+    return dict(zip(tracks, states.as_stored(database, found), strict=True))
 
 
 def checkpoint(database: Database, track: Track, day: date) -> State | None:

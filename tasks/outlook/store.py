@@ -8,8 +8,8 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from models.carry import release_code
 from models.combiner import QUANTILE_NAMES
-from models.dayahead.learning.fingerprint import release_code
 from models.errors import TooLittleHistory
 from models.outlook.engine import Outlook, Trials
 from models.outlook.history import FREQUENCIES, Kind, Past, month_peaks

@@ -26,8 +26,8 @@ def write(root: Path, key: object, encoded: bytes) -> None:
         write_whole(_path(root, key), encoded)
 
 
-def encode(data: State) -> bytes:
-    encoded = plain_data.encode(data)
+def encode(data: State, compress: bool = False) -> bytes:
+    encoded = plain_data.encode(data, compress)
     return encoded + crc32(encoded).to_bytes(4)
 
 

@@ -12,7 +12,7 @@ from importlib.resources import files
 from itertools import count
 from operator import methodcaller
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import duckdb
 import numpy as np
@@ -23,6 +23,9 @@ from models.errors import PremonnError
 from tasks.store import schema
 from tasks.store.copies import copy_held, log_of
 from tasks.store.engine import engine_for
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 LOCK_WAIT_SECONDS, READING_MEMORY = 60.0, "1GB"
 HELD = ("Could not set lock", "already open in", "Unique file handle conflict")
@@ -56,12 +59,19 @@ class Database:
         """As `query`, but plain columns, which are quicker for millions of rows."""
         return self._run(query_text(name), arguments, methodcaller("fetchnumpy"))
 
-    def _run(self, script: str, arguments: dict[str, Any], fetch: Callable[[Any], T]) -> T:
+    def arrow(self, name: str, /, **arguments: Any) -> "pa.Table":
+        """As `arrays`, for columns of text too."""
+        return self._run(query_text(name), arguments, methodcaller("to_arrow_table"), is_relation=True)
+
+    def _run(
+        self, script: str, arguments: dict[str, Any], fetch: Callable[[Any], T], is_relation: bool = False
+    ) -> T:
         tables = {key: value for key, value in arguments.items() if isinstance(value, pd.DataFrame)}
         for key, table in tables.items():
             self.connection.register(key, table)
         parameters = {key: value for key, value in arguments.items() if key not in tables}
-        result = fetch(self.connection.execute(script, parameters))
+        run = self.connection
+        result = fetch(run.sql(script, params=parameters) if is_relation else run.execute(script, parameters))
         for key in tables:
             self.connection.unregister(key)
         return result

@@ -30,6 +30,8 @@ def _means(values: Floats, count: int) -> Floats:
     """Of each `count` neighbours along the last axis. `mean` is slow on so short an axis."""
     if count == 1:
         return values
+    if count == 2:
+        return (values[..., ::2] + values[..., 1::2]) / 2
     return (values.reshape(-1, count) @ np.full(count, 1 / count)).reshape(*values.shape[:-1], -1)
 
 
@@ -83,14 +85,20 @@ def fit_hourly_scaler(columns: Columns, names: list[str]) -> Scaler:
 
 
 def scaled(table: Floats, scaler: Scaler) -> Floats:
+    """For models that are trained by iteration."""
+    standard = standardised(table, scaler)
+    return quantised(standard, out=standard)
+
+
+def standardised(table: Floats, scaler: Scaler) -> Floats:
     standard = table - scaler["centre"]
     standard *= 1 / scaler["spread"]
     np.copyto(standard, 0.0, where=np.isnan(standard))
-    return quantised(np.clip(standard, -CLIP, CLIP, out=standard), out=standard)
+    return np.clip(standard, -CLIP, CLIP, out=standard)
 
 
 def each_hour(columns: Columns, names: list[str], scaler: Scaler, rows: int) -> Iterator[Floats]:
-    """The hours of `scaled(by_hour(...))` in turn, each with a last column of ones, in one reused table.
+    """The hours of `standardised(by_hour(...))` in turn, with a last column of ones, in one reused table.
 
     Most columns are the same for all hours, so this is several times quicker.
     """
@@ -100,5 +108,5 @@ def each_hour(columns: Columns, names: list[str], scaler: Scaler, rows: int) -> 
         fresh = np.flatnonzero(varies | (hour == 0))
         at_hour = {names[i]: columns[names[i]][:, hour] for i in np.flatnonzero(varies)}
         own = Scaler(centre=scaler["centre"][hour][:, fresh], spread=scaler["spread"][hour][:, fresh])
-        table[:, fresh] = scaled(by_day(columns | at_hour, [names[i] for i in fresh], rows), own)
+        table[:, fresh] = standardised(by_day(columns | at_hour, [names[i] for i in fresh], rows), own)
         yield table

@@ -2,12 +2,12 @@
 
 import warnings
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
-from models.arrays import earlier_rows
-from models.dayahead.features.calendar_inputs import named_days, yearly_waves
+from models.calendar import Calendar
+from models.dayahead.features.calendar_inputs import festival_columns, named_days, yearly_waves
 from models.dayahead.features.columns import Columns, hourly, informative, spread_out
 from models.dayahead.features.load_inputs import LoadInputs
 from models.dayahead.features.names import Group, Input
@@ -93,11 +93,9 @@ class Features:
     @cached_property
     def oddness(self) -> Floats:
         """The holidays around each day, of which a regional one counts by its share of the country."""
-        calendar, named = self._history.calendar, self._load.named
-        festive = sum(values for name, values in named.items() if Input(name).group == Group.FESTIVAL)
-        near = sum(calendar.holiday(offset) + calendar.regional_share(offset) for offset in range(-3, 3))
-        near += calendar.by_day(dict.fromkeys(calendar.observances, 1)) + idleness(calendar).special
-        return np.asarray(festive + near + self._load.calendar[Group.SPECIAL("between_years")])
+        history = self._history
+        between_years = self._load.calendar[Group.SPECIAL("between_years")]
+        return _holidays_around(history.calendar, history.load.lag) + between_years
 
     def named_holidays(self, rows: Ints) -> Columns:
         return _at(self._load.named, rows)
@@ -118,16 +116,21 @@ class Features:
                 return WeatherInputs(
                     today, *(windows(partial(StationWeather.outcome, rows=rows - lag)) for lag in lags)
                 )
-            # Of all rows, the earlier days' windows are the same ones some rows up.
-            outcomes = windows(partial(StationWeather.outcome, rows=rows))
-            today = windows(lambda each: each.as_issued(rows)[0]) if history.is_blind else outcomes
-            return WeatherInputs(
-                today, *({key: earlier_rows(each, lag) for key, each in outcomes.items()} for lag in lags)
-            )
+            days = {key: hourly(each.past.values, history.slots) for key, each in weather.variables.items()}
+            guessed = windows(lambda each: each.as_issued(rows)[0]) if history.is_blind else None
+            return WeatherInputs.as_it_happened(days, lags, guessed)
 
         own, key = (rows, (lags, rows.tobytes())) if as_issued else (np.arange(history.grid.days), (lags,))
         found = weather.derived((columns, *key), lambda: columns(weather.derived(key, lambda: inputs(own))))
         return dict(found) if as_issued else _at(found, rows)
+
+
+@lru_cache(maxsize=8)
+def _holidays_around(calendar: Calendar, lag: int) -> Floats:
+    festive = sum(festival_columns(calendar, lag).values())
+    near = sum(calendar.holiday(offset) + calendar.regional_share(offset) for offset in range(-3, 3))
+    near += calendar.by_day(dict.fromkeys(calendar.observances, 1)) + idleness(calendar).special
+    return np.asarray(festive + near)
 
 
 def _at(columns: Columns, rows: Ints) -> Columns:

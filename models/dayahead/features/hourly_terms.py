@@ -1,6 +1,7 @@
 """The terms of an additive model that all hours share: profiles by kind of day, and a curve in each input."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import TypedDict
 
 import numpy as np
@@ -42,13 +43,17 @@ def inputs_of(history: History, rows: Ints, as_issued: bool) -> Inputs:
     def by_hour(window: Floats) -> Floats:
         return hourly(window.reshape(len(rows), WINDOW_DAYS * history.slots), history.slots)
 
-    weather = {}
-    for name in history.weather.names:
-        # A daily value is not known while its day lasts, when this model already learns from the day.
-        if stations := [each for each in history.weather.of(name) if not each.is_daily]:
-            guessed = as_issued or history.is_blind
-            tables = [each.as_issued(rows)[0] if guessed else each.outcome(rows) for each in stations]
-            weather[name] = by_hour(mean_present(np.stack(tables), 0))
+    def windows() -> dict[str, Floats]:
+        found = {}
+        for name in history.weather.names:
+            # A daily value is not known while its day lasts, when this model already learns from the day.
+            if stations := [each for each in history.weather.of(name) if not each.is_daily]:
+                guessed = as_issued or history.is_blind
+                tables = [each.as_issued(rows)[0] if guessed else each.outcome(rows) for each in stations]
+                found[name] = by_hour(mean_present(np.stack(tables), 0))
+        return found
+
+    weather = history.weather.derived((inputs_of, rows.tobytes()), windows) if as_issued else windows()
     drivers = {name: by_hour(each.window(rows)) for name, each in history.drivers.items()}
     return Inputs(weather=weather, drivers=drivers)
 
@@ -69,6 +74,7 @@ def _curves(windows: Mapping[str, Floats]) -> dict[str, Curve]:
     return curves
 
 
+@cache
 def _bumps(count: int) -> Floats:
     """[hour, bump]: overlapping triangles round the clock."""
     place = np.arange(HOURS)[:, None] * count / HOURS - np.arange(count)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from models.arrays import LOG_KNEE, mean_present, median_present, previous_rows, soft_exp, soft_log
+from models.arrays import earlier_rows, mean_present, median_present, previous_rows, soft_exp, soft_log
 from models.dayahead.features.calendar_inputs import calendar_columns, festival_columns, named_holiday_columns
 from models.dayahead.features.columns import Columns, hourly, spread_out
 from models.dayahead.features.names import Group
@@ -17,9 +17,9 @@ class LoadInputs:
 
     def __init__(self, history: History) -> None:
         self._history, self._all = history, np.arange(history.grid.days)
-        self._level = np.where(history.level == 0, np.inf, history.level)[:, None]
+        self._per_level = 1 / np.where(history.level == 0, np.inf, history.level)[:, None]
         latest = history.load.latest(self._all, history.slots)
-        self._anchor = soft_log(latest / self._level).mean(axis=1, keepdims=True)
+        self._anchor = soft_log(latest * self._per_level).mean(axis=1, keepdims=True)
         self.targets = self._relative(history.load.values)
 
     def as_load(self, rows: Ints, relative: Floats) -> Floats:
@@ -39,10 +39,10 @@ class LoadInputs:
         return named_holiday_columns(calendar, lag) | festival_columns(calendar, lag)
 
     def _relative(self, load: Floats) -> Floats:
-        return soft_log(load / self._level) - self._anchor
+        return soft_log(load * self._per_level) - self._anchor
 
     def _hours(self, load: Floats) -> Floats:
-        return hourly(self._relative(load), self._history.slots)
+        return hourly(soft_log(load * self._per_level), self._history.slots) - self._anchor
 
     @cached_property
     def _recent(self) -> Columns:
@@ -65,17 +65,9 @@ class LoadInputs:
         }
 
     def _mean_over(self, days: int) -> Floats:
-        """Of the relative load before each issue. Above the knee, each day's logarithms serve every row."""
-        load = self._history.load
-        each = load.latest(self._all, load.slots)
-        lowest, logs = (
-            previous_rows(np.append(daily, np.nan), days)[1:]
-            for daily in (each.min(axis=1), np.log(np.maximum(each, 1e-300)).mean(axis=1))
-        )
-        means = logs.mean(axis=1) - np.log(self._level[:, 0])
-        rows = np.flatnonzero(~(lowest.min(axis=1) >= LOG_KNEE * self._level[:, 0]))
-        means[rows] = mean_present(soft_log(load.latest(rows, days * load.slots) / self._level[rows]))
-        return means - self._anchor[:, 0]
+        """Of the days before each issue. Each one's soft logarithm is the one taken at its own issue."""
+        daily = self._anchor[:, 0] + np.log(np.where(self._history.level > 0, self._history.level, np.nan))
+        return mean_present(previous_rows(np.append(daily, np.nan), days)[1:]) - daily
 
     @cached_property
     def _lagged(self) -> Columns:
@@ -84,11 +76,12 @@ class LoadInputs:
         backs = [load.week_lag + 7 * older for older in range(4)]
         weeks = [self._hours(load.day(self._all, back)) for back in backs]
         # The step that this weekday usually takes from the day before its issue, in weeks free of holidays.
+        targets = hourly(self.targets, self._history.slots)
         steps = [
             np.where(
-                (calendar.holiday(-back) | calendar.holiday(-back - load.lag) | (self._all < back))[:, None],
+                (calendar.holiday(-back) | calendar.holiday(-back - load.lag))[:, None],
                 np.nan,
-                hourly(self.targets[np.maximum(self._all - back, 0)], self._history.slots),
+                earlier_rows(targets, back),
             )
             for back in backs
         ]

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from functools import cache
+from typing import TypeVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from models.arrays import mean_present
+from models.arrays import after_rows, mean_present
 from models.checks.weather import TEMPERATURES
 from models.dayahead.features.columns import HOURS, Columns, spread_out
 from models.dayahead.features.names import Group, Input
-from models.dayahead.inputs.data import WeatherKey
+from models.dayahead.inputs.data import WINDOW_DAYS, WeatherKey
 from models.types import Floats
 
 # Degrees Celsius at which the response to temperature may bend.
@@ -17,6 +19,8 @@ KNOTS = (0, 7, 13, 18, 23, 28, 33)
 COARSE_KNOTS = (7, 15, 21, 27)
 # The wet bulb from which damp air is felt, and the temperature under which wind is.
 MUGGY, CHILLY = 15, 16
+
+K = TypeVar("K")
 
 
 def smoothed(window: Floats, hours: float) -> Floats:
@@ -40,6 +44,20 @@ class WeatherInputs:
     def __init__(self, *windows: Mapping[WeatherKey, Floats]) -> None:
         self._stations = windows[0], windows[1]
         self._now, self._then, self._week_ago = map(_means, windows)
+
+    @classmethod
+    def as_it_happened(
+        cls,
+        days: Mapping[WeatherKey, Floats],
+        lags: tuple[int, int],
+        today: Mapping[WeatherKey, Floats] | None,
+    ) -> "WeatherInputs":
+        """For all rows, from tables [day, hour]. `today` has other windows for the rows' own days."""
+        inputs, means = cls({}, {}, {}), _means(days)
+        inputs._stations = today or _windows(days, 0), _windows(days, lags[0])
+        inputs._now = _means(today) if today else _windows(means, 0)
+        inputs._then, inputs._week_ago = (_windows(means, lag) for lag in lags)
+        return inputs
 
     def profiles(self) -> Columns:
         """Columns [row] that describe the whole day."""
@@ -102,13 +120,22 @@ class WeatherInputs:
         ):
             for (variable, station), window in stations.items():
                 if variable in TEMPERATURES:
-                    departure = (window - means["temperature"])[:, -HOURS:]
+                    departure = window[:, -HOURS:] - means["temperature"][:, -HOURS:]
                     # A lone station departs from nothing.
                     alone = (departure == 0).all(axis=1, keepdims=True)
                     columns[Group.STATION(f"{variable} {station} {when}")] = np.where(
                         alone, np.nan, departure
                     )
         return columns
+
+
+def _windows(days: Mapping[K, Floats], lag: int) -> dict[K, Floats]:
+    """Those that end `lag` days before each row, as views."""
+    cells = {key: after_rows(WINDOW_DAYS - 1 + lag, each).reshape(-1) for key, each in days.items()}
+    return {
+        key: sliding_window_view(each, WINDOW_DAYS * HOURS)[::HOURS][: len(days[key])]
+        for key, each in cells.items()
+    }
 
 
 def _daily_range(window: Floats) -> Floats:

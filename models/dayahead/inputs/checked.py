@@ -7,9 +7,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from models.arrays import any_in_row, mean_present, or_zero
+from models.carry import Carry
 from models.checks import limits
 from models.checks.drivers import check_driver
-from models.checks.load import Circumstances, check_load
+from models.checks.load import Circumstances, calendar_days, check_load
 from models.checks.rules import Rules
 from models.checks.segments import HOURS, Segments, hourly_means
 from models.checks.verdicts import Fault, Verdicts
@@ -23,7 +24,7 @@ from models.checks.weather import (
 from models.dayahead.inputs.cut import Known, KnownStation, KnownWeather
 from models.dayahead.inputs.cut_forecasts import CHECKED_DAYS, mean_tables
 from models.dayahead.inputs.data import WeatherKey
-from models.types import Floats
+from models.types import Floats, State
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +67,14 @@ class Checked:
     misses: Misses
     drivers: Mapping[str, Verdicts]
     outside: Mapping[str, Verdicts]
+    carry: Carry  # of the load's check
 
 
-def check(known: Known) -> Checked:
-    """The load comes last, since what the trusted weather and drivers did to it is no surprise."""
+def check(known: Known, carried: State | None = None) -> Checked:
+    """The load comes last, since what the trusted weather and drivers did to it is no surprise.
+
+    `carried` is what the `carry` of an earlier check left.
+    """
     weather = check_weather(known.weather)
     drivers, outside = (
         {name: check_driver(each.given) for name, each in group.items()}
@@ -82,25 +87,40 @@ def check(known: Known) -> Checked:
         declared.newly_shifted(limits.LASTING_DAYS),
         declared.adjusted,
     )
-    load = check_load(known.load.values, known.load.cut, known.grid, known.calendar, around)
-    return Checked(load, weather, check_misses(known.weather), drivers, outside)
+    carry = Carry() if carried is None else _carry_of_load(known, around, carried)
+    load = check_load(known.load.values, known.load.cut, known.grid, known.calendar, around, carry)
+    return Checked(load, weather, check_misses(known.weather), drivers, outside, carry)
+
+
+def _carry_of_load(known: Known, around: Circumstances, carried: State) -> Carry:
+    load, causes = known.load, [around.temperature, around.shifted, *around.others]
+    days = calendar_days(known.calendar, known.grid, load.cut)
+    tables = [load.values, *days, *(each for each in causes if each is not None)]
+    about = load.cut, [each is None for each in causes]
+    return Carry.over(tables, about, known.grid.days - load.lag, carried)
 
 
 @lru_cache(maxsize=2)
 def check_weather(weather: KnownWeather) -> Mapping[WeatherKey, CheckedStation]:
-    return {key: check_station(each, key[0]) for key, each in weather.stations.items()}
+    return {
+        key: check_station(each, key[0], weather.carry.part("check", key))
+        for key, each in weather.stations.items()
+    }
 
 
-def check_station(station: KnownStation, variable: str) -> CheckedStation:
+def check_station(station: KnownStation, variable: str, carry: Carry | None = None) -> CheckedStation:
+    carry = carry or Carry()
     rules, segments, values = (
         rules_of(variable, station.is_daily),
         station.observed.cut,
         station.observed.values,
     )
-    of_observed = check_observations(values, segments, rules, _nearest(station.forecasts, values))
+    of_observed = check_observations(
+        values, segments, rules, _nearest(station.forecasts, values), carry.part()
+    )
     observed = segments.as_days(of_observed.trusted(segments.of(values)))
     sources = {
-        source: _check_forecast(each.tables, observed, segments, rules)
+        source: _check_forecast(each.tables, observed, segments, rules, carry.part(source))
         for source, each in station.sources.items()
         if each.tables
     }
@@ -117,7 +137,7 @@ def _nearest(forecasts: list[Floats], observed: Floats) -> Floats | None:
 
 
 def _check_forecast(
-    tables: Mapping[int, Floats], observed: Floats, segments: Segments, rules: Rules
+    tables: Mapping[int, Floats], observed: Floats, segments: Segments, rules: Rules, carry: Carry
 ) -> CheckedForecast:
     backs, days = sorted(tables, reverse=True), len(tables)
     window = np.hstack([tables[back] for back in backs])
@@ -130,7 +150,7 @@ def _check_forecast(
         hourly_means(window, days * HOURS)[:, first:],
         np.where(np.isnan(observed), tables[0], observed),
     )
-    of_forecasts = check_forecasts(coming, past, segments, rules)
+    of_forecasts = check_forecasts(coming, past, segments, rules, carry)
     first_slot = first * segments.slots // HOURS
     window[:, first_slot:] = of_forecasts.trusted(window[:, first_slot:])
     window[[row for row, each in of_forecasts.faults.items() if each.is_set_aside], :first_slot] = np.nan
@@ -151,7 +171,7 @@ def check_misses(weather: KnownWeather) -> Misses:
             observed = mean_present(np.stack([each.observed for each in own.values()]), 0)
             segments = weather.stations[next(iter(own))].observed.cut
             misses = observed - mean_present(np.stack(forecasts), 0)
-            faults[source] = surprising_misses(misses, segments)
+            faults[source] = surprising_misses(misses, segments, weather.carry.part("misses", source))
             judged[source] = any_in_row(np.isfinite(segments.of(misses)))
     shared = {
         row: fault

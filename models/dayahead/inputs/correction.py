@@ -6,10 +6,12 @@ from the days that were complete at its issue. Tables are [row, hour].
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from models.arrays import fading_sums, mean_present, or_zero
+from models.arrays import after_rows, fading_sums, mean_present, or_zero
+from models.carry import Carry
 from models.types import Floats
 
 LONG_MEMORY, SHORT_MEMORY, ERROR_MEMORY = 0.99, 0.88, 0.93
@@ -48,15 +50,20 @@ class Corrected:
 
 
 def correct(
-    forecast: Floats, observed: Floats, past: Past, lag: int, first: int, is_far: bool = False
+    forecast: Floats,
+    observed: Floats,
+    past: Past,
+    lag: int,
+    first: int,
+    is_far: bool = False,
+    carry: Carry | None = None,
 ) -> Corrected:
     """Rows before `first` are learned from, but their results are not to be used.
 
     A day is complete `lag` rows later. One that `is_far` ahead gets few inputs and only the long memory,
     since the fine points drown in its errors, and each day of its window has to be corrected.
     """
-    # Skill looks back on blends, and each of those on the errors before it.
-    begin = max(first - 2 * (JUDGED_DAYS + lag), 0)
+    begin, carry = max(first - judged_days(lag), 0), carry or Carry()
     shown = np.where(np.isnan(forecast), past.guess + np.nan_to_num(_daily(forecast - past.guess)), forecast)
     departure, lead = past.newest - past.usual, shown + np.nan_to_num(past.usual_miss) - past.usual
     if is_far:
@@ -79,17 +86,23 @@ def correct(
             ],  # a wide range tells of a clear sky
             *(past.usual_miss, past.newest_miss, _daily(past.newest_miss), past.last_miss[:, None]),
         ]
-    (unaided,) = _regressed(unaided_inputs, observed - past.guess, (LONG_MEMORY,), lag, begin)
+    (unaided,) = _regressed(
+        unaided_inputs, observed - past.guess, (LONG_MEMORY,), lag, begin, carry.part("unaided")
+    )
     unaided += past.guess
     memories = (LONG_MEMORY,) if is_far else (LONG_MEMORY, SHORT_MEMORY)
-    fits = forecast + _regressed(inputs, observed - forecast, memories, lag, begin)
+    fits = forecast + _regressed(inputs, observed - forecast, memories, lag, begin, carry.part("aided"))
     return Corrected(
-        *(_from(begin, each) for each in _judged(fits[:, begin:], unaided[begin:], observed[begin:], lag))
+        *(
+            after_rows(begin, each)
+            for each in _judged(fits[:, begin:], unaided[begin:], observed[begin:], lag)
+        )
     )
 
 
-def _from(begin: int, table: Floats) -> Floats:
-    return np.concatenate([np.full((begin, *table.shape[1:]), np.nan), table])
+def judged_days(lag: int) -> int:
+    """Skill looks back on blends, and each of those on the errors before it."""
+    return 2 * (JUDGED_DAYS + lag)
 
 
 def _judged(fits: Floats, unaided: Floats, observed: Floats, lag: int) -> tuple[Floats, ...]:
@@ -117,6 +130,7 @@ def _neighbours(values: Floats, hours: int) -> Floats:
 
 _DISTANCE = np.abs(np.arange(24) - np.arange(24)[:, None])
 _SHARES = np.exp(-_DISTANCE / SHARING_HOURS)
+_MEAN_SHARES = _SHARES / _SHARES.sum(axis=1, keepdims=True)
 
 
 def _shared(values: Floats) -> Floats:
@@ -130,14 +144,19 @@ def _recent_mean(
     values: Floats, lag: int, prior: Floats | None = None, memory: float = ERROR_MEMORY
 ) -> Floats:
     """A fading mean over the days that are complete at each row's issue."""
-    ages = np.arange(len(values))[:, None] - lag - np.arange(len(values))
-    weights = np.where(
-        (ages >= 0) & (ages < JUDGED_DAYS), (memory ** np.arange(JUDGED_DAYS))[ages % JUDGED_DAYS], 0
-    )
+    weights = _fading(len(values), lag, memory)
     total, count = weights @ or_zero(values), weights @ np.isfinite(values)
     if prior is not None:
         total, count = total + FIRST_DAYS * prior, count + FIRST_DAYS
     return np.divide(total, count, out=np.full(total.shape, np.nan), where=count > 0)
+
+
+@lru_cache(maxsize=4)
+def _fading(days: int, lag: int, memory: float) -> Floats:
+    ages = np.arange(days)[:, None] - lag - np.arange(days)
+    return np.where(
+        (ages >= 0) & (ages < JUDGED_DAYS), (memory ** np.arange(JUDGED_DAYS))[ages % JUDGED_DAYS], 0
+    )
 
 
 def _blend(fits: Floats, observed: Floats, lag: int) -> Floats:
@@ -148,29 +167,54 @@ def _blend(fits: Floats, observed: Floats, lag: int) -> Floats:
 
 
 def _regressed(
-    columns: list[Floats], target: Floats, memories: tuple[float, ...], lag: int, begin: int
+    columns: list[Floats], target: Floats, memories: tuple[float, ...], lag: int, begin: int, carry: Carry
 ) -> Floats:
-    """[memory, row, hour]: the target as each row's own fit predicts it; zero before `begin`."""
-    seen = np.isfinite(target)
-    size, result = len(columns), np.zeros((len(memories), *target.shape))
-    start = max(begin - lag, 0)
-    if start + lag >= len(target) or not seen.any():
+    """[memory, row, hour]: the target as each row's own fit predicts it; zero before `begin`.
+
+    It carries the finished rows, and the running sums of the days that the last of them learned from.
+    """
+    seen, size, result = np.isfinite(target), len(columns), np.zeros((len(memories), *target.shape))
+    start, end = max(carry.since - lag if carry.kept else begin - lag, 0), len(target) - lag
+    if start >= end or not (carry.kept or carry.until or seen.any()):
         return result
-    inputs = np.stack(np.broadcast_arrays(*map(or_zero, (*columns, target)), np.ones(1)), axis=2)
-    table = inputs * seen[:, :, None]
-    new, old = table[start : len(target) - lag], table[:start].transpose(1, 0, 2)
-    news = (_SHARES @ (new[..., :, None] * new[..., None, :]).reshape(len(new), 24, -1)) / _SHARES.sum(1)[
-        :, None
-    ]
-    record = fading_sums(seen.mean(axis=1), LONG_MEMORY)[start : len(target) - lag, None, None]
-    prior = PRIOR_DAYS + YOUNG_PRIOR_DAYS * np.exp(-record / YOUNG_DAYS)
-    for position, memory in enumerate(memories):
-        faded = (old * memory ** np.arange(start)[::-1][:, None]).mT @ old
-        carried = _SHARES @ faded.reshape(24, -1) / _SHARES.sum(1)[:, None]
-        sums = fading_sums(news, memory, carried).reshape(len(new), 24, size + 2, -1)
-        squares, days = sums[..., :size, :size], sums[..., -1:, -1]
-        mean_squares = np.einsum("...ii->...i", squares) / np.maximum(days, 1e-300)
-        ridge = (prior * mean_squares + 1e-9)[..., None] * np.eye(size)
-        slopes = np.linalg.solve(squares + ridge, sums[..., :size, size : size + 1])[..., 0]
-        result[position, start + lag :] = (slopes * inputs[start + lag :, :, :size]).sum(axis=2)
+    first = start if carry.kept else 0
+    parts = (or_zero(each[first:] if len(each) > 1 else each) for each in (*columns, target, np.ones(1)))
+    inputs = np.stack(np.broadcast_arrays(*parts), axis=2)
+    table, (left, right) = inputs * seen[first:, :, None], np.triu_indices(size + 2)
+    if carry.kept:
+        before, days_before, finished = (carry.kept[name] for name in ("sums", "days", "finished"))
+        finished = finished[:, max(finished.shape[1] - carry.since, 0) :]
+        result[:, carry.since - finished.shape[1] : carry.since] = finished
+    else:
+        old, ages = table[:start].transpose(1, 0, 2), np.arange(start)[::-1]
+        before = [
+            _MEAN_SHARES @ ((old * each ** ages[:, None]).mT @ old)[:, left, right] for each in memories
+        ]
+        days_before = seen[:start].mean(axis=1) @ LONG_MEMORY**ages
+    new = table[start - first : end - first]
+    news = _MEAN_SHARES @ (new[..., left] * new[..., right])
+    days = fading_sums(seen[start:end].mean(axis=1), LONG_MEMORY, days_before)
+    prior = PRIOR_DAYS + YOUNG_PRIOR_DAYS * np.exp(-days / YOUNG_DAYS)
+    sums = [fading_sums(news, memory, own) for memory, own in zip(memories, before, strict=True)]
+    for position, own in enumerate(sums):
+        slopes = _slopes(own, size, prior)
+        result[position, start + lag :] = (slopes * inputs[start + lag - first :, :, :size]).sum(axis=2)
+    if carry.until > lag:
+        last = carry.until - lag - start - 1
+        carry.left.update(
+            sums=np.stack(before if last < 0 else [each[last] for each in sums]),
+            days=days_before if last < 0 else days[last],
+            finished=result[:, begin : carry.until].copy(),
+        )
     return result
+
+
+def _slopes(sums: Floats, size: int, prior: Floats) -> Floats:
+    """[row, hour, input]. `sums` end in the upper triangle of the products of inputs, target and a one."""
+    place = np.zeros((size + 2, size + 2), int)
+    place[np.triu_indices(size + 2)] = np.arange(sums.shape[-1])
+    place = np.maximum(place, place.T)
+    squares, each = sums.take(place[:size, :size], axis=-1), np.arange(size)
+    mean_squares = squares[..., each, each] / np.maximum(sums[..., -1:], 1e-300)
+    squares[..., each, each] += prior[:, None, None] * mean_squares + 1e-9
+    return np.linalg.solve(squares, sums.take(place[:size, size, None], axis=-1))[..., 0]

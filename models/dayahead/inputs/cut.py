@@ -4,18 +4,21 @@ Rows are target days. What is announced ahead stands in each row as that row's i
 stands where it happened, with a `gap`: the number of slots before a target day that its issue has not seen.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import lru_cache
 from hashlib import sha256
 from types import MappingProxyType
+from weakref import finalize
+from zlib import crc32
 
 import numpy as np
 import pandas as pd
 
 from models.arrays import read_only
 from models.calendar import Calendar
+from models.carry import Carry
 from models.checks import readings
 from models.clock import DayGrid, Readings, epoch_seconds
 from models.dayahead.inputs.cut_forecasts import KnownForecast, cut_forecast
@@ -23,7 +26,7 @@ from models.dayahead.inputs.data import SeriesData, WeatherKey, by_source
 from models.dayahead.inputs.events import Declared
 from models.dayahead.inputs.lane import Lane
 from models.dayahead.inputs.timeline import Timeline
-from models.types import Flags, Floats, Ints
+from models.types import Flags, Floats, Ints, State
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +45,16 @@ class KnownStation:
 
 @dataclass(frozen=True, eq=False)
 class KnownWeather:
-    """A site's weather. On the rows flagged `hindsight`, what happened may stand in for a forecast."""
+    """A site's weather. On the rows flagged `hindsight`, what happened may stand in for a forecast.
+
+    Its checks and corrections go on from the `carry`.
+    """
 
     stations: Mapping[WeatherKey, KnownStation]
     wanted: slice
     hindsight: Flags
     sources: tuple[str, ...] = ("",)
+    carry: Carry = field(default_factory=Carry)
 
 
 @dataclass(frozen=True)
@@ -84,13 +91,15 @@ def cut(
     delay_minutes: int,
     observed_weather_stands_in: bool,
     place: tuple[float, float] | None = None,
+    carried: Callable[[], State] | None = None,
 ) -> Known:
+    """`carried` gives what the `carry` of an earlier cut of the weather left."""
     issued_at, gap = issue_times(grid, lane), lane.notice_slots(grid.step_minutes, delay_minutes)
     declared = Declared(data.events, grid, grid.table(data.load), gap)
     on_time = np.where(_made_late(grid, issued_at, gap, delay_minutes), np.nan, declared.ordinary)
     has_forecasts = any(data.forecast_sources.values())
     given = {"weather": data.weather, "weather_forecast": has_forecasts, "drivers": data.drivers}
-    weather = Given(data.weather, data.weather_forecasts, data.weather_sources)
+    weather = Given(data.weather, data.weather_forecasts, data.weather_sources, carried)
     return Known(
         grid,
         lane,
@@ -150,15 +159,25 @@ class Given:
     observed: Mapping[WeatherKey, Readings] = field(compare=False)
     forecasts: Mapping[WeatherKey, Readings] = field(compare=False)
     named: Mapping[str, Mapping[WeatherKey, Readings]] = field(compare=False, default_factory=dict)
+    carried: Callable[[], State] | None = field(compare=False, default=None)
     digest: bytes = field(init=False)
 
     def __post_init__(self) -> None:
-        digest = sha256(repr(list(self.named)).encode())
-        for own in (self.observed, self.forecasts, *self.named.values()):
-            digest.update(repr([(key, len(each.start)) for key, each in own.items()]).encode())
-            for array in (array for each in own.values() for array in vars(each).values()):
-                digest.update(b"" if array is None else np.ascontiguousarray(array).data)
-        self.digest = digest.digest()
+        groups = self.observed, self.forecasts, *self.named.values()
+        sums = [{key: _checksums(each) for key, each in own.items()} for own in groups]
+        self.digest = sha256(repr((list(self.named), sums, self.carried is None)).encode()).digest()
+
+
+# By the readings' identity, for as long as they exist: a site's series share theirs.
+_CHECKSUMS: dict[int, list[int]] = {}
+
+
+def _checksums(own: Readings) -> list[int]:
+    if id(own) not in _CHECKSUMS:
+        arrays = (np.ascontiguousarray(each) for each in vars(own).values() if each is not None)
+        _CHECKSUMS[id(own)] = [len(own.start), *(crc32(each.data) for each in arrays)]
+        finalize(own, _CHECKSUMS.pop, id(own))
+    return _CHECKSUMS[id(own)]
 
 
 @lru_cache(maxsize=2)
@@ -185,7 +204,20 @@ def cut_weather(
             hindsight &= np.isnan(forecast.tables[0][:, wanted]).all(axis=1)
         if lane.ahead:  # nor does one that the forecast of the time did not reach
             hindsight &= ~forecast.is_live
-    return KnownWeather(MappingProxyType(stations), wanted, read_only(hindsight), tuple(sources))
+    carry = _carry(stations, tuple(sources), grid, given.carried()) if given.carried and stations else Carry()
+    return KnownWeather(MappingProxyType(stations), wanted, read_only(hindsight), tuple(sources), carry)
+
+
+def _carry(
+    stations: Mapping[WeatherKey, KnownStation], sources: tuple[str, ...], grid: DayGrid, earlier: State
+) -> Carry:
+    tables, about = [], [repr((grid.first_day, sources))]
+    for key, each in stations.items():
+        tables += [each.observed.values, *(t for own in each.sources.values() for t in own.tables.values())]
+        backs = {source: list(own.tables) for source, own in each.sources.items()}
+        about.append(repr((key, each.observed.cut, each.is_daily, backs)))
+    lag = max(each.observed.lag for each in stations.values())
+    return Carry.over(tables, about, grid.days - lag, earlier)
 
 
 def _served(

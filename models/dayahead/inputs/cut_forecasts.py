@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 
 import numpy as np
+import pandas as pd
 
 from models.arrays import earlier_rows, mean_present, median_present, previous_rows, read_only
 from models.checks import limits
@@ -14,6 +15,7 @@ from models.types import Flags, Floats, Ints
 
 # A forecast is checked by how it goes on from the observations in so many days, however far its target lies.
 CHECKED_DAYS = 2
+NEVER = -(2**62)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,17 +61,17 @@ def _forecast_tables(grid: DayGrid, vintages: Readings, issued_at: Ints, lag: in
 
 def _is_live(vintages: Readings, issued_at: Ints) -> Flags:
     assert vintages.issued is not None
-    ends = np.zeros(len(issued_at) + 1, np.int64)
-    np.maximum.at(ends, np.searchsorted(issued_at, vintages.issued), vintages.start + vintages.seconds)
+    ends, (issue, times) = np.zeros(len(issued_at) + 1, np.int64), pd.factorize(vintages.issued)
+    np.maximum.at(ends, np.searchsorted(issued_at, times)[issue], vintages.start + vintages.seconds)
     return np.maximum.accumulate(ends[:-1]) > issued_at
 
 
 def _is_stale(grid: DayGrid, vintages: Readings, issued_at: Ints) -> Flags:
     assert vintages.issued is not None
-    rows, newest = grid.rows_of(vintages.start), np.full(grid.days, np.nan)
+    rows, newest = grid.rows_of(vintages.start), np.full(grid.days, NEVER)
     known = (vintages.issued <= issued_at[rows]) & (vintages.start <= grid.starts[-1])
-    np.fmax.at(newest, rows[known], vintages.issued[known].astype(float))
-    hours = (issued_at - newest) / 3600
+    np.maximum.at(newest, rows, np.where(known, vintages.issued, NEVER))
+    hours = np.where(newest > NEVER, (issued_at - newest) / 3600, np.nan)
     return hours > median_present(previous_rows(hours, limits.STATION_MISSED_DAYS)) + limits.STALE_HOURS
 
 

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import mean_present, or_zero
+from models.arrays import after_rows, mean_present, or_zero
+from models.carry import Carry
+from models.checks.segments import hourly_means
 from models.dayahead.inputs.correction import Corrected, Past, correct
 from models.dayahead.inputs.timeline import Timeline
 from models.types import Floats, Ints
@@ -34,53 +36,60 @@ class Estimate:
 
 
 def estimate(
-    forecast: Floats, guess: Floats, past: Timeline, observed: Timeline, misses: Timeline, first: int
+    forecast: Floats,
+    guess: Floats,
+    past: Timeline,
+    observed: Timeline,
+    misses: Timeline,
+    first: int,
+    carry: Carry | None = None,
 ) -> Estimate:
     """For all rows from `first`. `forecast` and `guess` are windows, and `misses` observed less forecast."""
     rows, (_, days, slots) = np.arange(len(guess)), guess.shape
     unknown = (np.arange((1 - days) * slots, slots) >= -past.gap).reshape(days, slots)
     usual, newest = usual_profile(past, rows), past.same_slot(rows)
     known = {
-        "usual": _hourly(usual),
-        "newest": _hourly(newest),
+        "usual": hourly_means(usual),
+        "newest": hourly_means(newest),
         "last": past.latest(rows, 1)[:, 0] - usual[:, (-past.gap - 1) % slots],
-        "usual_miss": _hourly(usual_profile(misses, rows)),
-        "newest_miss": _hourly(misses.same_slot(rows)),
+        "usual_miss": hourly_means(usual_profile(misses, rows)),
+        "newest_miss": hourly_means(misses.same_slot(rows)),
         "last_miss": mean_present(misses.latest(rows, slots // 12)),
     }
-    tables = {name: np.full(guess.shape, np.nan) for name in Corrected.__annotations__}
+    tables = {name: np.full(guess[first:].shape, np.nan) for name in Corrected.__annotations__}
     for day in np.flatnonzero(unknown.any(axis=1)):
         back = days - 1 - day
         outcome = np.where((rows >= back)[:, None], observed.values[np.maximum(rows - back, 0)], np.nan)
         given, outcome = (
-            _hourly(np.where(unknown[day], each, np.nan)) for each in (forecast[:, day], outcome)
+            hourly_means(np.where(unknown[day], each, np.nan)) for each in (forecast[:, day], outcome)
         )
-        before = Past(guess=_hourly(guess[:, day]), **known)
-        found = correct(given, outcome, before, past.lag, first, is_far=past.lag > NEAR_LAG)
+        before = Past(guess=hourly_means(guess[:, day]), **known)
+        found = correct(
+            given, outcome, before, past.lag, first, past.lag > NEAR_LAG, (carry or Carry()).part(int(day))
+        )
         for name, values in vars(found).items():
-            by_slot = values.repeat(slots // 24, axis=1) if values.ndim == 2 else values[:, None]
+            by_slot = values[first:].repeat(slots // 24, axis=1) if values.ndim == 2 else values[first:, None]
             tables[name][:, day] = np.where(unknown[day], by_slot, np.nan)
-    added, nearness = np.zeros((2, *guess.shape))
-    added[first:], nearness[first:] = _bridged((tables["values"] - tables["unaided"])[first:])
+    added, nearness = _bridged(tables["values"] - tables["unaided"])
     values = np.where(np.isnan(tables["values"]), tables["unaided"] + added, tables["values"])
     share = np.where(np.isnan(tables["values"]), nearness**2, 1.0)
     own, unaided = np.nan_to_num(tables["spread"]), np.nan_to_num(tables["unaided_spread"])
     spread = np.sqrt(share * own**2 + (1 - share) * unaided**2)
-    return Estimate(values, spread, unaided, share * np.nan_to_num(tables["skill"]))
+    found_tables = values, spread, unaided, share * np.nan_to_num(tables["skill"])
+    return Estimate(*(after_rows(first, each) for each in found_tables))
 
 
 def usual_profile(timeline: Timeline, rows: Ints) -> Floats:
     """The mean of each slot's last known values, over `USUAL_DAYS`."""
     if not len(rows):
         return np.empty((0, timeline.slots))
+    if len(rows) * USUAL_DAYS < np.ptp(rows):
+        days = timeline.same_slot((rows[:, None] + np.arange(1 - USUAL_DAYS, 1)).reshape(-1))
+        return mean_present(days.reshape(len(rows), USUAL_DAYS, -1), 1)
     days = timeline.same_slot(np.arange(rows.min() - USUAL_DAYS + 1, rows.max() + 1))
     values, known, size = or_zero(days), np.isfinite(days).astype(np.int8), len(days) - USUAL_DAYS + 1
     total, count = (sum(each[back : back + size] for back in range(USUAL_DAYS)) for each in (values, known))
     return (total / np.where(count > 0, count, np.nan))[rows - rows.min()]
-
-
-def _hourly(values: Floats) -> Floats:
-    return mean_present(values.reshape(len(values), 24, -1))
 
 
 def _bridged(window: Floats) -> tuple[Floats, Floats]:

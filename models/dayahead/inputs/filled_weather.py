@@ -47,6 +47,7 @@ def fill_weather(known: KnownWeather) -> Weather:
             known.wanted,
             known.hindsight & observed,
             forecast_lately(offered),
+            known.carry.part("correction", key),
         )
     return Weather(variables)
 
@@ -73,10 +74,13 @@ def _undisputed(station: KnownStation, checked: CheckedStation, misses: Misses) 
 
 def _own_past(station: KnownStation, checked: CheckedStation) -> Timeline:
     """The observations, and where they lack, the forecasts without their recent bias."""
-    past, gap, rows = checked.observed, station.observed.gap, np.arange(len(checked.observed))
+    past, gap = checked.observed.copy(), station.observed.gap
+    rows = np.flatnonzero(np.isnan(past).any(axis=1))
     if forecasts := [each.tables[0] for each in checked.sources.values()]:
-        unbiased = [each + or_zero(usual_profile(Timeline(past - each, gap), rows)) for each in forecasts]
-        past = np.where(np.isnan(past), mean_present(np.stack(unbiased), 0), past)
+        unbiased = [
+            each[rows] + or_zero(usual_profile(Timeline(past - each, gap), rows)) for each in forecasts
+        ]
+        past[rows] = np.where(np.isnan(past[rows]), mean_present(np.stack(unbiased), 0), past[rows])
     return Timeline(past, gap)
 
 

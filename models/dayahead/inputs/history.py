@@ -1,6 +1,6 @@
 """Everything that predictors may read, arranged for one lane."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from models.calendar import Calendar
+from models.carry import Carry
 from models.clock import DayGrid
 from models.dayahead.inputs.data import PooledTrees
 from models.dayahead.inputs.drivers import Driver
@@ -47,8 +48,10 @@ class History(ReleasedMembers):
     turn: int
     is_blind: bool = False
     pooled: PooledTrees | None = None
+    # For predictors' running sums.
+    carry: Carry = field(default_factory=Carry)
     # What several predictors compute from it alike.
-    derived: dict[type, Any] = field(default_factory=dict, init=False)
+    derived: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @property
     def slots(self) -> int:
@@ -116,6 +119,13 @@ class History(ReleasedMembers):
 
     def with_weather(self, weather: Weather) -> "History":
         return replace(self, weather=weather)
+
+    def in_turn(self, others: Sequence["History"], rows: Ints) -> tuple["History", Ints]:
+        """One history for this and `others` with other coming weather, and its `rows` once for each."""
+        if not others:
+            return self, rows
+        weather = self.weather.in_turn(*(each.weather for each in others))
+        return self.with_weather(weather), np.tile(rows, 1 + len(others))
 
     def blind(self) -> "History":
         """The same history with past weather carried forward, in training too.

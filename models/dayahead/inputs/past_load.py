@@ -1,12 +1,13 @@
 """The load as predictors read it: without its faults, and with its holes filled."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from models.arrays import mean_present
+from models.arrays import or_zero, previous_rows
 from models.checks.verdicts import Verdicts
 from models.dayahead.inputs.timeline import Timeline
 from models.types import Flags, Floats, Ints
@@ -34,7 +35,7 @@ class PastLoad:
     factors: Floats
     factor_at_issue: Floats
     # What several predictors compute alike from the load and the calendar.
-    derived: dict[type, Any] = field(default_factory=dict, init=False)
+    derived: dict[Hashable, Any] = field(default_factory=dict, init=False)
     _delayed: dict[int, "PastLoad"] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -48,13 +49,26 @@ class PastLoad:
     @cached_property
     def level(self) -> Floats:
         """The mean absolute load over the week before each row's issue."""
-        return mean_present(np.abs(self.load.latest(np.arange(len(self.targets)), 7 * self.load.slots)))
+        days = np.abs(self.load.latest(np.arange(len(self.targets)), self.load.slots))
+        total, count = (
+            or_zero(previous_rows(np.append(each.sum(axis=1), 0), 7)[1:]).sum(axis=1)
+            for each in (or_zero(days), np.isfinite(days))
+        )
+        return total / np.where(count > 0, count, np.nan)
 
     @cached_property
     def delay(self) -> Ints:
         """How many of the last slots before each row's issue are holes; zero if more than a week's are."""
         rows, slots = np.arange(len(self.targets)), LONGEST_DELAY_DAYS * self.load.slots + 1
-        return np.argmin((self.holes.latest(rows, slots) != 0)[:, ::-1], axis=1)
+        delay, late = np.zeros(len(rows), int), rows[self.holes.latest(rows, 1)[:, 0] != 0]
+        delay[late] = np.argmin((self.holes.latest(late, slots) != 0)[:, ::-1], axis=1)
+        return delay
+
+    def completed(self, row: int, last: Floats) -> "PastLoad":
+        """The same load with other estimates of the `last` slots before the issue for `row`."""
+        values, end = self.load.values.copy(), row * self.load.slots - self.load.gap
+        values.flat[end - len(last) : end] = last
+        return replace(self, load=Timeline(values, self.load.gap))
 
     def delayed(self, slots: int) -> "PastLoad":
         """The same load if every reading had come this much later. The last one asked for is kept."""

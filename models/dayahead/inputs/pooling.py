@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from models.arrays import earlier_rows, mean_present, or_zero, previous_sums
+from models.arrays import after_rows, earlier_rows, mean_present, or_zero, previous_sums
 from models.checks import limits
 from models.combiner import Combiner, CombinerSettings
 from models.dayahead.inputs.estimate import Estimate
@@ -39,21 +40,21 @@ class Shares:
 def pool(
     forecasts: Floats,
     is_doubted: Flags,
-    corrected: Callable[[Floats, int], Estimate],
+    corrected: Callable[[Floats, int, int], Estimate],
     observed: Floats,
     lag: int,
     first: int,
 ) -> tuple[Estimate, Shares]:
     """Returns one estimate for the rows from `first`, and each source's share in it.
 
-    `forecasts` are [row, day of the window, slot, source], and `corrected` estimates from one of them, for
-    the rows from a given one. A source counts only where there is no other if it has no skill, or on the rows
-    on which it `is_doubted` [row, source].
+    `forecasts` are [row, day of the window, slot, source], and `corrected` estimates from one of them, given
+    the first row and its place. A source counts only where there is no other if it has no skill, or on the
+    rows on which it `is_doubted` [row, source].
     """
     # Their plain mean takes part too, since with less noise it is corrected better than any of them.
     members, mean = _plain_mean(forecasts)
     forecasts, begin = np.concatenate([forecasts, mean], axis=-1), _record_start(first, lag)
-    estimates = [corrected(each, begin) for each in np.moveaxis(forecasts, -1, 0)]
+    estimates = [corrected(each, begin, place) for place, each in enumerate(np.moveaxis(forecasts, -1, 0))]
     values, spread, skill = (
         np.stack([getattr(each, part) for each in estimates], axis=-1)
         for part in ("values", "spread", "skill")
@@ -80,9 +81,7 @@ def pool(
     shares = (weights * given)[..., :-1] + (weights * given)[..., -1:] * each_member
     unusual = _unusual_disagreement(shares, values[..., :-1], spread[..., :-1], correlations[:, :-1, :-1])
 
-    def whole(table: Floats) -> Floats:
-        return np.concatenate([np.full((first, *table.shape[1:]), np.nan), table])
-
+    whole = partial(after_rows, first)
     return (
         Estimate(
             whole(pooled), whole(np.sqrt(together + unusual)), estimates[0].unaided_spread, whole(skill)

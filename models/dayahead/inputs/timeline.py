@@ -1,16 +1,19 @@
 """Looks back along a table of days from a fixed distance before each target day."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from models.arrays import median_present
+from models.arrays import after_rows, median_present
 from models.checks.segments import Segments
 from models.types import Floats, Ints
 
 # The share of a deviation from the usual profile that is left after an hour without readings.
 HOURLY_PERSISTENCE = 0.98
+# Few inputs look further back than this, so one copy with so many empty days in front serves most.
+PADDED_DAYS = 64
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,8 @@ class Timeline:
     def same_slot(self, rows: Ints, older: int = 0) -> Floats:
         """Each slot's newest known value on an earlier day, or the one `older` days before that."""
         gap = max(self.gap, 0)
-        return np.roll(self._runs((rows - 1 - older) * self.slots - gap, self.slots), -gap, axis=1)
+        runs = self._runs((rows - 1 - older) * self.slots - gap, self.slots)
+        return np.roll(runs, -gap, axis=1) if gap % self.slots else runs.copy()
 
     def day(self, rows: Ints, days_back: int) -> Floats:
         """A whole earlier day."""
@@ -83,10 +87,14 @@ class Timeline:
         if len(first) < 32:
             places = first[:, None] + np.arange(count)
             return np.where(places >= 0, cells[np.maximum(places, 0)], np.nan)
-        runs = sliding_window_view(np.append(np.full(max(-begin, 0), np.nan), cells), count)
-        first = first - min(begin, 0)
+        padded = self._padded if -begin <= PADDED_DAYS * self.slots else after_rows(-begin, cells)
+        runs, first = sliding_window_view(padded, count), first + len(padded) - len(cells)
         daily = first[-1] < len(runs) and (np.diff(first) == self.slots).all()
         return runs[first[0] : first[-1] + 1 : self.slots] if daily else runs[first]
+
+    @cached_property
+    def _padded(self) -> Floats:
+        return after_rows(PADDED_DAYS * self.slots, self.values.reshape(-1))
 
 
 def filled(values: Floats, period: int) -> Floats:

@@ -6,24 +6,26 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from threading import RLock
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from models.arrays import any_in_row, mean_present, or_zero, previous_sums
+from models.carry import Carry
 from models.checks import limits
 from models.checks.verdicts import Verdicts
 from models.checks.weather import TEMPERATURES
+from models.dayahead.inputs.correction import judged_days
 from models.dayahead.inputs.cut_forecasts import mean_tables
 from models.dayahead.inputs.data import WINDOW_DAYS, WeatherKey
-from models.dayahead.inputs.estimate import Estimate, estimate, usual_profile
-from models.dayahead.inputs.pooling import Shares, pool
+from models.dayahead.inputs.estimate import USUAL_DAYS, Estimate, estimate, usual_profile
+from models.dayahead.inputs.pooling import RECORD_DAYS, Shares, pool
 from models.dayahead.inputs.season import seasonal_profile, seasonal_share
 from models.dayahead.inputs.timeline import Timeline
 from models.deprecated.members import ReleasedForecastsMembers, ReleasedStationMembers, ReleasedWeatherMembers
 from models.types import Flags, Floats, Ints
 
-MOST_DERIVED = 16
+MOST_DERIVED = 32
 
 T = TypeVar("T")
 # Predictors in several threads share what is kept of the weather.
@@ -60,6 +62,12 @@ class Forecasts(ReleasedForecastsMembers):
         return Forecasts(raw, mean_tables([each.checked for each in sources]))
 
 
+class _WorkedOut(NamedTuple):
+    offset: int  # the row with which the tables begin
+    estimate: Estimate
+    shares: Shares | None
+
+
 class StationWeather(ReleasedStationMembers):
     """One variable at one station.
 
@@ -80,13 +88,14 @@ class StationWeather(ReleasedStationMembers):
         wanted: slice,
         stands_in: Flags,
         estimated: Flags,
+        carry: Carry,
     ) -> None:
         self.observed, self.past, self.sources, self.is_daily = observed, past, sources, is_daily
         self.vendor = Forecasts.mean([each for each in sources.values() if each])
         self.as_it_came, self.stands_in, self.estimated = as_it_came, stands_in, estimated
-        self._undisputed = undisputed
+        self._undisputed, self._carry = undisputed, carry
         self._wanted, self._shift, self._is_blind = wanted, 0.0, False
-        self._estimates: dict[int, tuple[Estimate, Shares | None]] = {}
+        self._estimates: dict[int, _WorkedOut] = {}
 
     def blind(self) -> "StationWeather":
         """The same past, with nothing known of what comes."""
@@ -121,41 +130,55 @@ class StationWeather(ReleasedStationMembers):
         return window, np.select(kinds, [Basis.OBSERVED, Basis.FORECAST, Basis.PAST], Basis.NONE)
 
     def estimate(self, rows: Ints) -> Estimate:
-        return self._from(int(rows.min()))[0].take(rows)
+        found = self._from(int(rows.min()))
+        return found.estimate.take(rows - found.offset)
 
     def shares(self, rows: Ints) -> Shares:
         """Returns each of several `sources`' part in the estimate."""
-        shares = self._from(int(rows.min()))[1]
-        assert shares is not None
-        return shares.take(rows)
+        found = self._from(int(rows.min()))
+        assert found.shares is not None
+        return found.shares.take(rows - found.offset)
 
-    def _from(self, first: int) -> tuple[Estimate, Shares | None]:
+    def _from(self, first: int) -> "_WorkedOut":
         with _KEEPING:
             if not self._estimates or first < min(self._estimates):
+                first = min(first, self._carry.until or first)
                 found = self._worked_out(first)
                 self._estimates.clear()  # in place, as the shifted copies share it
                 self._estimates[first] = found
             return self._estimates[min(self._estimates)]
 
-    def _worked_out(self, first: int) -> tuple[Estimate, Shares | None]:
-        guess, gap = self._persistence(np.arange(len(self.observed))), self.past.gap
+    def _worked_out(self, first: int) -> "_WorkedOut":
+        """With sums to go on from, only the last months are needed."""
+        carry, gap, lag = self._carry, self.past.gap, self.past.lag
+        if carry.kept.get("first", first) > first:
+            carry = carry.afresh()
+        reach = RECORD_DAYS + judged_days(lag) + USUAL_DAYS + 4 * lag + WINDOW_DAYS
+        offset = max(min(first, carry.since) - reach, 0)
+        carry = carry.from_row(offset)
+        carry.left["first"] = first
+        guess, undisputed = (
+            self._persistence(np.arange(offset, len(self.observed))),
+            self._undisputed[offset:],
+        )
+        past, observed = Timeline(self.past.values[offset:], gap), Timeline(undisputed, gap)
 
         def window(source: Forecasts | None) -> Floats:
             tables, nothing = source.checked if source else {}, np.full(self.observed.shape, np.nan)
-            return np.stack([tables.get(back, nothing) for back in reversed(range(WINDOW_DAYS))], axis=1)
+            return np.stack([tables.get(back, nothing)[offset:] for back in reversed(range(WINDOW_DAYS))], 1)
 
-        def alone(forecast: Floats, first: int) -> Estimate:
-            misses = Timeline(self._undisputed - forecast[:, -1], gap)
-            return estimate(forecast, guess, self.past, Timeline(self._undisputed, gap), misses, first)
+        def alone(forecast: Floats, first: int, place: int = 0) -> Estimate:
+            misses = Timeline(undisputed - forecast[:, -1], gap)
+            return estimate(forecast, guess, past, observed, misses, first, carry.part(place))
 
         if len(self.sources) < 2:
-            return alone(window(self.vendor), first), None
-        windows, never = (
-            np.stack(list(map(window, self.sources.values())), axis=-1),
-            np.zeros(len(guess), bool),
+            return _WorkedOut(offset, alone(window(self.vendor), first - offset), None)
+        windows = np.stack(list(map(window, self.sources.values())), axis=-1)
+        never = np.zeros(len(self.observed), bool)
+        doubts = np.column_stack(
+            [never | (each.is_doubted if each else False) for each in self.sources.values()]
         )
-        doubts = [never | (each.is_doubted if each else False) for each in self.sources.values()]
-        return pool(windows, np.column_stack(doubts), alone, self._undisputed, self.past.lag, first)
+        return _WorkedOut(offset, *pool(windows, doubts[offset:], alone, undisputed, lag, first - offset))
 
     @cached_property
     def offered(self) -> Flags:
@@ -209,11 +232,26 @@ class StationWeather(ReleasedStationMembers):
         return seasonal_profile(self.past)
 
 
+class _InTurn(StationWeather):
+    def __init__(self, stations: list[StationWeather]) -> None:
+        vars(self).update(vars(stations[0]))
+        self._stations = stations
+
+    def as_issued(self, rows: Ints) -> tuple[Floats, Ints]:
+        once = rows[: len(rows) // len(self._stations)]
+        found = {each: each.as_issued(once) for each in set(self._stations)}
+        windows, basis = zip(*(found[each] for each in self._stations), strict=True)
+        return np.concatenate(windows), np.concatenate(basis)
+
+
 def covered(forecast: Floats, wanted: slice) -> Floats:
     """Returns the share of each row's `wanted` slots that have a forecast within two hours of them."""
     slot, there = np.arange(forecast.shape[1]), np.isfinite(forecast)
-    near = there.astype(float) @ (np.abs(slot - slot[:, None]) <= len(slot) // 12) > 0
-    return near[:, wanted].mean(axis=1) * there[:, wanted].any(axis=1)
+    shares = there[:, wanted].any(axis=1).astype(float)
+    partly = np.flatnonzero((shares > 0) & ~there.all(axis=1))
+    near = there[partly].astype(float) @ (np.abs(slot - slot[:, None]) <= len(slot) // 12) > 0
+    shares[partly] = near[:, wanted].mean(axis=1)
+    return shares
 
 
 def forecast_lately(offered: Flags) -> Flags:
@@ -239,11 +277,21 @@ class Weather(ReleasedWeatherMembers):
     def derived(self, key: Hashable, work_out: Callable[[], T]) -> T:
         """Keeps what follows from this weather alone, for the other predictors and series that share it."""
         with _KEEPING:
-            if key not in self._derived:
-                if len(self._derived) >= MOST_DERIVED:
-                    del self._derived[next(iter(self._derived))]
-                self._derived[key] = work_out()
-            return self._derived[key]
+            found = self._derived.pop(key) if key in self._derived else work_out()
+            if len(self._derived) >= MOST_DERIVED:
+                del self._derived[next(iter(self._derived))]
+            self._derived[key] = found
+            return found
+
+    def in_turn(self, *others: "Weather") -> "Weather":
+        """Of this weather and others with the same past, as one whose rows are asked for once for each."""
+        every = self, *others
+        return self.derived(
+            others,
+            lambda: Weather(
+                {key: _InTurn([each.variables[key] for each in every]) for key in self.variables}
+            ),
+        )
 
     @cached_property
     def blind(self) -> "Weather":
@@ -253,9 +301,11 @@ class Weather(ReleasedWeatherMembers):
         """What each day's forecast rests on: hindsight if any was used, else the best that was had."""
         if not self.variables:
             return np.full(len(rows), Basis.NONE)
-        each = {key: variable.as_issued(rows)[1] for key, variable in self.variables.items()}
-        hindsight = (np.stack(list(each.values())) == Basis.OBSERVED).any(axis=0)
-        return np.where(hindsight, Basis.OBSERVED, np.min(list(each.values()), axis=0))
+        each = self.derived(
+            ("basis", rows.tobytes()),
+            lambda: np.stack([own.as_issued(rows)[1] for own in self.variables.values()]),
+        )
+        return np.where((each == Basis.OBSERVED).any(axis=0), Basis.OBSERVED, each.min(axis=0))
 
     def of(self, name: str) -> list[StationWeather]:
         """One variable at all its stations."""
@@ -268,6 +318,9 @@ class Weather(ReleasedWeatherMembers):
 
     def estimate(self, name: str, rows: Ints) -> Estimate:
         """The mean over a variable's stations. One that nothing has been observed at has no error to tell."""
+        return self.derived((name, rows.tobytes()), lambda: self._estimate(name, rows))
+
+    def _estimate(self, name: str, rows: Ints) -> Estimate:
         stations = [each.estimate(rows) for each in self.of(name)]
         judged = np.stack([(each.unaided_spread > 0).any(axis=(1, 2), keepdims=True) for each in stations])
         has_values = np.stack([np.isfinite(each.values).any(axis=(1, 2), keepdims=True) for each in stations])

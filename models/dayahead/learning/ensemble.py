@@ -1,8 +1,8 @@
 """A lane's predictors together: who predicts each day, and what the learner makes of them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -58,6 +58,7 @@ class Ensemble:
             for name, each in roster.items()
             if each.looks_at_coming_weather
         }
+        self._all = self._members | {f"blind {name}": member for name, member in self._blind.items()}
         self._learner = Learner(list(roster), history, combiner, state["learner"])
         self._rest = RestSchedule(roster, history, state["rest"])
 
@@ -70,8 +71,13 @@ class Ensemble:
         }
 
     def new_solutions(self) -> State:
-        members = self._members | {f"blind {name}": member for name, member in self._blind.items()}
-        return {name: found for name, member in members.items() if (found := member.solution())}
+        return {name: found for name, member in self._all.items() if (found := member.solution())}
+
+    def solutions_in_use(self) -> State:
+        """As of the last day that was combined."""
+        last = max(member.last_row for member in self._all.values())
+        in_use = {name: member for name, member in self._all.items() if member.last_row == last}
+        return {name: found for name, member in in_use.items() if (found := member.solution(or_old=True))}
 
     def combine(self, rows: Ints, low: Floats, high: Floats) -> Combined:
         """Predict, learn and combine day by day. Predictions count as within `low` and `high` [row, slot]."""
@@ -84,8 +90,8 @@ class Ensemble:
         predictions = {name: Predictions.none(len(rows), history) for name in self._members}
         days, threads = [], min((each["num_threads"] for each in _THREADS.info()), default=1)
         with _THREADS.limit(limits=1):
-            for term in self._rest.terms(rows):
-                places = np.searchsorted(rows, term)
+            for part in self._parts(rows):
+                places = np.searchsorted(rows, part)
                 self._predict(predictions, rows, basis, places, threads)
                 for place in places:
                     own = [each.at(place, wanted) for each in predictions.values()]
@@ -98,17 +104,33 @@ class Ensemble:
                     self._rest.record(days[-1].posteriors, np.isfinite(values))
         return Combined(rows, basis, predictions, naive, days)
 
+    def _parts(self, rows: Ints) -> Iterator[Ints]:
+        """Each lies in one term. A late day is alone, since it starts from the forecasts before it."""
+        for term in self._rest.terms(rows):
+            late = self._history.past.delay[term] > 0
+            yield from np.split(term, np.flatnonzero(late[1:] | late[:-1]) + 1)
+
+    def _completed(self, row: int) -> History | None:
+        """A late day's history, with its last hours from the forecasts. The usual solutions then serve."""
+        past = self._history.past
+        if not past.delay[row] or (last := self._learner.last_hours(row)) is None:
+            return None
+        return replace(self._history, past=past.completed(row, last))
+
     def _predict(
         self, predictions: dict[str, Predictions], rows: Ints, basis: Ints, places: Ints, threads: int
     ) -> None:
-        """Fill in one term's places: by those on duty, and by the others where none of them could."""
+        """Fill in one part's places: by those on duty, and by the others where none of them could."""
+        completed = self._completed(int(rows[places[0]]))
 
         def run(name: str, at: Ints, member: Member | None = None, twin: Member | None = None) -> None:
             member, twin = member or self._members[name], twin or self._blind.get(name)
             if len(at) and name in self._blind and twin:
-                predictions[name].put(at, run_twins(member, twin, self._history, rows[at], basis[at]))
+                predictions[name].put(
+                    at, run_twins(member, twin, self._history, rows[at], basis[at], completed)
+                )
             elif len(at):
-                predictions[name].put(at, member.run(rows[at]))
+                predictions[name].put(at, member.run(rows[at], completed=completed))
 
         on_duty = self._rest.on_duty(rows[places])
         side_by_side = threads > 1 and len(places) > 1

@@ -5,18 +5,18 @@ its days again does so; it is unusable only after a great one. Both cover only d
 days never change them, and a backfill equals the nights.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import cache
-from importlib.resources import files
-from importlib.resources.abc import Traversable
+from functools import cache, lru_cache
 from inspect import getsource
 from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
 from zlib import crc32
 
 import numpy as np
 
-from models.arrays import mean_present, or_zero
+from models.arrays import mean_present
+from models.calendar import Calendar
+from models.carry import release_code
 from models.dayahead.inputs.history import TRAINING_DAYS, History
 from models.dayahead.learning import recent_days
 from models.errors import StateOutdated
@@ -38,6 +38,8 @@ OLD_WEEK_TOLERANCE = 0.02
 CYCLES = 1.37
 # The inputs of a day look so far back, and at holidays so far ahead.
 LOOKBACK_DAYS, LOOKAHEAD_DAYS = 40, 40
+# In a day's sum, this stands for a value that is missing.
+ABSENT = -np.pi
 
 LOAD, WEATHER = "much of the load's history", "the weather inputs"
 DRIVERS, CALENDAR = "the drivers or the place", "the calendar"
@@ -63,17 +65,23 @@ def fingerprint(
     by_slot = 1 + np.sin(np.arange(history.slots) * 2 * np.pi * cycles / history.slots) / 2
     has_load = np.isfinite(history.past.readings).any(axis=1)
 
-    def weekly(table: Floats) -> Floats:
-        daily = np.where(has_load, mean_present(table * by_slot), np.nan)
+    def by_day(table: Floats) -> Floats:
+        return mean_present(table * by_slot)
+
+    def weekly(daily: Floats) -> Floats:
+        daily = np.where(has_load, daily, np.nan)
         daily = np.where((days >= 0) & (days < len(daily)), daily[np.clip(days, 0, len(daily) - 1)], np.nan)
         return mean_present(daily.reshape(-1, 7) * np.linspace(0.5, 1.5, 7)).astype(np.float32)
 
-    weather = {" ".join(key): each.as_it_came for key, each in history.weather.variables.items()}
+    stations = history.weather.variables.items()
+    weather = history.weather.derived(
+        (fingerprint, cycles), lambda: {" ".join(key): by_day(each.as_it_came) for key, each in stations}
+    )
     tables = {
-        LOAD: {"": history.past.readings},
+        LOAD: {"": by_day(history.past.readings)},
         WEATHER: weather,
-        DRIVERS: {name: each.given for name, each in history.drivers.items()},
-        CALENDAR: {name: daily[:, None] for name, daily in _calendar(history).items()},
+        DRIVERS: {name: by_day(each.given) for name, each in history.drivers.items()},
+        CALENDAR: {name: daily * by_slot.mean() for name, daily in _calendar(history.calendar).items()},
     }
     settings = {
         "the step or the hours forecast": [STATE_VERSION, history.slots, wanted.start, wanted.stop],
@@ -158,12 +166,22 @@ def of_days(history: History, rows: Ints) -> Floats:
 
 
 def day_sums(history: History) -> Floats:
-    """[day, input]: uneven sums of each day's values, and of where it has none."""
-    tables = [history.load.values, *(each.past.values for each in history.weather.variables.values())]
-    tables += [each.values for each in history.drivers.values()]
-    uneven = 2 + np.sin(np.arange(history.slots))
-    sums = [part @ uneven for each in tables for part in (or_zero(each), np.isnan(each))]
-    return np.column_stack([*sums, history.grid.summer_time(), *_calendar(history).values()])
+    """[day, input]: uneven sums of each day's values."""
+    uneven, weather = 2 + np.sin(np.arange(history.slots)), history.weather
+
+    def sums(tables: Iterable[Floats]) -> list[Floats]:
+        # Unlike a matrix product, this gives a day the same last digits however many there are.
+        return [np.einsum("ij,j->i", np.where(np.isnan(each), ABSENT, each), uneven) for each in tables]
+
+    if day_sums not in history.past.derived:
+        history.past.derived[day_sums] = sums([history.load.values])
+    return np.column_stack([
+        *history.past.derived[day_sums],
+        *weather.derived(day_sums, lambda: sums(each.past.values for each in weather.variables.values())),
+        *sums(each.values for each in history.drivers.values()),
+        history.grid.summer_time(),
+        *_calendar(history.calendar).values(),
+    ])  # fmt: skip
 
 
 def digest(data: Any, so_far: int = 0) -> int:
@@ -177,9 +195,10 @@ def digest(data: Any, so_far: int = 0) -> int:
     return crc32(str(data).encode(), so_far)
 
 
-def _calendar(history: History) -> dict[str, Floats]:
+@lru_cache(maxsize=4)
+def _calendar(calendar: Calendar) -> dict[str, Floats]:
     """[day]: whether it is off, and of which kind and name."""
-    calendar, kinds = history.calendar, history.calendar.kind_of_day().astype(float)
+    kinds = calendar.kind_of_day().astype(float)
     for day, name in calendar.names.items():
         if 0 <= (row := day - int(calendar.ordinal[0])) < len(kinds):
             kinds[row] += 3 + crc32(name.encode()) % 1009 / 100
@@ -206,17 +225,3 @@ def _own_code(kind: type) -> str:
         with suppress(OSError, TypeError):
             return f" {crc32(getsource(kind).encode())}"
     return ""
-
-
-@cache
-def release_code() -> int:
-    """A checksum of the source of all the models."""
-
-    def sources(folder: Traversable) -> Iterator[bytes]:
-        for each in sorted(folder.iterdir(), key=lambda each: each.name):
-            if each.name.endswith(".py"):
-                yield each.read_bytes()
-            elif each.is_dir() and not each.name.startswith("_"):
-                yield from sources(each)
-
-    return crc32(b"".join(sources(files("models"))))

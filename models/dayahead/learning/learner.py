@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from models.arrays import or_zero
+from models.checks.segments import HOURS
 from models.combiner import RULES, Bands, Combiner, CombinerSettings
 from models.combiner.bands import disagreement
 from models.combiner.combiner import realigned
 from models.combiner.envelope import ENVELOPE_DAYS, Edges, Envelope
-from models.combiner.error_shape import FIRST_SHAPE, MEDIAN, ErrorShape
+from models.combiner.error_shape import FIRST_SHAPE, MEDIAN, ErrorShape, correlations
 from models.dayahead.inputs.history import TRAINING_DAYS, History
 from models.dayahead.learning.special_days import Widening
 from models.dayahead.predictors.pooled import POOLED, SIGMA_PER_MISS
@@ -20,6 +22,8 @@ from models.types import Floats, State
 WEATHER_DOUBT = 1.0
 # When the last hours of load are missing, the error grows by this share of the logarithm of their number.
 DELAY_COST = 0.1
+# So much of a miss's variance is taken to be its own, whatever has been learned of how misses last.
+NOISE = 0.01
 
 
 @dataclass(frozen=True)
@@ -116,6 +120,27 @@ class Learner:
         quantiles = edges.drawn_in(quantiles)
         shape = self._shape.numbers(), self._shape.tail_shares(quantiles)
         return Combination(forecast, quantiles[:, 1:-1], posteriors, by_rule, combined, *shape)
+
+    def last_hours(self, row: int) -> Floats | None:
+        """The load that the issue for `row` lacks, if earlier issues have forecast all of it.
+
+        Their forecasts are moved by what they missed in the hours before, as far as such misses last.
+        """
+        history, waiting, slots = self._history, self._waiting, self._history.slots
+        end = row * slots - history.load.gap
+        begin, cells = end - int(history.past.delay[row]), waiting["cell"] - self._first_cell
+        own = np.flatnonzero((cells >= max(begin - slots, 0)) & (cells < end))
+        cells, level = cells[own], history.past.factor_at_issue[cells[own] // slots, 0]
+        forecast, width = waiting["band"][own, 0] / level, waiting["band"][own, 2] / np.abs(level)
+        lacking, misses = cells >= begin, self._actuals[cells] - forecast
+        if lacking.sum() < history.grid.exists[begin:end].sum() or not np.isfinite(forecast[lacking]).all():
+            return None
+        if (seen := ~lacking & np.isfinite(misses) & (width > 0)).any():
+            parts = correlations((cells[:, None] - cells[seen]) * HOURS / slots)
+            together = np.tensordot(self._shape.numbers()[2:], parts, 1)
+            lasting = np.linalg.solve(together[seen] + NOISE * np.eye(seen.sum()), misses[seen] / width[seen])
+            forecast += or_zero(width) * (together @ lasting)
+        return np.interp(np.arange(begin, end), cells, forecast)
 
     def _lateness(self, row: int) -> float:
         return float(1 + DELAY_COST * np.log1p(self._history.past.delay[row] * 24 / self._history.slots))

@@ -70,21 +70,29 @@ class Member:
             if kept and self._fitted and kept["fit"] == of_fit(self.state()):
                 self._fitted["kept"] = kept["kept"]
         self._given = (self._fitted or {}).get("kept")
+        self.last_row = -1  # that it has been asked for
 
     def state(self) -> MemberState:
         fitted = self._fitted and {key: value for key, value in self._fitted.items() if key != "kept"}
         return {"signature": self._signature, "fitted": fitted, "fitted_on": self._fitted_on}
 
-    def solution(self) -> State | None:
+    def solution(self, or_old: bool = False) -> State | None:
         """What the predictor has solved for, if that is new. It is large, and can be worked out again."""
         kept = (self._fitted or {}).get("kept")
-        return None if kept is None or kept is self._given else {"fit": of_fit(self.state()), "kept": kept}
+        if kept is None or (kept is self._given and not or_old):
+            return None
+        return {"fit": of_fit(self.state()), "kept": kept}
 
-    def run(self, rows: Ints, uncertain: Flags | None = None) -> Predictions:
-        """On the `uncertain` rows, the prediction allows for the other weather that may come."""
+    def run(
+        self, rows: Ints, uncertain: Flags | None = None, completed: History | None = None
+    ) -> Predictions:
+        """On the `uncertain` rows, the prediction allows for the other weather that may come.
+
+        A row that lacks its last readings is predicted from the `completed` history, if there is one.
+        """
         result, names = Predictions.none(len(rows), self._history), self._history.weather.names
         uncertain = np.zeros(len(rows), dtype=bool) if uncertain is None else uncertain
-        position = 0
+        position, self.last_row = 0, int(rows.max(initial=self.last_row))
         while position < len(rows):
             row, end = int(rows[position]), position + 1
             try:
@@ -95,7 +103,7 @@ class Member:
                 kinds = 2 * self._history.past.delay[rows[position:end]] + uncertain[position:end]
                 for kind in np.unique(kinds):
                     alike = position + np.flatnonzero(kinds == kind)
-                    found = self._predict(rows[alike], names if kind % 2 else [], result.absences)
+                    found = self._predict(rows[alike], names if kind % 2 else [], result.absences, completed)
                     centre, higher, lower = found[0], found[1::2], found[2::2]
                     # Half way from the median to the mean, which had the least error.
                     result.values[alike] = centre + ((higher + lower) / 2 - centre).sum(axis=0) / 2
@@ -126,19 +134,25 @@ class Member:
         self._fitted = self._predictor.fit(self._history, row, previous)
         self._fitted_on = int(self._history.calendar.ordinal[row])
 
-    def _predict(self, rows: Ints, varied: list[str], absences: dict[int, str]) -> Floats:
+    def _predict(
+        self, rows: Ints, varied: list[str], absences: dict[int, str], completed: History | None
+    ) -> Floats:
         """[scenario, row, slot]: as estimated, then with each `varied` variable higher and lower."""
         try:
+            if completed and self._fitted is not None:
+                return self._scenarios(completed, rows, varied, self._fitted)
             return self._from_what_is_there(rows, varied)
         except Exception as error:
             if self._restored and not isinstance(error, SitsOut):
                 # Stored state may not suit this release or its libraries.
                 self._fitted = None
                 self._fit(int(rows[0]))
-                return self._predict(rows, varied, absences)
+                return self._predict(rows, varied, absences, completed)
             if len(rows) > 1:
                 # One bad day must cost that day alone, as it would at night.
-                return np.hstack([self._predict(rows[[i]], varied, absences) for i in range(len(rows))])
+                return np.hstack(
+                    [self._predict(rows[[i]], varied, absences, completed) for i in range(len(rows))]
+                )
             absences[int(rows[0])] = _reason(error)
             return np.full((1 + 2 * len(varied), 1, self._history.slots), np.nan)
 

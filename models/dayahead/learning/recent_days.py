@@ -67,12 +67,21 @@ def _tables(history: History, row: int) -> Iterator[tuple[str, str, Floats, floa
     yield LOAD, "holes", np.nansum(known(past.holes.values, past.load.gap), axis=1) / slots, OF_DAY
     kinds = history.calendar.day_off() + 2 * history.calendar.kind_of_day()
     yield CALENDAR, "kinds", np.where(has_begun, kinds[rows.clip(0)], np.nan), 0.0
-    announced = {f"driver {name}": [each.given] for name, each in history.drivers.items()}
-    announced |= {f"outside {name}": [each] for name, each in history.outside.items()}
-    for name in history.weather.names:
-        stations = history.weather.of(name)
-        yield spread_out(WEATHER, name, [each.past.values for each in stations], stations[0].past.gap)
-        forecasts = [each.vendor.checked[0] for each in stations if each.vendor]
-        announced[f"forecast {name}"] = forecasts or [np.full(past.load.values.shape, np.nan)]
-    for name, tables in announced.items():
-        yield spread_out(ANNOUNCED, name, tables, -slots)
+
+    def of_weather() -> list[tuple[str, str, Floats, float]]:
+        observed, foretold = [], []
+        for name in history.weather.names:
+            stations = history.weather.of(name)
+            observed.append(
+                spread_out(WEATHER, name, [each.past.values for each in stations], stations[0].past.gap)
+            )
+            forecasts = [each.vendor.checked[0] for each in stations if each.vendor]
+            forecasts = forecasts or [np.full(past.load.values.shape, np.nan)]
+            foretold.append(spread_out(ANNOUNCED, f"forecast {name}", forecasts, -slots))
+        return observed + foretold
+
+    yield from history.weather.derived((digests, row, has_begun.tobytes()), of_weather)
+    announced = {f"driver {name}": each.given for name, each in history.drivers.items()}
+    announced |= {f"outside {name}": each for name, each in history.outside.items()}
+    for name, table in announced.items():
+        yield spread_out(ANNOUNCED, name, [table], -slots)

@@ -11,18 +11,30 @@ from models.types import Floats, Ints
 FULL_SKILL = 0.55
 
 
-def run_twins(sighted: Member, blind: Member, history: History, rows: Ints, basis: Ints) -> Predictions:
+def run_twins(
+    sighted: Member,
+    blind: Member,
+    history: History,
+    rows: Ints,
+    basis: Ints,
+    completed: History | None = None,
+) -> Predictions:
     """Either is fitted only when a day needs it."""
     weather = history.weather
     uncertain = weather.is_estimated(rows) & (basis != Basis.OBSERVED)
     seeing = uncertain | (basis != Basis.PAST)
-    result = Predictions.none(len(rows), history).put(seeing, sighted.run(rows[seeing], uncertain[seeing]))
+    result = Predictions.none(len(rows), history).put(
+        seeing, sighted.run(rows[seeing], uncertain[seeing], completed)
+    )
     trust = np.broadcast_to((basis != Basis.PAST)[:, None], result.values.shape).astype(float)
     if (weighed := uncertain & (basis == Basis.FORECAST)).any():
         responses = {name: each[weighed] for name, each in result.responses.items()}
         trust[weighed] = np.clip(_skill(weather, rows[weighed], responses) / FULL_SKILL, 0, 1)
     doubted = trust.min(axis=1) < 1
-    twin = Predictions.none(len(rows), history).put(doubted, blind.run(rows[doubted]))
+    if not doubted.any():
+        return result
+    unaided = blind.run(rows[doubted], completed=completed and completed.blind())
+    twin = Predictions.none(len(rows), history).put(doubted, unaided)
     # Where one of them sits out, the other does it alone, but only the twin can do without a forecast.
     trust[np.isin(rows, list(twin.absences)) & (basis != Basis.PAST)] = 1
     trust[np.isin(rows, list(result.absences)) & doubted & ~np.isin(rows, list(twin.absences))] = 0

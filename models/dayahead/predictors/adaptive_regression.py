@@ -1,6 +1,7 @@
 """Ridge regression for each hour, which learns from each day, with exponential forgetting."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import islice
 from typing import ClassVar
 
@@ -16,8 +17,8 @@ from models.dayahead.features.columns import (
     by_hour,
     each_hour,
     fit_hourly_scaler,
-    scaled,
     stacked,
+    standardised,
 )
 from models.dayahead.features.names import Group, Input
 from models.dayahead.features.weather_inputs import bends
@@ -89,10 +90,9 @@ class AdaptiveRegression(Predictor[RegressionFit]):
 
         found = list(solutions(history, rows, known, state, solved))
         first = min(found[0][1], len(known) - 1)
-        parts = [_columns(history, known[first:], False), *(_columns(each, rows, True) for each in scenarios)]
-        table = by_hour(stacked(parts), names, len(known) - first + len(usable))
-        table = scaled(table, state["scaler"])[hours]
-        table = np.dstack([table, np.ones(table.shape[:2])])
+        columns = _newest_columns(history, known[first:], *history.in_turn(scenarios[1:], rows))
+        table = np.ones((hours.stop - hours.start, len(known) - first + len(usable), len(names) + 1))
+        table[..., :-1] = standardised(by_hour(columns, names, table.shape[1]), state["scaler"])[hours]
         past, coming = table[:, : -len(usable)] * root[first:], table[:, -len(usable) :]
         result = np.full((HOURS, len(usable), targets.shape[2]), np.nan)
         for sharing, old, solution in found:
@@ -114,8 +114,18 @@ class ShortMemory(AdaptiveRegression):
     forgetting: float = Field(0.99, ge=0.9, le=1)
 
 
+@cache
 def _penalty(name: str) -> float:
     return 0.25 if Input(name).is_flag or name in (Group.LAST("1"), Group.YESTERDAY("1")) else 1.0
+
+
+def _newest_columns(history: History, known: Ints, coming: History, rows: Ints) -> Columns:
+    """Of the `known` rows, then of those asked for. The last are kept, since both memories ask alike."""
+    key, kept = (known.tobytes(), coming.weather, rows.tobytes()), history.derived.get(_newest_columns)
+    if kept is None or kept[0] != key:
+        columns = stacked([_columns(history, known, False), _columns(coming, rows, True)])
+        kept = history.derived[_newest_columns] = key, columns
+    return kept[1]
 
 
 def _columns(history: History, rows: Ints, as_issued: bool) -> Columns:

@@ -9,16 +9,18 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import Field, NonNegativeInt
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from models.arrays import quantised
+from models.carry import Carry
 from models.dayahead.features.columns import HOURS
 from models.dayahead.features.hourly_terms import Curves, Inputs, fit_curves, inputs_of, terms
 from models.dayahead.features.leftovers import FIRST_SLOPES, REACH_DAYS, linear_inputs, tree_inputs
 from models.dayahead.inputs.history import History
 from models.dayahead.inputs.timeline import Timeline
+from models.dayahead.learning.fingerprint import digest
 from models.dayahead.predictors.base import Predictor, require_days
-from models.dayahead.predictors.solutions import Solvable, solutions
+from models.dayahead.predictors.solutions import Solvable
 from models.forest import Forest, fit_forest, predict_forest
 from models.types import Flags, Floats, Ints
 
@@ -76,7 +78,7 @@ class Additive(Predictor[AdditiveFit]):
         values, inputs = history.load.values[rows], inputs_of(history, rows, as_issued=False)
         spread = float(values.std()) or 1.0
         basis = Basis(since=since, centre=float(values.mean()), spread=spread, curves=fit_curves(inputs))
-        track = self._track(history, rows, basis)
+        track = self._track(history, rows, basis, Carry())
         misses = track.misses.values[rows]
         base = np.nan_to_num(track.load.values[rows] - misses)
         table = linear_inputs(history.calendar, track.load, track.misses, base, rows)
@@ -95,53 +97,58 @@ class Additive(Predictor[AdditiveFit]):
         return self.predict_each([history], rows, state)[0]
 
     def predict_each(self, scenarios: Sequence[History], rows: Ints, state: AdditiveFit) -> Floats:
-        track, results = self._track(scenarios[0], rows, state), []
-        for history in scenarios:
-            inputs = inputs_of(history, rows, as_issued=True)
-            table = terms(history, rows, inputs, state["curves"])[0]
-            base = (table @ track.slopes[rows - track.first]).reshape(len(rows), -1)
-            carried = (
-                linear_inputs(history.calendar, track.load, track.misses, base, rows) @ state["carrying"]
-            )
-            results.append(base + carried)
-            if state["forest"]:
-                seen = _for_trees(history, track, base, carried, rows, inputs, state)
-                results[-1] += predict_forest(state["forest"], seen.reshape(base.size, -1)).reshape(
-                    base.shape
-                )
-        return state["centre"] + state["spread"] * np.stack(results)
+        history, basis = scenarios[0], [state["since"], state["centre"], state["spread"], state["curves"]]
+        carry = history.carry.part(self.forgetting, digest(basis), history.is_blind, history.load.gap)
+        track = self._track(history, rows, state, carry)
+        history, every = history.in_turn(scenarios[1:], rows)
+        inputs = inputs_of(history, every, as_issued=True)
+        table = terms(history, every, inputs, state["curves"])[0]
+        base = (table @ track.slopes[every - track.first]).reshape(len(every), -1)
+        carried = linear_inputs(history.calendar, track.load, track.misses, base, every) @ state["carrying"]
+        result = base + carried
+        if state["forest"]:
+            seen = _for_trees(history, track, base, carried, every, inputs, state)
+            result += predict_forest(state["forest"], seen.reshape(base.size, -1)).reshape(base.shape)
+        return state["centre"] + state["spread"] * result.reshape(len(scenarios), len(rows), -1)
 
-    def _track(self, history: History, asked: Ints, basis: Basis) -> Hindcast:
-        """Each day's slopes are fitted to the days that were complete at its issue."""
+    def _track(self, history: History, asked: Ints, basis: Basis, carry: Carry) -> Hindcast:
+        """Each day's slopes are fitted to the days that were complete at its issue.
+
+        It carries the running sums of those days, and its last weeks' misses.
+        """
         lag, begin = history.load.lag, max(basis["since"] - int(history.calendar.ordinal[0]), 0)
-        first = max(asked[0] - REACH_DAYS - history.load.week_lag, begin)
+        until, reach = carry.until if carry.until <= asked[-1] else 0, REACH_DAYS + history.load.week_lag
         load = (history.load.values - basis["centre"]) / basis["spread"]
-        older, counted = history.training_rows(first - 1, since=basis["since"]), 0
-
-        def summed(counts: Ints) -> list[Floats]:
-            own = older[: counts[0]]
-            return [self._squares(_days(history, own, load, basis)[0], own[-1] - own)]
-
-        sums = np.zeros((1, 1))
-        if len(older):
-            ((_, counted, sums),) = solutions(history, np.array([first]), older, basis, summed)
-            begin = older[counted - 1] + 1
-        rows = np.arange(begin, asked[-1] + 1)
-        days, table, ridge = _days(history, rows, load, basis)
-        known, size = counted + np.cumsum(history.usable[rows]), len(ridge)
-        passed = max(first - lag - begin, 0)
-        sums = sums * self.forgetting**passed + self._squares(days[:passed], np.arange(passed)[::-1])
-        slopes = np.full((rows[-1] + 1 - first, size, days.shape[2] - size), np.nan)
-        for row in range(max(first, begin + lag), rows[-1] + 1):
-            newest = days[row - lag - begin]
-            sums *= self.forgetting
-            sums += newest.T @ newest
-            if known[row - lag - begin] >= 2:
-                slopes[row - first] = lapack.dposv(sums[:size, :size] + np.diag(ridge), sums[:size, size:])[1]
-        misses = np.full(load.shape, np.nan)
-        misses[first : rows[-1] + 1] = load[first : rows[-1] + 1] - (table[first - begin :] @ slopes).reshape(
-            len(slopes), -1
+        misses, known = (
+            np.full(load.shape, np.nan),
+            np.cumsum(history.usable * (np.arange(len(load)) >= begin)),
         )
+        is_resumed = bool(carry.kept) and begin + lag < carry.since <= asked[0]
+        first = carry.since if is_resumed else max(min(asked[0], until or asked[0]) - reach, begin)
+        start = first - lag if is_resumed else begin
+        days, table, ridge = _days(history, np.arange(start, asked[-1] + 1), load, basis)
+        size, upper = len(ridge), np.tri(days.shape[2], dtype=bool).T
+        if is_resumed:
+            sums: Floats = np.zeros(upper.shape, order="F")
+            sums[upper], misses[first - len(carry.kept["misses"]) : first] = (
+                carry.kept["sums"],
+                carry.kept["misses"],
+            )
+        else:
+            passed = max(first - lag - begin, 0)
+            sums = self._squares(days[:passed], np.arange(passed)[::-1]).T
+        slopes = np.full((asked[-1] + 1 - first, size, days.shape[2] - size), np.nan)
+        for row in range(max(first, begin + lag), asked[-1] + 1):
+            if row == until:
+                carry.left.update(sums=sums[upper], misses=misses[max(until - reach, 0) : until])
+            # Only the upper triangle is kept up.
+            sums = blas.dsyrk(1.0, days[row - lag - start].T, self.forgetting, sums, overwrite_c=True)
+            if known[row - lag] >= 2:
+                squares = sums[:size, :size].copy(order="F")
+                squares[np.diag_indices(size)] += ridge
+                slopes[row - first] = lapack.dposv(squares, sums[:size, size:], overwrite_a=True)[1]
+        rows = slice(first, asked[-1] + 1)
+        misses[rows] = load[rows] - (table[first - start :] @ slopes).reshape(len(slopes), -1)
         return Hindcast(first, slopes, Timeline(load, history.load.gap), Timeline(misses, history.load.gap))
 
     def _squares(self, days: Floats, ages: Ints) -> Floats:

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import ClassVar, Literal, NotRequired, TypedDict
 
@@ -17,8 +18,7 @@ from models.dayahead.features.columns import (
     Scaler,
     by_day,
     fit_scaler,
-    scaled,
-    stacked,
+    standardised,
 )
 from models.dayahead.features.names import Group, Input
 from models.dayahead.inputs.history import History
@@ -35,6 +35,10 @@ MAIN_INPUTS = (
     Group.USUAL("step"),
     Group.OLDER("mean"),
 )
+
+TREND = Group.TREND("years")
+# What the noise of a day depends on.
+TRAITS = (*map(Group.HOLIDAY, ("idle", "idle_before")), *map(Group.SEASON, ("cos1", "sin1", "cos2")))
 
 
 class Scaling(TypedDict):
@@ -91,7 +95,8 @@ class Process(Predictor[ProcessFit]):
             )
             start = _carried_over(previous["blocks"][index], names) if previous else None
             groups = np.unique([Input(name).group for name in names], return_inverse=True)[1]
-            days, standard = _days(history, rows, columns, scaling), _standardised(targets, scaling)
+            days, standard = _days(history, rows, [columns], scaling), _standardised(targets, scaling)
+            days = replace(days, inputs=quantised(days.inputs))
             evaluations = self.evaluations if start is None else self.evaluations // 3
             logs = fit_scales(days.take(recent), standard[recent], groups, evaluations, start)
             state["blocks"].append(Block(**scaling, logs=logs))
@@ -104,19 +109,19 @@ class Process(Predictor[ProcessFit]):
         history = scenarios[0]
         features = features_of(history)
         known = history.training_rows(rows[-1], since=state["since"])
-        every = np.tile(rows, len(scenarios))
+        coming, every = history.in_turn(scenarios[1:], rows)
         usable = np.searchsorted(known, every - history.load.lag, side="right")
         ordinary = features.ordinary_days[known] if state.get("robust") else None
-        parts = [self._inputs(history, known, False), *(self._inputs(each, rows, True) for each in scenarios)]
+        parts = self._inputs(history, known, False), self._inputs(coming, every, True)
         blocks = [
             (
                 slots,
                 block,
-                _days(history, np.append(known, every), columns, block),
+                _days(history, np.append(known, every), [before, asked], block),
                 _standardised(features.targets[known, slots], block),
             )
-            for block, (slots, columns) in zip(
-                state["blocks"], self._by_block(history, stacked(parts)), strict=True
+            for block, (slots, before), (_, asked) in zip(
+                state["blocks"], *(self._by_block(history, each) for each in parts), strict=True
             )
         ]
 
@@ -138,15 +143,15 @@ class Process(Predictor[ProcessFit]):
         return features.as_load(rows, result.reshape(len(scenarios), len(rows), -1))
 
     def _inputs(self, history: History, rows: Ints, as_issued: bool) -> Columns:
-        trend = {Group.TREND("years"): history.calendar.ordinal[rows] / DAYS_PER_YEAR}
+        trend = {TREND: history.calendar.ordinal[rows] / DAYS_PER_YEAR}
         return self.columns(history, rows, as_issued) | trend
 
     def _by_block(self, history: History, columns: Columns) -> Iterator[tuple[slice, Columns]]:
-        per_hour = history.slots // HOURS
-        for hours in self.blocks():
+        per_hour, blocks = history.slots // HOURS, self.blocks()
+        for hours, own in zip(blocks, _over_blocks(columns, blocks), strict=True):
             slots = slice(hours.start * per_hour, hours.stop * per_hour)
             if slots.start < history.wanted.stop and history.wanted.start < slots.stop:
-                yield slots, _over_block(columns, hours)
+                yield slots, own
 
 
 def _carried_over(before: Block, names: list[str]) -> Floats | None:
@@ -162,19 +167,22 @@ def _carried_over(before: Block, names: list[str]) -> Floats | None:
     return np.append(np.transpose(new), before["logs"][2 * count :])
 
 
-def _over_block(columns: Columns, hours: slice) -> Columns:
-    """Each hourly input's mean over the block, and for the main ones also how they move within it."""
-    summary: Columns = {}
+def _over_blocks(columns: Columns, blocks: list[slice]) -> list[Columns]:
+    """Each hourly input's mean over each block, and for the main ones also how they move within it."""
+    summaries = [Columns() for _ in blocks]
+    shares = [np.full(hours.stop - hours.start, 1 / (hours.stop - hours.start)) for hours in blocks]
     for name, values in columns.items():
         if values.ndim == 1:
-            summary[name] = values
+            for summary in summaries:
+                summary[name] = values
             continue
-        within = values[:, hours]
-        summary[name] = within @ np.full(within.shape[1], 1 / within.shape[1])
-        if name in MAIN_INPUTS:
-            moves = np.diff(within.T.copy(), axis=0)
-            summary.update(zip(_names_of_moves(name, len(moves)), moves, strict=True))
-    return summary
+        moves = np.diff(values.T.copy(), axis=0) if name in MAIN_INPUTS else None
+        for summary, hours, share in zip(summaries, blocks, shares, strict=True):
+            summary[name] = values[:, hours] @ share
+            if moves is not None:
+                within = moves[hours.start : hours.stop - 1]
+                summary.update(zip(_names_of_moves(name, len(within)), within, strict=True))
+    return summaries
 
 
 @cache
@@ -182,11 +190,16 @@ def _names_of_moves(name: str, count: int) -> list[Input]:
     return [Input.of(f"{Input(name).group}_moves", name).part(index) for index in range(count)]
 
 
-def _days(history: History, rows: Ints, columns: Columns, block: Scaling) -> Days:
-    inputs = scaled(by_day(columns, block["names"], len(rows)), block["scaler"])
-    traits = [np.ones(len(rows)), columns[Group.HOLIDAY("idle")], columns[Group.HOLIDAY("idle_before")]]
-    traits += [columns[Group.SEASON(wave)] for wave in ("cos1", "sin1", "cos2")]
-    return Days(inputs, history.calendar.ordinal[rows], np.column_stack(traits))
+def _days(history: History, rows: Ints, parts: list[Columns], block: Scaling) -> Days:
+    """`parts` hold the rows in turn. A column that is gone, such as a closed station's, is NaN."""
+    gone = [np.full(len(part[TREND]), np.nan) for part in parts]
+
+    def table(names: Sequence[str]) -> Floats:
+        pieces = [part.get(name, absent) for name in names for part, absent in zip(parts, gone, strict=True)]
+        return np.concatenate(pieces, dtype=float).reshape(len(names), -1).T
+
+    traits = np.column_stack([np.ones(len(rows)), table(TRAITS)])
+    return Days(standardised(table(block["names"]), block["scaler"]), history.calendar.ordinal[rows], traits)
 
 
 def _standardised(targets: Floats, block: Scaling) -> Floats:

@@ -9,13 +9,12 @@ from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
+from models.carry import SETTLING_DAYS
 from models.dayahead.inputs.history import History
 from models.dayahead.learning.fingerprint import of_days
 from models.types import Flags, Floats, Ints
 
 SOLVING_DAYS = 28
-# The newest days stay out of a solution, since meters and weather services often revise them.
-SETTLING_DAYS = 7
 
 
 class Kept(TypedDict):

@@ -103,13 +103,18 @@ class Intervals:
         return pd.DataFrame(long | texts | {"value": values.reshape(-1), "posterior": posteriors.reshape(-1)})
 
     def weather(self) -> pd.DataFrame:
-        used = [
-            pd.DataFrame(
-                self._keys | {"variable": name} | {part: each[self._at] for part, each in tables.items()}
-            )
-            for name, tables in used_weather(self._history, self._rows, self._days)
-        ]
-        return pd.concat(used).dropna(subset="given").reset_index(drop=True) if used else pd.DataFrame()
+        used = dict(used_weather(self._history, self._rows, self._days))
+        if not used:
+            return pd.DataFrame()
+        parts = {
+            part: np.concatenate([tables[part][self._at] for tables in used.values()])
+            for part in next(iter(used.values()))
+        }
+        given = np.flatnonzero(~np.isnan(parts["given"]))
+        variable, interval = np.divmod(given, len(self._cells))
+        keys = {key: column[interval] for key, column in self._keys.items()}
+        names = {"variable": pd.array(list(used), dtype="str").take(variable)}
+        return pd.DataFrame(keys | names | {part: each[given] for part, each in parts.items()})
 
     def _gathered(self, part: str) -> Floats:
         return np.stack([getattr(day, part) for day in self._days])[self._at]

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from functools import partial
 from math import isnan
 
 import numpy as np
@@ -24,16 +25,21 @@ def used_weather(
             continue
         spread = weather.estimate(name, rows).spread[:, -1, wanted]
         response = np.stack([day.responses[name] for day in days]) * history.past.factor_at_issue[rows]
-        given = np.stack([each.vendor.raw[0][rows, wanted] for each in stations if each.vendor])
-        corrected = np.stack([each.as_issued(rows)[0][:, -1, wanted] for each in stations])
-        columns = {
-            "given": mean_present(given, 0),
-            "corrected": mean_present(np.where(np.isnan(given), np.nan, corrected), 0),
-            "per_unit": np.divide(response, spread, out=np.zeros(spread.shape), where=spread > 0),
-        }
-        if len(stations[0].sources) > 1:
-            columns["sources"] = _by_source(stations, rows, wanted)
-        yield name, columns
+        own = weather.derived((used_weather, name, rows.tobytes()), partial(_as_used, stations, rows, wanted))
+        per_unit = np.divide(response, spread, out=np.zeros(spread.shape), where=spread > 0)
+        yield name, {"given": own["given"], "corrected": own["corrected"], "per_unit": per_unit} | own
+
+
+def _as_used(stations: list[StationWeather], rows: Ints, wanted: slice) -> dict[str, np.ndarray]:
+    given = np.stack([each.vendor.raw[0][rows, wanted] for each in stations if each.vendor])
+    corrected = np.stack([each.as_issued(rows)[0][:, -1, wanted] for each in stations])
+    columns = {
+        "given": mean_present(given, 0),
+        "corrected": mean_present(np.where(np.isnan(given), np.nan, corrected), 0),
+    }
+    return (
+        columns | {"sources": _by_source(stations, rows, wanted)} if len(stations[0].sources) > 1 else columns
+    )
 
 
 def _by_source(stations: list[StationWeather], rows: Ints, wanted: slice) -> np.ndarray:

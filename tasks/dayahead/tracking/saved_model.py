@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from models.carry import release_code
 from models.clock import MINUTES_PER_DAY, DayGrid, Readings, utc_stamps
 from models.combiner import QUANTILE_NAMES, Bands
 from models.combiner.envelope import Edges
@@ -16,7 +17,6 @@ from models.dayahead.forecaster import Forecaster, build_history
 from models.dayahead.inputs.data import SeriesData, WeatherKey
 from models.dayahead.inputs.events import Event, adjustments
 from models.dayahead.inputs.lane import Lane
-from models.dayahead.learning.fingerprint import release_code
 from models.dayahead.learning.migration import migrated
 from models.dayahead.predictors.pooled import POOLED
 from models.dayahead.results.changes import bounds

@@ -45,11 +45,10 @@ class Offer(NamedTuple):
 class ForecastsRecord:
     def __init__(self, known: Known, checked: Checked, history: History) -> None:
         self._known, self._checked, self._history = known, checked, history
-        self._offers = [
-            self._offer(source, key)
-            for key in history.weather.variables
-            for source in known.weather.stations[key].sources
-        ]
+        stations = known.weather.stations
+        self._offers = history.weather.derived(
+            Offer, lambda: [self._offer(source, key) for key in stations for source in stations[key].sources]
+        )
 
     def _offer(self, source: str, key: WeatherKey) -> Offer:
         own, history = self._known.weather.stations[key].sources[source], self._history

@@ -14,18 +14,22 @@ from models.dayahead.inputs.history import History
 from models.dayahead.inputs.record.entry import Entry, Use, judged, lately, latest
 from models.dayahead.inputs.record.wording import weather_name, weather_subject
 from models.dayahead.inputs.weather import Basis
+from models.types import Flags
 
 
 class ObservationsRecord:
     def __init__(self, known: Known, checked: Checked, history: History, looks_ahead: bool) -> None:
         self._known, self._checked, self._history, self._looks_ahead = known, checked, history, looks_ahead
-        rows, self._heard, self._last_observed = np.arange(known.grid.days), {}, 0
-        for key, each in known.weather.stations.items():
-            came = any_in_row(np.isfinite(each.observed.latest(rows, history.slots)))
-            self._heard[key] = lately(came, limits.STATION_MISSED_DAYS)
-            self._last_observed = rows[any_in_row(np.isfinite(each.observed.values))].max(
-                initial=self._last_observed
-            )
+        self._heard, self._last_observed = history.weather.derived(ObservationsRecord, self._when_heard)
+
+    def _when_heard(self) -> tuple[dict[WeatherKey, Flags], int]:
+        """The rows by whose issue each has lately come, and the last row with any observation."""
+        rows, heard, last = np.arange(self._known.grid.days), {}, 0
+        for key, each in self._known.weather.stations.items():
+            came = any_in_row(np.isfinite(each.observed.latest(rows, self._history.slots)))
+            heard[key] = lately(came, limits.STATION_MISSED_DAYS)
+            last = rows[any_in_row(np.isfinite(each.observed.values))].max(initial=last)
+        return heard, last
 
     def of(self, row: int, basis: Basis) -> Iterator[Entry]:
         keys = [key for key, heard in self._heard.items() if heard[row]]
