@@ -171,10 +171,15 @@ def first_needed_day(settings: ForecastSettings, first_day: date) -> date:
 
 
 def build_history(
-    settings: ForecastSettings, lane: Lane, data: SeriesData, first: date, last: date
+    settings: ForecastSettings,
+    lane: Lane,
+    data: SeriesData,
+    first: date,
+    last: date,
+    carried_weather: State | None = None,
 ) -> History:
     """The history behind the run days `first` to `last`."""
-    known = _cut(settings, lane, data, first, last)
+    known = _cut(settings, lane, data, first, last, carried_weather.copy if carried_weather else None)
     return fill(known, check(known))
 
 

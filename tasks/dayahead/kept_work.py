@@ -3,9 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
-from tasks.dayahead.planning import Job
-from tasks.dayahead.store import Computed
+from models.dayahead.inputs.lane import Lane
+from tasks.dayahead.store import Computed, Track
 from tasks.dayahead.work import Work
+from tasks.settings.series import SeriesSettings
 from tasks.store import cache
 
 
@@ -13,14 +14,14 @@ class KeptWork:
     def __init__(self, root: Path) -> None:
         self._root = root
         # Of each site's weather, one piece of work in a run brings back what is to be carried.
-        self._bringers: dict[tuple, object] = {}
-        self._weather_of: dict[object, tuple] = {}
+        self._bringers: dict[tuple, Track] = {}
+        self._weather_of: dict[Track, tuple] = {}
 
     def given_to(self, chunk: list[Work]) -> list[Work]:
-        weather = {key: cache.read(self._root, key) for key in {weather_key(each.job) for each in chunk}}
-        given = []
-        for work in chunk:
-            track, key = work.job.track, weather_key(work.job)
+        keys = [weather_key(each.job.series, each.job.label, each.job.lane) for each in chunk]
+        weather, given = {key: cache.read(self._root, key) for key in set(keys)}, []
+        for work, key in zip(chunk, keys, strict=True):
+            track = work.job.track
             if brings := self._bringers.setdefault(key, track) == track:
                 self._weather_of[track] = key
             solutions, carried = (cache.read(self._root, each) for each in (track, ("carried", track)))
@@ -47,14 +48,7 @@ class KeptWork:
         return replace(result, solutions=None, carried=None, carried_weather=None)
 
 
-def weather_key(job: Job) -> tuple:
-    """Equal for the jobs that see the same weather."""
-    series, lane = job.series, job.lane
-    return (
-        "carried",
-        series.site,
-        series.stations and tuple(series.stations),
-        series.step_minutes,
-        job.label,
-        lane.notice_minutes,
-    )
+def weather_key(series: SeriesSettings, label: str, lane: Lane) -> tuple:
+    """Equal for the tracks that see the same weather."""
+    stations = series.stations and tuple(series.stations)
+    return "carried", series.site, stations, series.step_minutes, label, lane.notice_minutes

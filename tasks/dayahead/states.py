@@ -36,10 +36,15 @@ def as_stored(database: Database, checkpoints: pd.DataFrame) -> list[bytes]:
     ids = checkpoints["state_id"].fillna(0).astype(int)
     if ids.empty:
         return []
-    rows = database.arrays("state_words_read", wanted=ids.to_frame(), low=int(ids.min()), high=int(ids.max()))
-    # They come in order unless the table was rewritten, and then a stable sort costs next to nothing.
-    order = np.argsort(rows["state_id"] << 32 | rows["position"], kind="stable")
-    words, owners = rows["word"][order].astype(WORD, copy=False), rows["state_id"][order]
+    rows = database.arrow("state_words_read", wanted=ids.to_frame(), low=int(ids.min()), high=int(ids.max()))
+    owners, positions, words = (each.to_numpy() for each in rows.columns)
+    # They come in order unless the table was rewritten.
+    if not np.all(
+        (owners[1:] > owners[:-1]) | ((owners[1:] == owners[:-1]) & (positions[1:] > positions[:-1]))
+    ):
+        order = np.lexsort((positions, owners))
+        owners, words = owners[order], words[order]
+    words = words.astype(WORD, copy=False)
     return [
         words[slice(*owners.searchsorted([number, number + 1]))].tobytes() + rest
         for number, rest in zip(ids, checkpoints["state"], strict=True)

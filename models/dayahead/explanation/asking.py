@@ -26,10 +26,11 @@ class Question(NamedTuple):
 
 
 class Left(NamedTuple):
-    """What an issue left, as far as it is kept: `Forecaster.state`, and the solutions that save work."""
+    """What an issue left, as far as it is kept: `Forecaster.state`, and what only saves work."""
 
     state: State | None = None
     solutions: State | None = None
+    carried_weather: State | None = None
 
 
 def answers(

@@ -95,7 +95,8 @@ class Explainer:
     ) -> None:
         self._settings, self._data, self._record, self._fits = settings, data, record, fits
         state = migrated(record.left.state) if record.left.state else None
-        self._history = history = build_history(settings, lane, data, record.day, record.day).resumed(state)
+        history = build_history(settings, lane, data, record.day, record.day, record.left.carried_weather)
+        self._history = history = history.resumed(state)
         self._roster = settings.roster_of(lane, has_elders=history.pooled is not None)
         self._row = history.grid.row(record.day) + lane.ahead
         self._issued = record.forecasts.set_index("timestamp").sort_index()

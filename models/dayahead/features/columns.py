@@ -90,8 +90,8 @@ def scaled(table: Floats, scaler: Scaler) -> Floats:
     return quantised(standard, out=standard)
 
 
-def standardised(table: Floats, scaler: Scaler) -> Floats:
-    standard = table - scaler["centre"]
+def standardised(table: Floats, scaler: Scaler, out: Floats | None = None) -> Floats:
+    standard = np.subtract(table, scaler["centre"], out=out)
     standard *= 1 / scaler["spread"]
     np.copyto(standard, 0.0, where=np.isnan(standard))
     return np.clip(standard, -CLIP, CLIP, out=standard)

@@ -39,7 +39,8 @@ def pooled_inputs(
     def earlier(values: np.ndarray) -> Floats:
         """[row, slot, day], the newest first."""
         timeline = Timeline(np.broadcast_to(values, real.shape).astype(float), gap)
-        return np.dstack([timeline.same_slot(rows, older) for older in range(LOOKBACK_DAYS)])
+        found = timeline.same_slot((rows[:, None] - np.arange(LOOKBACK_DAYS)).reshape(-1))
+        return found.reshape(len(rows), LOOKBACK_DAYS, slots).mT.copy()
 
     days = np.where(is_known, earlier(real), np.nan)
     level = mean_present(np.abs(days[:, :, :7]).reshape(len(rows), -1))[:, None]

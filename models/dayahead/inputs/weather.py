@@ -26,6 +26,8 @@ from models.deprecated.members import ReleasedForecastsMembers, ReleasedStationM
 from models.types import Flags, Floats, Ints
 
 MOST_DERIVED = 32
+# Estimates that start from nothing cover so many more days, as earlier ones are often asked for next.
+SPARE_DAYS = 14
 
 T = TypeVar("T")
 # Predictors in several threads share what is kept of the weather.
@@ -143,6 +145,8 @@ class StationWeather(ReleasedStationMembers):
         with _KEEPING:
             if not self._estimates or first < min(self._estimates):
                 first = min(first, self._carry.until or first)
+                if self._estimates or not self._carry.kept:
+                    first = max(first - SPARE_DAYS, 0)
                 found = self._worked_out(first)
                 self._estimates.clear()  # in place, as the shifted copies share it
                 self._estimates[first] = found

@@ -111,9 +111,12 @@ class Ensemble:
             yield from np.split(term, np.flatnonzero(late[1:] | late[:-1]) + 1)
 
     def _completed(self, row: int) -> History | None:
-        """A late day's history, with its last hours from the forecasts. The usual solutions then serve."""
+        """A late day's history, with its last hours from the forecasts. The usual solutions then serve.
+
+        Over more than a day, forecasts that build on each other drift.
+        """
         past = self._history.past
-        if not past.delay[row] or (last := self._learner.last_hours(row)) is None:
+        if not 0 < past.delay[row] <= self._history.slots or (last := self._learner.last_hours(row)) is None:
             return None
         return replace(self._history, past=past.completed(row, last))
 

@@ -36,6 +36,8 @@ MAIN_INPUTS = (
     Group.OLDER("mean"),
 )
 
+# So many inputs of all days stay in the processor's cache.
+INPUTS_AT_ONCE = 48
 TREND = Group.TREND("years")
 # What the noise of a day depends on.
 TRAITS = (*map(Group.HOLIDAY, ("idle", "idle_before")), *map(Group.SEASON, ("cos1", "sin1", "cos2")))
@@ -194,12 +196,19 @@ def _days(history: History, rows: Ints, parts: list[Columns], block: Scaling) ->
     """`parts` hold the rows in turn. A column that is gone, such as a closed station's, is NaN."""
     gone = [np.full(len(part[TREND]), np.nan) for part in parts]
 
-    def table(names: Sequence[str]) -> Floats:
+    def table(names: Sequence[str], out: Floats) -> Floats:
         pieces = [part.get(name, absent) for name in names for part, absent in zip(parts, gone, strict=True)]
-        return np.concatenate(pieces, dtype=float).reshape(len(names), -1).T
+        np.concatenate(pieces, out=out.reshape(-1))
+        return out.T
 
-    traits = np.column_stack([np.ones(len(rows)), table(TRAITS)])
-    return Days(standardised(table(block["names"]), block["scaler"]), history.calendar.ordinal[rows], traits)
+    names, scaler = block["names"], block["scaler"]
+    inputs, traits = np.empty((len(names), len(rows))), np.ones((1 + len(TRAITS), len(rows)))
+    table(TRAITS, traits[1:])
+    for first in range(0, len(names), INPUTS_AT_ONCE):
+        some = slice(first, first + INPUTS_AT_ONCE)
+        own = table(names[some], inputs[some])
+        standardised(own, Scaler(centre=scaler["centre"][:, some], spread=scaler["spread"][:, some]), out=own)
+    return Days(inputs.T, history.calendar.ordinal[rows], traits.T)
 
 
 def _standardised(targets: Floats, block: Scaling) -> Floats:

@@ -1,5 +1,6 @@
 """Trees that have learned from a block's older series what the first weeks of a young one foretell."""
 
+from collections.abc import Sequence
 from typing import ClassVar, TypedDict
 
 import numpy as np
@@ -44,3 +45,7 @@ class Pooled(Predictor[PooledFit]):
         table, usual, level = pooled_inputs(history, rows, True, history.load.gap)
         step = predict_forest(history.pooled["step"], table.reshape(usual.size, -1))
         return (usual + step.reshape(usual.shape)) * level
+
+    def predict_each(self, scenarios: Sequence[History], rows: Ints, state: PooledFit) -> Floats:
+        together = self.predict(*scenarios[0].in_turn(scenarios[1:], rows), state)
+        return together.reshape(len(scenarios), len(rows), -1)

@@ -13,6 +13,7 @@ from models.dayahead.inputs.lane import Lane
 from models.dayahead.reissue import as_known_at
 from models.errors import PremonnError
 from tasks.dayahead import store
+from tasks.dayahead.kept_work import weather_key
 from tasks.dayahead.store import Selection, Track
 from tasks.ingest.stored_units import with_units
 from tasks.ingest.workspace import Workspace
@@ -71,7 +72,8 @@ def read_issue(
     )
     track = Track(series.name, label, source.name)
     state = store.checkpoint(database, track, run_day)
-    left = Left(state, cache.decode(cache.read(workspace.root, track)) if state else None)
+    keys = (track, weather_key(series, label, source)) if state else ()
+    left = Left(state, *(cache.decode(cache.read(workspace.root, key)) for key in keys))
     record = Record(run_day, issue, forecasts, predictions, weather, left)
     span = first_needed_day(series, run_day), target + timedelta(days=1)
     data = series_data(database, series, *span, workspace.settings.series)

@@ -95,7 +95,7 @@ def test_a_later_night_reads_only_its_last_weeks(tmp_path, monkeypatch):
     with writing(workspace.database) as database:
         database.connection.execute(
             "INSERT INTO load SELECT * REPLACE (timestamp + INTERVAL 1 HOUR AS timestamp) FROM load "
-            "ORDER BY timestamp DESC LIMIT 1"
+            "WHERE series = 'z0' ORDER BY timestamp DESC LIMIT 1"
         )
     assert_same(workspace, spans(["z0"], 0, 200))
     assert len(read[0]) > 24 * 85 and 0 < len(read[1]) <= 24 * 28

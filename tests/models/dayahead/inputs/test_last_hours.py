@@ -1,6 +1,7 @@
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -68,7 +69,7 @@ def test_a_sudden_fall_that_the_weather_explains_is_not_set_aside():
 
 @pytest.mark.parametrize("predictor", ["long_memory", "short_past"])
 @pytest.mark.parametrize("hours", [3, 24])
-def test_late_readings_give_what_the_declared_delay_gives(predictor, hours):
+def test_without_an_earlier_forecast_late_readings_give_what_the_declared_delay_gives(predictor, hours):
     frame, options = island(), {"predictors": [predictor], "warmup_days": 0}
     frame.loc["2023-03-09":, "load"] = np.nan
     frame.loc[frame[:"2023-03-08"].index[-hours:], "load"] = np.nan
@@ -76,3 +77,19 @@ def test_late_readings_give_what_the_declared_delay_gives(predictor, hours):
     declared = issue(series_data(frame), MORNING, delay_minutes=60 * hours, **options)
     assert_allclose(late.forecasts["forecast"], declared.forecasts["forecast"], rtol=5e-3)
     assert (late.issues["status"][0], declared.issues["status"][0]) == ("degraded", "ok")
+
+
+def test_missing_hours_are_taken_from_the_last_forecast_and_what_it_had_missed_before_them():
+    frame, last = island(), date(2023, 4, 17)
+    # Each day has a level of its own, which shows by noon and is still there the next morning.
+    days = (frame.index.tz_localize(None) - pd.Timedelta(hours=6)).day_of_year
+    frame["load"] *= np.random.default_rng(0).normal(1, 0.03, 367)[days]
+    is_late = (frame.index.hour >= 18) & (frame.index.day_of_year % 3 == 0) & (frame.index.year == 2023)
+
+    def first_hours(load, **more):
+        table = issue(series_data(frame.assign(load=load)), date(2023, 2, 1), last, **QUICK, **more).forecasts
+        table = table[(table["day"].dt.day_of_year % 3 == 1) & (table["slot"] < 6)]
+        return (table["forecast"] - frame["load"][table["timestamp"]].to_numpy()).abs().mean()
+
+    late, whole_day = first_hours(frame["load"].mask(is_late)), first_hours(frame["load"], delay_minutes=1440)
+    assert late < 1.1 * first_hours(frame["load"], delay_minutes=360) and late < 0.7 * whole_day

@@ -65,9 +65,14 @@ def test_a_new_level_is_inside_the_band_for_three_days_then_followed_and_degrade
     doubted = issued.forecasts[:48]
     unread = issue(series_data(times(np.nan, FIRST)), FIRST + DAY, FIRST + 2 * DAY, **QUICK)
     assert_allclose(doubted["forecast"], unread.forecasts["forecast"])
-    for level in (FRAME, frame):
-        actual = level["load"][doubted["timestamp"]].to_numpy()
-        assert ((doubted["q05"] <= actual) & (actual <= doubted["q95"])).mean() > 0.5
+    held = []
+    for first in (FIRST - 8 * n * DAY for n in range(6)):
+        table = issue(
+            series_data(new := times(factor, first)), first + DAY, first + 2 * DAY, **QUICK
+        ).forecasts
+        loads = (level["load"][table["timestamp"]].to_numpy() for level in (FRAME, new))
+        held.append([((table["q05"] <= each) & (each <= table["q95"])).mean() for each in loads])
+    assert np.mean(held, axis=0).min() > 0.75
 
 
 @pytest.mark.parametrize("factor", [0.1, 4, 1000])

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import premonn
+from models.carry import Carry
 from models.dayahead.forecaster import Forecaster, build_history
 from models.dayahead.inputs import correction
 from tasks.store import plain_data
@@ -56,7 +57,7 @@ def errors():
 def test_the_regression_equals_a_weighted_ridge_on_the_days_known():
     random = np.random.default_rng(0)
     inputs, target = random.normal(size=(2, 40, 24)), random.normal(size=(40, 24))
-    found = correction._regressed(list(inputs), target, (0.9,), lag=2, begin=20)[0, 30, 7]
+    found = correction._regressed(list(inputs), target, (0.9,), lag=2, begin=20, carry=Carry())[0, 30, 7]
     near = np.exp(-np.abs(np.arange(24) - 7) / correction.SHARING_HOURS)
     weights = np.outer(0.9 ** np.arange(28, -1, -1), near / near.sum()).ravel()
     x, y = inputs[:, :29].reshape(2, -1), target[:29].ravel()

@@ -65,9 +65,10 @@ def test_one_corrected_reading_reaches_the_forecast_as_if_nothing_were_kept(colu
     pd.testing.assert_frame_equal(after, night(corrected, FIRST + DAY, state)[0], rtol=1e-9)
 
 
-def test_a_late_meter_costs_one_solution_and_leaves_the_usual_one():
+@pytest.mark.parametrize(("hours", "solves"), [(5, False), (24, False), (30, True)])
+def test_a_meter_that_is_over_a_day_late_costs_one_solution_and_leaves_the_usual_one(hours, solves):
     def late(day):
-        return FRAME.assign(load=FRAME["load"][: f"{day - DAY} 18:00"])
+        return FRAME.assign(load=FRAME["load"][: str(day - DAY)][:-hours])
 
     _, state, kept = night(FRAME, FIRST)
     solved = []
@@ -78,7 +79,7 @@ def test_a_late_meter_costs_one_solution_and_leaves_the_usual_one():
         pd.testing.assert_frame_equal(predictions, afresh, rtol=1e-9)
         kept |= new
         solved.append(bool(new))
-    assert solved == [True, False, False]
+    assert solved == [solves, False, False]
 
 
 def test_predictors_in_threads_give_the_same_forecasts(monkeypatch):
