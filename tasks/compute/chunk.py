@@ -1,4 +1,4 @@
-"""The unit of work. It carries its inputs, so a worker needs neither the database nor the workspace."""
+"""The unit of work. It carries its inputs, so a cluster's worker needs no database and no workspace."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -63,6 +63,11 @@ class Workers(ExitStack):
     def size(self) -> int:
         return (self._cluster or self._pool).size
 
+    @property
+    def are_local(self) -> bool:
+        """Whether they see this machine's files."""
+        return self._cluster is None
+
     def run(self, chunks: Iterable[Chunk]) -> Iterator[Results]:
         """Each chunk's results. Chunks are drawn only as workers need them, which keeps memory level."""
         pending: deque[tuple[Chunk, Callable[[], Results]]] = deque()

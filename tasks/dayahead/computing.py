@@ -1,6 +1,7 @@
 """Gives jobs to the workers, with their inputs, and hands their results back in batches."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from time import monotonic
 
 from tasks.compute.chunk import Failed
@@ -8,10 +9,10 @@ from tasks.compute.workers import Workers
 from tasks.dayahead import chunking
 from tasks.dayahead.elders import Elders
 from tasks.dayahead.kept_readings import KeptReadings
-from tasks.dayahead.kept_work import KeptWork
+from tasks.dayahead.kept_work import KeptWork, weather_key
 from tasks.dayahead.planning import Job
 from tasks.dayahead.relearning import Outdated, from_earlier_states
-from tasks.dayahead.store import Computed
+from tasks.dayahead.store import Computed, Track
 from tasks.dayahead.work import Work
 from tasks.ingest.workspace import Workspace
 from tasks.store.database import reading
@@ -37,15 +38,15 @@ def _batches(
 ) -> Iterator[list[Computed | Failed]]:
     batch: list[Computed | Failed] = []
     chunks, days, began = 0, 0, monotonic()
-    kept = KeptWork(workspace.root)
-    for results in workers.run(map(kept.given_to, _chunks(workspace, workers, jobs))):
+    files = _files(workspace, jobs)
+    for results in workers.run(_chunks(workspace, workers, jobs, files)):
         for result in results:
             if isinstance(result, Outdated):
                 outdated.append(result)
                 continue
             if isinstance(result, Computed):
                 days += len(result.issued.issues)
-                result = kept.taken_from(result)
+                result = files[result.track].taken_from(result)
             batch.append(result)
         chunks += 1
         full = chunks >= chunking.CHUNKS_PER_VISIT or days >= chunking.MOST_DAYS
@@ -56,7 +57,9 @@ def _batches(
         yield batch
 
 
-def _chunks(workspace: Workspace, workers: Workers, jobs: list[Job]) -> Iterator[list[Work]]:
+def _chunks(
+    workspace: Workspace, workers: Workers, jobs: list[Job], files: dict[Track, KeptWork]
+) -> Iterator[list[Work]]:
     with reading(workspace.database) as database:
         events = events_by_series(database, workspace.settings.series)
         load = KeptReadings(workspace.root, database, "load", [job.series.name for job in jobs])
@@ -69,4 +72,13 @@ def _chunks(workspace: Workspace, workers: Workers, jobs: list[Job]) -> Iterator
             )
         for chunk in visit:
             own, work = work[: len(chunk)], work[len(chunk) :]
-            yield list(map(elders.teach, own))
+            own = [replace(elders.teach(each), files=files[each.job.track]) for each in own]
+            yield own if workers.are_local else [each.with_contents() for each in own]
+
+
+def _files(workspace: Workspace, jobs: list[Job]) -> dict[Track, KeptWork]:
+    keys = {job.track: weather_key(job.series, job.label, job.lane) for job in jobs}
+    bringers = {key: track for track, key in keys.items()}
+    return {
+        track: KeptWork(workspace.root, track, key, bringers[key] == track) for track, key in keys.items()
+    }

@@ -1,6 +1,8 @@
 """Keeps encoded states, compressed, as rows of eight-byte words; sql/migrations/006_scale.sql says why."""
 
+from collections import defaultdict
 from contextlib import suppress
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -18,12 +20,14 @@ def put(database: Database, states: list[bytes]) -> pd.DataFrame:
     ids = database.query("state_ids_take", count=len(states))["state_id"].to_numpy()
     states = list(map(compressed, states))
     words = [np.frombuffer(state, WORD, len(state) // WORD.itemsize) for state in states]
-    rows = {
-        "state_id": ids.repeat([len(each) for each in words]),
-        "position": np.concatenate([np.arange(len(each), dtype=np.int32) for each in words]),
-        "word": np.concatenate(words),
-    }
-    database.append("state_words", pd.DataFrame(rows, copy=False))
+    positions = np.arange(max(map(len, words)), dtype=np.int32)
+    batches = [
+        pa.record_batch(
+            {"state_id": np.full(len(own), number), "position": positions[: len(own)], "word": own}
+        )
+        for number, own in zip(ids, words, strict=True)
+    ]
+    database.connection.from_arrow(pa.Table.from_batches(batches)).insert_into("state_words")
     rest = [state[each.nbytes :] for state, each in zip(states, words, strict=True)]
     return pd.DataFrame({"state_id": ids, "state": rest})
 
@@ -37,16 +41,15 @@ def as_stored(database: Database, checkpoints: pd.DataFrame) -> list[bytes]:
     if ids.empty:
         return []
     rows = database.arrow("state_words_read", wanted=ids.to_frame(), low=int(ids.min()), high=int(ids.max()))
-    owners, positions, words = (each.to_numpy() for each in rows.columns)
-    # They come in order unless the table was rewritten.
-    if not np.all(
-        (owners[1:] > owners[:-1]) | ((owners[1:] == owners[:-1]) & (positions[1:] > positions[:-1]))
-    ):
-        order = np.lexsort((positions, owners))
-        owners, words = owners[order], words[order]
-    words = words.astype(WORD, copy=False)
+    runs = defaultdict(list)
+    # Whole runs of words are taken where they lie, since copying them one by one would take longest.
+    for batch in filter(len, rows.to_batches()):
+        owners, positions, words = (each.to_numpy() for each in batch.columns)
+        cuts = np.flatnonzero((owners[1:] != owners[:-1]) | (np.diff(positions) != 1)) + 1
+        for first, run in zip([0, *cuts], np.split(words.astype(WORD, copy=False), cuts), strict=True):
+            runs[owners[first]].append((positions[first], run.data))
     return [
-        words[slice(*owners.searchsorted([number, number + 1]))].tobytes() + rest
+        b"".join([*(run for _, run in sorted(runs[number], key=itemgetter(0))), rest])
         for number, rest in zip(ids, checkpoints["state"], strict=True)
     ]
 

@@ -13,6 +13,7 @@ from models.dayahead.risk.capacity import Ratings
 from models.dayahead.risk.columns import with_limits_and_levels
 from models.errors import PremonnError, StateOutdated
 from tasks.dayahead.events import in_force
+from tasks.dayahead.kept_work import KeptWork
 from tasks.dayahead.planning import Job
 from tasks.dayahead.relearning import Outdated
 from tasks.dayahead.states import compressed, expanded
@@ -31,10 +32,12 @@ class Work:
     ratings: Ratings = field(default_factory=Ratings)
     # The series' load and its site's weather, if `data` lacks them.
     packed: tuple[Packed, Packed] | None = None
-    # What earlier nights carried over, and whether this work is to bring back that of the weather.
+    # What earlier nights carried over, of the series and of its site's weather.
     carried: bytes | None = None
     carried_weather: bytes | None = None
-    brings_weather: bool = False
+    # A worker on the flow's machine reads and writes these files itself. Another `has_contents`.
+    files: KeptWork | None = None
+    has_contents: bool = False
 
     @property
     def series(self) -> str:
@@ -48,7 +51,15 @@ class Work:
             return self.data
         return with_readings(self.data, self.job.series, self.load(), _unpacked_once(self.packed[1]))
 
+    def with_contents(self) -> "Work":
+        assert self.files
+        solutions, carried, weather = self.files.read()
+        return replace(self, solutions=solutions, carried=carried, carried_weather=weather, has_contents=True)
+
     def run(self) -> Computed | Outdated:
+        if self.files and not self.has_contents:
+            result = self.with_contents().run()
+            return self.files.taken_from(result) if isinstance(result, Computed) else result
         try:
             return _advance(self, self.state)
         except StateOutdated as found:
@@ -116,5 +127,7 @@ def _advance(work: Work, stored: bytes | None) -> Computed:
         changed=job.changed,
         made_do=job.makes_do,
         carried=cache.encode(forecaster.carried_on()),
-        carried_weather=cache.encode(forecaster.weather_carried_on()) if work.brings_weather else None,
+        carried_weather=cache.encode(forecaster.weather_carried_on())
+        if work.files and work.files.brings_weather
+        else None,
     )

@@ -63,7 +63,7 @@ class World:
 
 
 def night(chosen, data, day, state, left=None):
-    """Returns what was issued, the state, and with anything `left` by an earlier night what this one leaves."""
+    """Returns what was issued, the state, and what it carries on from what an earlier night `left`."""
     cut_weather.cache_clear()
     carried = None if left is None else Carried(left[0], lambda: left[1])
     forecaster = Forecaster(chosen, chosen.lanes[-1], data, day, day, state, carried=carried)
