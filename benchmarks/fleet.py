@@ -53,6 +53,7 @@ class Fleet:
     variables: tuple[str, ...] = tuple(VARIABLES)
     code: Path | None = None
     day: date = FIRST_NIGHT
+    kinds: int = KINDS
     # The series whose last readings come with the next night's.
     late: tuple[int, ...] = ()
 
@@ -85,8 +86,10 @@ class Fleet:
         copies = [(name(n), fleet._site(n), name(n % self.count)) for n in range(count)]
         with duckdb.connect(folder / "premonn.duckdb", config=CONFIG) as connection:
             _copy_rows(connection, pd.DataFrame(copies, columns=["copy", "new_site", "series"]))
-        for copy, site, template in copies:
-            for old, new in zip(_cache_keys(template, self._site(0)), _cache_keys(copy, site), strict=True):
+        for number in range(count):
+            kind = number % self.count
+            template = _cache_keys(kind, kind, self._site(0))
+            for old, new in zip(template, _cache_keys(number, kind, fleet._site(number)), strict=True):
                 if content := cache.read(self.folder, old):
                     cache.write(folder, new, content)
         return fleet
@@ -105,7 +108,7 @@ class Fleet:
         for site, numbers in self._sites().items():
             blocks.append(BLOCK.format(site=site, timezone=TIMEZONE, country=COUNTRY))
             if not self.code:
-                blocks += [f"overrides.{name(n)}.capacity = {peaks[n % KINDS]:.0f}\n" for n in numbers]
+                blocks += [f"overrides.{name(n)}.capacity = {peaks[n % self.kinds]:.0f}\n" for n in numbers]
             for kind in ("load", "weather", "forecast"):
                 (self.folder / site / kind).mkdir(parents=True)
         (self.folder / "premonn.toml").write_text("".join(blocks))
@@ -118,13 +121,13 @@ class Fleet:
         issued = forecasts()["issued_at"].dt.date
         vintages = forecasts()[(issued >= since) & (issued < self.day)]
         for site, numbers in self._sites().items():
-            table = rows[numbers % KINDS].set_axis(numbers, axis=1)
+            table = rows[numbers % self.kinds].set_axis(numbers, axis=1)
             table *= random.normal(1, 0.005, table.shape)
             table.iloc[-LATE_SLOTS:, is_late[numbers]] = np.nan
             for number in numbers[is_faulty[numbers]]:
                 table[number] *= random.choice([0, 4, 1000])
             if len(owed := np.intersect1d(numbers, self.late)):
-                table = pd.concat([before[owed % KINDS].set_axis(owed, axis=1), table])[numbers]
+                table = pd.concat([before[owed % self.kinds].set_axis(owed, axis=1), table])[numbers]
             table.round(2).rename(columns=name).to_csv(self.folder / site / "load" / file)
             for kind, own in (("weather", observed()[days]), ("forecast", vintages)):
                 own = own.drop(columns=list(VARIABLES.keys() - self.variables))
@@ -133,10 +136,10 @@ class Fleet:
         self.late = tuple(np.flatnonzero(is_late))
 
 
-def _cache_keys(series: str, site: str) -> tuple[object, ...]:
-    track = Track(series, "production", "day1")
-    of_site = ("weather", site), ("carried", site, None, 30, track.label, 0)
-    return track, ("carried", track), ("load", series), *of_site
+def _cache_keys(number: int, kind: int, site: str) -> tuple[object, ...]:
+    track, first = Track(name(number), "production", "day1"), loads()[kind].first_valid_index()
+    carried = "carried", site, None, 30, track.label, 0, int(first.timestamp()) // 86400
+    return track, ("carried", track), ("load", track.series), ("weather", site), carried
 
 
 def _copy_rows(connection: duckdb.DuckDBPyConnection, copies: pd.DataFrame) -> None:

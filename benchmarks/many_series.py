@@ -22,7 +22,7 @@ OWN_VARIABLES = ("temperature", "humidity", "wind")
 def own_site(scratch: Path, options: argparse.Namespace) -> None:
     """A further series with a station and three forecast variables of its own, beside the release."""
     fleets = [
-        [_templates(Fleet(scratch / f"{name} own", FEW, variables=OWN_VARIABLES, code=code))]
+        [_templates(Fleet(scratch / f"{name} own", FEW, variables=OWN_VARIABLES, kinds=FEW, code=code))]
         for name, code in _codes(scratch).items()
     ]
     for own in fleets:

@@ -38,7 +38,7 @@ def _batches(
 ) -> Iterator[list[Computed | Failed]]:
     batch: list[Computed | Failed] = []
     chunks, days, began = 0, 0, monotonic()
-    files = _files(workspace, jobs)
+    files: dict[Track, KeptWork] = {}
     for results in workers.run(_chunks(workspace, workers, jobs, files)):
         for result in results:
             if isinstance(result, Outdated):
@@ -64,7 +64,7 @@ def _chunks(
         events = events_by_series(database, workspace.settings.series)
         load = KeptReadings(workspace.root, database, "load", [job.series.name for job in jobs])
         weather = KeptReadings(workspace.root, database, "weather", [job.series.site for job in jobs])
-    elders = Elders(workspace, events, workers.warn)
+    elders, bringers = Elders(workspace, events, workers.warn), dict[tuple, Track]()
     for visit in chunking.visits(chunking.cut(jobs, workers.size, workspace.declared.compute.chunk_series)):
         with reading(workspace.database) as database:
             work = chunking.read(
@@ -72,13 +72,16 @@ def _chunks(
             )
         for chunk in visit:
             own, work = work[: len(chunk)], work[len(chunk) :]
-            own = [replace(elders.teach(each), files=files[each.job.track]) for each in own]
+            own = [_with_files(workspace, elders.teach(each), files, bringers) for each in own]
+            # Those that see the same weather follow each other, so that it is worked out once.
+            own.sort(key=lambda each: repr(files[each.job.track].weather))
             yield own if workers.are_local else [each.with_contents() for each in own]
 
 
-def _files(workspace: Workspace, jobs: list[Job]) -> dict[Track, KeptWork]:
-    keys = {job.track: weather_key(job.series, job.label, job.lane) for job in jobs}
-    bringers = {key: track for track, key in keys.items()}
-    return {
-        track: KeptWork(workspace.root, track, key, bringers[key] == track) for track, key in keys.items()
-    }
+def _with_files(
+    workspace: Workspace, work: Work, files: dict[Track, KeptWork], bringers: dict[tuple, Track]
+) -> Work:
+    job, track = work.job, work.job.track
+    key = weather_key(job.series, job.label, job.lane, work.packed[0].first_start() if work.packed else None)
+    files[track] = KeptWork(workspace.root, track, key, bringers.setdefault(key, track) == track)
+    return replace(work, files=files[track])

@@ -35,7 +35,8 @@ class KeptWork:
         return [self.track, ("carried", self.track), self.weather]
 
 
-def weather_key(series: SeriesSettings, label: str, lane: Lane) -> tuple:
-    """Equal for the tracks that see the same weather."""
+def weather_key(series: SeriesSettings, label: str, lane: Lane, first_start: int | None) -> tuple:
+    """Equal for the tracks that see the same weather on the same days, which begin with their load."""
     stations = series.stations and tuple(series.stations)
-    return "carried", series.site, stations, series.step_minutes, label, lane.notice_minutes
+    first_day = first_start and first_start // 86400
+    return "carried", series.site, stations, series.step_minutes, label, lane.notice_minutes, first_day

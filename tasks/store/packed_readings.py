@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -37,6 +37,12 @@ class Packed:
     blocks: list[bytes]
     since: int
     until: int
+
+    def first_start(self) -> int | None:
+        for block in self.blocks:
+            if found := replace(self, blocks=[block]).unpacked():
+                return min(int(each.start[0]) for each in found.values())
+        return None
 
     def unpacked(self) -> dict[Stream, Readings]:
         parts, codec = defaultdict(list), pa.Codec("zstd")

@@ -72,11 +72,12 @@ def read_issue(
     )
     track = Track(series.name, label, source.name)
     state = store.checkpoint(database, track, run_day)
-    keys = (track, weather_key(series, label, source)) if state else ()
-    left = Left(state, *(cache.decode(cache.read(workspace.root, key)) for key in keys))
-    record = Record(run_day, issue, forecasts, predictions, weather, left)
     span = first_needed_day(series, run_day), target + timedelta(days=1)
     data = series_data(database, series, *span, workspace.settings.series)
+    first_start = int(data.load.start[0]) if len(data.load.start) else None
+    keys = (track, weather_key(series, label, source, first_start)) if state else ()
+    left = Left(state, *(cache.decode(cache.read(workspace.root, key)) for key in keys))
+    record = Record(run_day, issue, forecasts, predictions, weather, left)
     if pd.notna(issue["inputs_as_of"]):
         data = as_known_at(data, source, run_day, series.timezone, issue["inputs_as_of"])
     (series,) = with_units(database, workspace, [series])

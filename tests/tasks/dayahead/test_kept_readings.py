@@ -6,14 +6,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from models.carry import Carry
 from tasks.dayahead import chunking
 from tasks.dayahead.kept_readings import KeptReadings
 from tasks.dayahead.planning import Job
+from tasks.ingest.steps import ingest_sources
+from tasks.ingest.workspace import Workspace
 from tasks.store import cache
 from tasks.store.database import Database, reading, writing
 from tasks.store.inputs import load_within
 from tasks.store.packed_readings import LOAD
-from tests.tasks.dayahead.zones import write_zones
+from tests.support import DAY, ISLAND_SETTINGS, island
+from tests.tasks.dayahead.zones import FIRST, run, write_zones
 
 START = pd.Timestamp("2022-12-20", tz="UTC")
 CHANGES = (
@@ -122,3 +126,19 @@ def test_the_released_class_still_gives_the_load(tmp_path):
             load_within(database, wanted),
         )
     np.testing.assert_equal(vars(own), vars(true))
+
+
+def test_a_sites_weather_is_carried_for_old_and_young_series_alike(tmp_path, monkeypatch):
+    frame, resumed, over = island(), [], Carry.over
+    loads = {"old": frame["load"], "younger": 2 * frame["load"]["2023-01-05":], "twin": 3 * frame["load"]}
+    pd.DataFrame(loads).to_csv(tmp_path / "load.csv")
+    frame["temperature"].to_csv(tmp_path / "weather.csv")
+    settings = ISLAND_SETTINGS + 'all_series = true\npredictors = ["additive"]\n[compute]\nworkers = 1\n'
+    (tmp_path / "premonn.toml").write_text(settings)
+    workspace = Workspace(tmp_path)
+    ingest_sources.fn(workspace, workspace.series()).checked()
+    run(workspace, FIRST, FIRST)
+    monkeypatch.setattr(Carry, "over", lambda *given: resumed.append(over(*given)) or resumed[-1])
+    run(workspace, FIRST + DAY, FIRST + DAY)
+    # Each series' check and sums, and the weather once for each first day.
+    assert len(resumed) == 3 * 2 + 2 and all(each.until - each.since == 1 for each in resumed)
