@@ -11,7 +11,9 @@ from pathlib import Path
 from cases import Case
 
 
-def backfill_cost(case: Case, data: Path, code: Path | None = None) -> tuple[float, float]:
+def backfill_cost(
+    case: Case, data: Path, code: Path | None = None, cores: int | None = None
+) -> tuple[float, float]:
     """Seconds, and GB of the largest process. `code` is a checkout to run in place of the installed one."""
     with tempfile.TemporaryDirectory() as folder:
         for file in (data / case.name).iterdir():
@@ -19,6 +21,8 @@ def backfill_cost(case: Case, data: Path, code: Path | None = None) -> tuple[flo
         command = [sys.executable, "-Pm", "premonn", "--workspace", folder, "backfill"]
         span = ["--start", f"{case.year}-01-01", "--end", f"{case.year}-12-31"]
         env = os.environ | ({"PYTHONPATH": str(code)} if code else {})
+        allowed = sorted(os.sched_getaffinity(0))[:cores]
+        command = ["taskset", "-c", ",".join(map(str, allowed)), *command]
         begin = time.perf_counter()
         quiet = subprocess.DEVNULL
         _, status, usage = os.wait4(

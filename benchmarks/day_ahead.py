@@ -84,12 +84,13 @@ def cost(data: Path) -> None:
         print('skipped: pip install -e ".[benchmarks]"')
         return
     for name, case in CASES.items():
-        ours, memory = backfill_cost(case, data)
+        (ours, memory), on_one_core = backfill_cost(case, data), backfill_cost(case, data, cores=1)[0]
         begin = time.perf_counter()
         mape = mlforecast_mape(case, data)
         theirs = time.perf_counter() - begin
         print(f"{name}: premonn {ours:.1f} s, largest process {memory:.2f} GB; ", end="")
-        print(f"mlforecast {theirs:.1f} s, MAPE {mape:.2f}%; ratio {ours / theirs:.2f}", flush=True)
+        print(f"mlforecast {theirs:.1f} s, MAPE {mape:.2f}%; ratio {ours / theirs:.2f}; ", end="")
+        print(f"on one core too {on_one_core:.1f} s, {on_one_core / theirs:.2f}", flush=True)
 
 
 def openstef(data: Path) -> None:

@@ -17,6 +17,7 @@ from tasks.dayahead.work import Work
 from tasks.ingest.workspace import Workspace
 from tasks.store.database import reading
 from tasks.store.events import events_by_series
+from tasks.store.inputs import load_within
 
 # Each commit has its price, and a run that is killed loses what came since the last.
 SECONDS_BETWEEN_COMMITS = 20
@@ -68,7 +69,7 @@ def _chunks(
     for visit in chunking.visits(chunking.cut(jobs, workers.size, workspace.declared.compute.chunk_series)):
         with reading(workspace.database) as database:
             work = chunking.read(
-                database, [job for chunk in visit for job in chunk], events, kept=(load, weather)
+                database, [job for chunk in visit for job in chunk], events, load_within, (load, weather)
             )
         for chunk in visit:
             own, work = work[: len(chunk)], work[len(chunk) :]

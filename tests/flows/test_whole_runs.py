@@ -61,6 +61,8 @@ def test_a_server_that_is_down_names_the_way_round_on_which_two_first_runs_take_
 
 def test_killed_at_each_stage_the_rerun_equals_an_undisturbed_run(twice, prefect_server, tmp_path):
     folder = write_workspace(tmp_path, extra=QUICK + "[operations]\nrun_wait_seconds = 0")
+    # No cached file can be written, so the first file that is will be the dispatcher's.
+    (folder / ".cache").touch()
     own_server = kill_after("tasks.ingest.batch.Batch.store", folder, "--local")
     assert own_server != prefect_server and until(lambda: is_gone(own_server))
     kill_after("tasks.dayahead.store.save", folder)

@@ -25,7 +25,8 @@ from models.dayahead.inputs.timeline import Timeline
 from models.deprecated.members import ReleasedForecastsMembers, ReleasedStationMembers, ReleasedWeatherMembers
 from models.types import Flags, Floats, Ints
 
-MOST_DERIVED = 32
+# So many things that follow from a weather are kept, and so many more for each of its variables.
+MOST_DERIVED, DERIVED_PER_VARIABLE = 16, 4
 # Estimates that start from nothing cover so many more days, as earlier ones are often asked for next.
 SPARE_DAYS = 14
 
@@ -282,7 +283,7 @@ class Weather(ReleasedWeatherMembers):
         """Keeps what follows from this weather alone, for the other predictors and series that share it."""
         with _KEEPING:
             found = self._derived.pop(key) if key in self._derived else work_out()
-            if len(self._derived) >= MOST_DERIVED:
+            if len(self._derived) >= MOST_DERIVED + DERIVED_PER_VARIABLE * len(self.names):
                 del self._derived[next(iter(self._derived))]
             self._derived[key] = found
             return found
