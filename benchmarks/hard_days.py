@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from cases import CASES, HARD_CASES, Case, HardCase
 from dateutil.easter import EASTER_ORTHODOX, EASTER_WESTERN, easter
-from measuring import RELEASE, Release, code_of, measured
+from measuring import Release, measured, released_code
 from parts import run_parts
 
 import premonn
@@ -188,7 +188,7 @@ def cost(data: Path) -> None:
     """CPU seconds of a week of `campus`' nights, as whole commands."""
     seconds, first = dict.fromkeys(("then", "now"), 0.0), date(2019, 6, 3)
     with TemporaryDirectory() as scratch:
-        codes = {"then": code_of(Path(scratch), RELEASE), "now": None}
+        codes = {"then": released_code(Path(scratch)), "now": None}
         for name, code in codes.items():
             shutil.copytree(data / CAMPUS.name, Path(scratch, name), copy_function=shutil.copyfile)
             measured(Path(scratch, name), "forecast", "--date", first, code=code)

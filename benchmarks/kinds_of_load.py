@@ -1,14 +1,11 @@
 """Wind and sun, buildings, young series: python benchmarks/kinds_of_load.py DATA_FOLDER [PART ...]"""
 
-import tempfile
 from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from backfill_cost import backfill_cost
 from cases import CASES, HARD_CASES, Case, HardCase
-from measuring import first_release
 from parts import run_parts
 from peers import lightgbm_forecast
 
@@ -95,16 +92,5 @@ def gefcom2014e(data: Path) -> None:
     print("SQL {:.3f}, WAPE {:.2f}%".format(*np.mean(rows, axis=0)))
 
 
-def cost(data: Path) -> None:
-    """Seconds for a year's backfill, beside the first release's: each one's best of two."""
-    with tempfile.TemporaryDirectory() as scratch:
-        release = first_release(Path(scratch))
-        for case in CASES.values():
-            then, now = np.min(
-                [[backfill_cost(case, data, code)[0] for code in (release, None)] for _ in range(2)], axis=0
-            )
-            print(f"{case.name}: {now:.1f} against {then:.1f}, {now / then:.2f}", flush=True)
-
-
 if __name__ == "__main__":
-    run_parts(__doc__, [cost, hard, young, schedule, gefcom2014e])
+    run_parts(__doc__, [hard, young, schedule, gefcom2014e])

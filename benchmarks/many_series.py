@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.feeders import KINDS
 from benchmarks.fleet import Fleet
-from benchmarks.measuring import RELEASE, Cost, code_of
+from benchmarks.measuring import Cost, released_code
 
 FEW, MORE = 8, 32
 OWN_VARIABLES = ("temperature", "humidity", "wind")
@@ -74,10 +74,7 @@ def sizes(scratch: Path, options: argparse.Namespace) -> None:
 
 
 def _codes(scratch: Path) -> dict[str, Path | None]:
-    return {
-        "then": scratch / RELEASE if (scratch / RELEASE).exists() else code_of(scratch, RELEASE),
-        "now": None,
-    }
+    return {"then": released_code(scratch), "now": None}
 
 
 def _templates(fleet: Fleet) -> Fleet:

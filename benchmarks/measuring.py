@@ -15,7 +15,7 @@ from typing import Any
 
 import psutil
 
-ROOT, FIRST_RELEASE, RELEASE = Path(__file__).parents[1], "7a0b7a8", "64cb3de"
+ROOT, RELEASE = Path(__file__).parents[1], "64cb3de"
 PACKAGES = ("premonn", "flows", "tasks", "models")
 IN_THE_RELEASE = """
 import pickle, sys, types, premonn
@@ -38,11 +38,12 @@ class Cost:
         return f"{self.seconds:6.1f} s, {cpu}, {self.megabytes:5.0f} MB"
 
 
-def code_of(scratch: Path, commit: str = FIRST_RELEASE) -> Path:
-    """A folder with a release's code."""
-    folder = scratch / commit
+def released_code(scratch: Path) -> Path:
+    """A folder with the last release's code."""
+    if (folder := scratch / RELEASE).exists():
+        return folder
     folder.mkdir(parents=True)
-    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
     # As an installation does, for both.
@@ -55,7 +56,7 @@ class Release:
 
     def __init__(self, scratch: Path) -> None:
         self._environment = os.environ | {
-            "PYTHONPATH": str(code_of(scratch, RELEASE)),
+            "PYTHONPATH": str(released_code(scratch)),
             "OMP_NUM_THREADS": "1",
         }
         self._thread = ThreadPoolExecutor(1)
