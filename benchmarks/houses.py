@@ -22,17 +22,18 @@ demand_kw = (
     houses["floor_m2"] / 200 + cooling + houses["appliance_index"] ** 0.7 / 2 + random.normal(0, 0.1, 200)
 )
 
-print(f"{'simulated houses':24}MAE kW     R²")
-for name, model in {
-    "linear": LinearRegression(),
-    "static RBF": AdaptiveRBF(n_centres=3, adaptive=False),
-    "adaptive RBF": AdaptiveRBF(n_centres=3),
-    "Bayesian perceptron": BayesianPerceptron(),
-    "relevance vectors": RelevanceVectorMachine(),
-}.items():
-    scores = cross_validate(model, houses, demand_kw, scoring=["neg_mean_absolute_error", "r2"])
-    kept = houses.columns[model.fit(houses, demand_kw).support_] if hasattr(model, "n_probes") else []
-    print(
-        f"{name:24}{-scores['test_neg_mean_absolute_error'].mean():6.3f}{scores['test_r2'].mean():7.3f} ",
-        *kept,
-    )
+if __name__ == "__main__":
+    print(f"{'simulated houses':24}MAE kW     R²")
+    for name, model in {
+        "linear": LinearRegression(),
+        "static RBF": AdaptiveRBF(n_centres=3, adaptive=False),
+        "adaptive RBF": AdaptiveRBF(n_centres=3),
+        "Bayesian perceptron": BayesianPerceptron(),
+        "relevance vectors": RelevanceVectorMachine(),
+    }.items():
+        scores = cross_validate(model, houses, demand_kw, scoring=["neg_mean_absolute_error", "r2"])
+        kept = houses.columns[model.fit(houses, demand_kw).support_] if hasattr(model, "n_probes") else []
+        print(
+            f"{name:24}{-scores['test_neg_mean_absolute_error'].mean():6.3f}{scores['test_r2'].mean():7.3f} ",
+            *kept,
+        )

@@ -15,7 +15,7 @@ import premonn
 from models.dayahead.forecaster import Forecaster
 from models.simulation.faults import DAMAGES, spoiled
 from models.types import State
-from premonn.api import _inputs
+from premonn.frames import Inputs
 
 DAY = timedelta(days=1)
 DURATIONS = (1, 1, 2, 2, 3, 5, 7)
@@ -38,8 +38,8 @@ class Series:
     def forecaster(
         self, inputs: dict[str, Any], first: date, last: date, state: State | None = None
     ) -> Forecaster:
-        settings, data = _inputs(*inputs.values(), None, (), None, dict(self.settings))
-        return Forecaster(settings, settings.lanes[0], data, first, last, state)
+        given = Inputs(*inputs.values(), None, (), None, None, dict(self.settings))
+        return Forecaster(given.settings, given.settings.lanes[0], given.data(None), first, last, state)
 
     def nights(self, inputs: dict[str, Any], first: date, days: int, state: State) -> pd.DataFrame:
         """Each day's status, and its MAE in percent of its mean absolute load."""
