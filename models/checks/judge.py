@@ -59,7 +59,7 @@ class _Judge:
                 int(coming[coming < coming[0] + (1 if self._episode else DAYS_AT_ONCE)][-1]) + 1,
             )
             expected = self._expectation.of(rows)
-            times, usual = gauge.record(rows, values[rows], expected)
+            times, usual = gauge.record(rows, values[rows], expected, self._changes.habit_on)
             all_expected[rows] = expected.values
             distance = usual[:, :FIRST_STEP].sum(axis=1) * expected.allowance * expected.scale
             self._usual_distance[rows] = np.where(is_asked[rows], distance, np.nan)
@@ -139,7 +139,7 @@ class _Judge:
             and episode.fault.since == day.row
             and self._changes.is_habit(day, episode.fault, bad)
         ):
-            return False
+            return True
         is_declared = self._context.declared is not None and bool(self._context.declared[day.row])
         if bad[day.present].all() and self._changes.follow(day, episode, is_declared):
             self._gauge.forget(day.row, wholly=True)

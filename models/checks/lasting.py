@@ -146,19 +146,19 @@ class Changes:
         # The newest change's place among those, while it stands, and what it multiplied and added.
         self._standing: tuple[int, float, Floats] | None = None
         self._stretches: list[tuple[int, Floats]] = []  # recent ones, with their hours' signs
-        self._habit_on: int | None = None
+        self.habit_on: int | None = None
 
     def state(self) -> State:
         return {
             "found": list(self.found),
             "standing": self._standing,
             "stretches": list(self._stretches),
-            "habit_on": self._habit_on,
+            "habit_on": self.habit_on,
         }
 
     def resume(self, state: State) -> None:
         self.found = [Change(Fault(*fault), *rest) for fault, *rest in state["found"]]
-        self._standing, self._habit_on = state["standing"], state["habit_on"]
+        self._standing, self.habit_on = state["standing"], state["habit_on"]
         self._stretches = list(state["stretches"])
 
     @property
@@ -224,9 +224,9 @@ class Changes:
         self._stretches.append((day.row, signed))
         if alike < limits.LASTING_DAYS - 1:
             return False
-        if self._habit_on is None or day.row - self._habit_on > limits.REMEMBERED_DAYS:
+        if self.habit_on is None or day.row - self.habit_on > limits.REMEMBERED_DAYS:
             self.found.append(Change(fault, day.row, 1.0))
-        self._habit_on = day.row
+        self.habit_on = day.row
         return True
 
     def undo(self, day: Day, hours: Flags) -> bool:

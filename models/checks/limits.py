@@ -39,6 +39,8 @@ class Limits:
     has_trends: bool = False
     # Whether a leap at midnight counts only as far as the day stays on that side of what was expected.
     midnight_must_last: bool = True
+    # On a smooth input, rare steps make no hour's usual one more than so many times the median hour's.
+    roughest_hour: float = inf
 
 
 # The scale is the mean absolute load of the four weeks before.
@@ -54,6 +56,7 @@ LOAD = Limits(
     sure_distance=0.1,
     stuck_hours=3,
     copied_hours=8,
+    roughest_hour=1.25,
 )
 # The scale is one degree Celsius.
 TEMPERATURE = Limits(
@@ -92,7 +95,9 @@ MISSES = replace(
     stuck_hours=inf,
 )
 # Radiation, drivers and the like. The scale is their mean absolute value.
-OTHER = replace(LOAD, smooth_step=inf, timing=Limit(0.05, 1.2, 2.0), stuck_hours=14, copied_hours=16)
+OTHER = replace(
+    LOAD, smooth_step=inf, timing=Limit(0.05, 1.2, 2.0), stuck_hours=14, copied_hours=16, roughest_hour=inf
+)
 # Wind, clouds and humidity keep no hours that could tell a wrong clock.
 WITHOUT_CYCLE = replace(OTHER, timing=Limit(inf, 1.0, 1.0))
 
@@ -100,6 +105,8 @@ WITHOUT_CYCLE = replace(OTHER, timing=Limit(inf, 1.0, 1.0))
 
 # The usual surprise is the mean over so many days. Until there are the fewest, `usual_at_first` fills in.
 USUAL_DAYS, FEWEST_USUAL_DAYS = 56, 10
+# In a geometric mean of steps, each counts as so much greater, as a share of the scale.
+LEAST_STEP = 0.001
 # An input's tail is its greatest surprise in so many days, leaving out one for each so many.
 TAIL_DAYS, DAYS_PER_EXCEPTION = 182, 75
 # A fault goes so many times beyond the tail.
@@ -175,6 +182,8 @@ FILES_BEGIN_HOURS, SWITCHED_DAYS = 2, 1
 ERRATIC_DAYS = 10
 # A stretch that comes as often, at the same hours within so many days, is a new habit.
 HABIT_DAYS = 8
+# For so long after one, an input may be as rough at some hours as it has shown itself to be.
+IRREGULAR_DAYS = 300
 # No habit is further from what was expected than so many times the scale.
 GREATEST_HABIT = 5.0
 # For so long a return to the earlier level is believed at once, if it leaves this share of the departure.

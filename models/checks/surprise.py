@@ -41,8 +41,10 @@ class Gauge:
         self._sizes = np.full((days, FIRST_STEP + hours), np.nan)
         self._times = np.full((days, len(Measure)), np.nan)
 
-    def record(self, rows: slice, values: Floats, expected: Expected) -> tuple[Floats, Floats]:
-        """Measure these days, each as if those before it were sound.
+    def record(
+        self, rows: slice, values: Floats, expected: Expected, habit_on: int | None = None
+    ) -> tuple[Floats, Floats]:
+        """Measure these days, each as if those before it were sound. `habit_on` is the last row with one.
 
         Returns [day, `Measure`] as multiples of the usual, and the usual sizes as shares of the scale.
         """
@@ -57,11 +59,25 @@ class Gauge:
             (total + lacking * self._at_first) / (count + lacking), total / np.maximum(count, 1)
         )
         usual = np.maximum(usual, 1e-9)
-        # An hour that has always been as expected, like a solar park's midnight, borrows from the others.
         steps = usual[:, FIRST_STEP:]
+        if np.isfinite(self.limits.roughest_hour):
+            first = 0 if habit_on is None else max(habit_on + limits.IRREGULAR_DAYS - rows.start, 0)
+            self._without_rare_steps(steps[first:], earlier[:, FIRST_STEP:], count[first:, FIRST_STEP:])
+        # An hour that has always been as expected, like a solar park's midnight, borrows from the others.
         np.maximum(steps, steps.mean(axis=1, keepdims=True) / 2, out=steps)
         self._times[rows] = times = self._times_usual(values, sizes, expected, usual)
         return times, usual
+
+    def _without_rare_steps(self, usual: Floats, steps: Floats, count: Floats) -> None:
+        """Lowers the `usual` steps of the last days, at the hours that stand out only on few of them.
+
+        Else a fault that passed on a smooth input, as on a holiday, would let later ones at its hour pass.
+        """
+        logs = previous_sums(np.log(steps + limits.LEAST_STEP), limits.USUAL_DAYS)[len(steps) - len(usual) :]
+        of_most_days = np.exp(logs / np.maximum(count, 1))
+        of_most_hours = self.limits.roughest_hour * np.median(usual, axis=1, keepdims=True)
+        is_smooth = usual.mean(axis=1, keepdims=True) <= self.limits.smooth_step
+        np.minimum(usual, np.maximum(of_most_days, of_most_hours), out=usual, where=is_smooth)
 
     def before(self, row: int) -> list[Floats]:
         """All that the days from this one on are measured by."""

@@ -145,6 +145,22 @@ def test_a_stretch_that_comes_again_and_again_becomes_a_habit():
     assert len(set_aside(verdicts)) <= 2 and verdicts.reported(DAY + 3) and not verdicts.reported(DAY + 12)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_faults_that_passed_do_not_blind_the_check_to_later_ones_at_their_hour(seed):
+    load, later = town(seed), list(range(69, DAYS, 9))
+    load[np.arange(6, 69, 9), 20:] *= 1.15
+    load[later, 20:] *= 0.7
+    assert len(set(later) & set(set_aside(judged(load)))) > len(later) / 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_overtime_on_any_third_of_the_evenings_is_soon_believed(seed):
+    load, has_overtime = town(seed), np.random.default_rng(seed).random(DAYS) < 1 / 3
+    load[has_overtime, 18:] *= 1.25
+    verdicts = judged(load)
+    assert max(set_aside(verdicts), default=0) < 60 and len(verdicts.faults) < has_overtime.sum() / 5
+
+
 @pytest.mark.parametrize("row", [0, 3])
 def test_a_stray_value_in_the_first_days_spoils_no_later_one(row):
     load = town()
