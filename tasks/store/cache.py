@@ -33,8 +33,10 @@ def encode(data: State, compress: bool = False) -> bytes:
 
 def decode(stored: bytes | None) -> State:
     """The plain data in a cached file. A file that is missing or damaged gives an empty state."""
-    whole = stored and crc32(memoryview(stored)[:-4]).to_bytes(4) == stored[-4:]
-    return plain_data.decode(stored) if stored and whole else {}
+    # Four zeros alone would pass as the checksum of nothing.
+    if not stored or len(stored) <= 4 or crc32(memoryview(stored)[:-4]).to_bytes(4) != stored[-4:]:
+        return {}
+    return plain_data.decode(stored)
 
 
 def _path(root: Path, key: object) -> Path:
