@@ -1,7 +1,7 @@
 """Which parts a total has, and from when to when each counts."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from shlex import quote
 
 import numpy as np
@@ -15,6 +15,8 @@ from tasks.runtime.wording import some
 from tasks.settings.families import Family
 from tasks.settings.series import SeriesSettings
 from tasks.store.database import Database
+
+NOTABLE_PAST = timedelta(days=28)
 
 
 def load_ends(database: Database, names: Iterable[str]) -> pd.DataFrame:
@@ -70,17 +72,19 @@ def enrol(
     wanted = [name for name in total.sum_of if not found or name in stored]
     rows = database.query("total_parts_read")
     rows = rows[rows["total"] == total.name]
+    said = []
     if rows.empty:
         registered = set(database.query("series_registered")["series"])
         first = [name for name in wanted if not (found and summed_before) or name in registered]
         _add(database, total, dict.fromkeys(first))
         rows = pd.DataFrame({"series": first, "ended": False})
+        said = [] if summed_before else _late_beginnings(database, total.name, first)
     dropped = sorted(set(rows.loc[~rows["ended"], "series"]) - set(wanted))
     if dropped:
         database.query("total_parts_drop", total=total.name, series=dropped)
     again = EVER if dropped else None
     if not (joining := set(wanted) - set(rows["series"])):
-        return again, []
+        return again, said
     ends = load_ends(database, [*joining, total.name])
     since = ends["since"].drop(total.name, errors="ignore")
     if since.empty or not found or total.name not in ends.index:
@@ -94,6 +98,17 @@ def enrol(
     return again, [
         f"{total.name}: its new part {some(earlier)} counts from {end:%F %R} UTC, and has earlier readings. "
         f"To add those to the total's past, run `premonn resum {quote(total.name)}`"
+    ]
+
+
+def _late_beginnings(database: Database, total: str, names: list[str]) -> list[str]:
+    """Whether a part was new or only unmetered before its first reading, a person must say."""
+    since = load_ends(database, names)["since"].sort_values()
+    if since.empty or (late := since[since > since.iloc[(len(since) - 1) // 2] + NOTABLE_PAST]).empty:
+        return []
+    return [
+        f"{total}: begins only on {late.max():%F}, since it lacks {some(list(late.index))} before. If that "
+        f"had no load until its first reading, run `premonn resum {quote(total)}` to keep the others' past"
     ]
 
 

@@ -89,3 +89,16 @@ def test_parts_join_stop_and_retire(tmp_path):
     assert str(Workspace(tmp_path).series(["all"])[0].left["c"]) == "2024-03-06"
     do(tmp_path, reinstate_series, "c")
     assert values(tmp_path, "all") == pytest.approx((1.1 * A + B)[:48])
+
+
+def test_a_part_that_is_young_from_the_start_is_named_and_resum_keeps_the_others_past(tmp_path):
+    declare(tmp_path, ZONES, "grid")
+    a, b, c = (np.resize(each, 40 * 24) for each in (A, B, A[::-1]))
+    b[:24], c[:-48] = np.nan, np.nan
+    write(tmp_path / "load.csv", DAY, a=a, b=b, c=c)
+    (warning,) = (each for each in ingest(tmp_path).warnings if "resum all" in each)
+    assert "2024-04-11, since it lacks c before" in warning
+    assert values(tmp_path, "all") == list(a + b + c)[-48:]
+    do(tmp_path, resum_total, "all")
+    assert not ingest(tmp_path).warnings
+    assert values(tmp_path, "all") == list(a + b + np.nan_to_num(c))[24:]
