@@ -77,7 +77,8 @@ class Gauge:
         of_most_days = np.exp(logs / np.maximum(count, 1))
         of_most_hours = self.limits.roughest_hour * np.median(usual, axis=1, keepdims=True)
         is_smooth = usual.mean(axis=1, keepdims=True) <= self.limits.smooth_step
-        np.minimum(usual, np.maximum(of_most_days, of_most_hours), out=usual, where=is_smooth)
+        can_tell = is_smooth & (2 * count >= limits.USUAL_DAYS)
+        np.minimum(usual, np.maximum(of_most_days, of_most_hours), out=usual, where=can_tell)
 
     def before(self, row: int) -> list[Floats]:
         """All that the days from this one on are measured by."""
