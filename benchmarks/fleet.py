@@ -65,7 +65,10 @@ class Fleet:
 
     def night(self, late_share: float = LATE_SHARE, faulty_share: float = FAULTY_SHARE) -> Cost:
         self.deliver(late_share, faulty_share)
-        return self.run("forecast", "--date", self.day)
+        cost = self.run("forecast", "--date", self.day)
+        if "the load is stale" in (said := (self.folder / "last-run.log").read_text()):
+            raise SystemExit(f"A night that does not read its files measures nothing:\n{said}")
+        return cost
 
     def deliver(self, late_share: float = LATE_SHARE, faulty_share: float = FAULTY_SHARE) -> None:
         """One more file of each kind for each site."""
@@ -128,7 +131,10 @@ class Fleet:
                 table[number] *= random.choice([0, 4, 1000])
             if len(owed := np.intersect1d(numbers, self.late)):
                 table = pd.concat([before[owed % self.kinds].set_axis(owed, axis=1), table])[numbers]
-            table.round(2).rename(columns=name).to_csv(self.folder / site / "load" / file)
+            table = table.round(2).rename(columns=name)
+            if len(numbers) == 1:  # the heading of a lone column is no name
+                table = table.melt(var_name="meter", value_name="load", ignore_index=False)
+            table.to_csv(self.folder / site / "load" / file)
             for kind, own in (("weather", observed()[days]), ("forecast", vintages)):
                 own = own.drop(columns=list(VARIABLES.keys() - self.variables))
                 own[list(self.variables)] *= random.uniform(0.98, 1, (len(own), len(self.variables)))
