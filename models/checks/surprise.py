@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from models.arrays import mean_present, or_zero, previous_sums
+from models.arrays import mean_present, median_present, or_zero, previous_sums
 from models.checks import limits
 from models.checks.expectation import Expected
 from models.checks.limits import Limits
@@ -75,9 +75,8 @@ class Gauge:
         """
         logs = previous_sums(np.log(steps + limits.LEAST_STEP), limits.USUAL_DAYS)[len(steps) - len(usual) :]
         of_most_days = np.exp(logs / np.maximum(count, 1))
-        of_most_hours = self.limits.roughest_hour * np.median(usual, axis=1, keepdims=True)
-        is_smooth = usual.mean(axis=1, keepdims=True) <= self.limits.smooth_step
-        can_tell = is_smooth & (2 * count >= limits.USUAL_DAYS)
+        of_most_hours = self.limits.roughest_hour * median_present(usual)[:, None]
+        can_tell = ~self._are_rough(usual)[:, None] & (2 * count >= limits.USUAL_DAYS)
         np.minimum(usual, np.maximum(of_most_days, of_most_hours), out=usual, where=can_tell)
 
     def before(self, row: int) -> list[Floats]:
@@ -106,7 +105,10 @@ class Gauge:
         return np.clip(beyond * tail, self.least, most)
 
     def is_rough(self, usual: Floats) -> bool:
-        return bool(usual[FIRST_STEP:].mean() > self.limits.smooth_step)
+        return bool(self._are_rough(usual[FIRST_STEP:]))
+
+    def _are_rough(self, usual_steps: Floats) -> Flags:
+        return np.asarray(usual_steps.mean(axis=-1) > self.limits.smooth_step)
 
     def forget(self, row: int, wholly: bool) -> None:
         """A distrusted day is not usual. Its fault counts once towards the tail, however long it lasts."""
